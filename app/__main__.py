@@ -1,0 +1,3 @@
+from photopic.cli.main import main
+
+main()

@@ -1,0 +1,33 @@
+"""The `photopic` command: turns each kind of failure into a message and an exit status."""
+
+import io
+import sys
+
+from photopic.cli.commands import app
+from photopic.cli.terminal import errors
+from photopic.drivers.meter import MeterError
+from photopic.drivers.screen import ScreenError
+from photopic.measure.scheduler import RunStopped
+from photopic.solvers.errors import InputError
+
+BAD_INPUT, STOPPED_EARLY = 2, 3
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an old console may lack "²", or a name's letters
+    try:
+        app(prog_name="photopic")
+    except RunStopped as stop:
+        errors.print(str(stop), style="yellow")
+        sys.exit(STOPPED_EARLY)
+    except (InputError, MeterError, ScreenError) as error:
+        errors.print(f"Error: {error}", style="red")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        errors.print(
+            f"Error: {error.filename or 'A file'}: {error.strerror}. Check the place and its disk.",
+            style="red",
+        )
+        sys.exit(BAD_INPUT)

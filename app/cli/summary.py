@@ -1,0 +1,100 @@
+"""A record's state and results, for people and as JSON."""
+
+import json
+import math
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from rich.table import Table
+
+from photopic.cli.terminal import out, print_warnings
+from photopic.formats.writers.export import ORIGINS
+from photopic.measure.analysis import current_fit, record_warnings
+from photopic.measure.record.model import Record
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.errors import InputError
+
+
+def _fit_so_far(record: Record) -> Characterisation | None:
+    with suppress(InputError):
+        return current_fit(record)
+    return None
+
+
+def _without_nan(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, dict):
+        return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_json(record: Record) -> str:
+    fit = _fit_so_far(record)
+    summary = {
+        "status": record.status,
+        "origin": record.origin,
+        "created": record.created,
+        "bits": record.bits,
+        "readings": len(record.readings),
+        "black": fit and float(fit.black[1]),
+        "white": fit and fit.white,
+        "fits": {name: {"method": ramp.method, "reason": ramp.reason} for name, ramp in fit.ramps.items()}
+        if fit
+        else {},
+        "linearity": {name: asdict(found) for name, found in record.linearity.items()},
+        "searches": [asdict(found) for found in record.searches],
+        "warnings": record_warnings(record, fit),
+    }
+    return json.dumps(_without_nan(summary), indent=2)
+
+
+def _print_fit(fit: Characterisation) -> None:
+    black = fit.black[1]
+    contrast = f", contrast {fit.white / black:.0f}:1" if black >= 0.01 else ""
+    out.print(f"Black {black:.3g} cd/m², white {fit.white:.4g} cd/m²{contrast}")
+    out.print("\nFits", style="bold")
+    for name, ramp in fit.ramps.items():
+        gamma = f" (gamma {ramp.parameters['gamma']:.2f})" if "gamma" in ramp.parameters else ""
+        out.print(f"  {name:<6}{ramp.curve.span:>7.4g} cd/m²  {ramp.method}{gamma}: {ramp.reason}")
+
+
+def _print_linearity(record: Record) -> None:
+    out.print("\nLinearity measured through the new table (% of range, meter noise included)", style="bold")
+    for name, found in record.linearity.items():
+        out.print(f"  {name:<6} RMS {found.rms:.3f}, worst {found.worst:.3f}, at {found.levels} levels")
+
+
+def _print_searches(record: Record) -> None:
+    out.print("\nColours (error: the length of the percent errors in x, y and Y)", style="bold")
+    table = Table("name", "x, y, Y", "code", "error", "readings", "outcome", box=None, padding=(0, 0, 0, 2))
+    for found in record.searches:
+        wanted = "{:.4f} {:.4f} {:.4g}".format(*found.target)
+        code = "{:3d} {:3d} {:3d}".format(*found.code)
+        table.add_row(found.name, wanted, code, f"{found.error:.2f}", str(found.readings), found.outcome)
+    out.print(table, soft_wrap=False)
+
+
+def print_summary(path: Path, record: Record) -> None:
+    fit = _fit_so_far(record)
+    out.print(
+        f"{path}: {record.status}, {len(record.readings)} readings ({ORIGINS[record.origin]})", style="bold"
+    )
+    if source := record.setup.get("source"):
+        out.print(f"From {source['name']}, read as {source['kind']}. Meter: {record.setup['meter']['model']}")
+        for note in (event.message for event in record.events if event.kind == "note"):
+            out.print(note)
+    if record.status == "interrupted" and record.events and record.events[-1].kind == "stop":
+        out.print(record.events[-1].message)
+    if fit:
+        _print_fit(fit)
+    if record.linearity:
+        _print_linearity(record)
+    if record.searches:
+        _print_searches(record)
+    if warnings := record_warnings(record, fit):
+        out.print()
+        print_warnings(warnings)

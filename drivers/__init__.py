@@ -1,0 +1,1 @@
+"""Meters, their transports, and the virtual rig."""

@@ -1,0 +1,17 @@
+"""What the scheduler needs of a screen."""
+
+from typing import Protocol
+
+from photopic.solvers.arrays import Code
+
+
+class ScreenError(Exception):
+    """The patch window is gone or does not answer."""
+
+
+class Screen(Protocol):
+    def show(self, code: Code) -> None:
+        """Return once the patch is on screen."""
+
+    def escaped(self) -> bool:
+        """Whether someone has pressed Esc or closed the window."""

@@ -1,0 +1,127 @@
+"""Bytes to and from a meter, each with a deadline. Drivers know the protocol; this knows the wire."""
+
+import errno
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Protocol
+
+import serial
+
+from photopic.drivers.clock import Clock
+from photopic.drivers.meter import Disconnected, GarbledReply, NoReply
+
+POLL_SECONDS = 0.05
+LONGEST_LINE = 4096
+
+if os.name == "posix":
+    import termios
+
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError, termios.error)
+else:
+    PORT_ERRORS = (OSError, ValueError)
+
+
+@dataclass(frozen=True)
+class SerialFormat:
+    baud: int
+    data_bits: int = 8
+    parity: str = "N"
+    stop_bits: int = 1
+    rtscts: bool = False
+
+
+class Port(Protocol):
+    """The part of pyserial's Serial that is used. `read` waits for at most `POLL_SECONDS`."""
+
+    @property
+    def in_waiting(self) -> int: ...
+
+    def read(self, size: int = 1, /) -> bytes: ...
+
+    def write(self, data: bytes, /) -> int | None: ...
+
+    def close(self) -> None: ...
+
+
+OpenPort = Callable[[SerialFormat], Port]
+
+
+def _why_not(name: str, error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if number == errno.ENOENT or "FileNotFoundError" in str(error):
+        return f"There is no port {name}. Check the cable and the port's name."
+    if number == errno.EACCES:
+        return f"No permission to open {name}. Join the group that owns it (often dialout), and log in again."
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return f"The port {name} is busy. Close the other program that uses it."
+    return f"{name} cannot be opened as a serial port ({error}). Check the port's name."
+
+
+def open_serial(name: str, form: SerialFormat) -> Port:
+    """pyserial raises RTS and DTR as it opens. The time-out is set once: some ports refuse a later change."""
+    settings = [(form.data_bits, form.parity)]
+    if os.path.realpath(name).startswith("/dev/pts/"):
+        settings.append((8, "N"))  # a pseudo-terminal has no framing, and refuses 7E when opened again
+    for data_bits, parity in settings:
+        try:
+            return serial.Serial(
+                name,
+                form.baud,
+                data_bits,
+                parity,
+                form.stop_bits,
+                timeout=POLL_SECONDS,
+                write_timeout=2.0,
+                rtscts=form.rtscts,
+                exclusive=True,
+            )
+        except PORT_ERRORS as error:
+            failure = error
+    raise Disconnected(_why_not(name, failure)) from failure
+
+
+class Wire:
+    """An open port."""
+
+    def __init__(self, port: Port, clock: Clock, *, seven_bits: bool = False) -> None:
+        self._port = port
+        self._clock = clock
+        # Some USB adapters ignore 7-bit mode and hand over the parity bit as the eighth.
+        self._mask = bytes(byte & (0x7F if seven_bits else 0xFF) for byte in range(256))
+        self._pending = b""
+
+    def _receive(self, *, wait: bool) -> bytes:
+        try:
+            count = max(self._port.in_waiting, int(wait))
+            return self._port.read(count).translate(self._mask) if count else b""
+        except PORT_ERRORS as error:
+            raise Disconnected(f"The meter's port stopped working ({error}). Check the cable.") from error
+
+    def discard(self) -> None:
+        """Drop whatever has come unasked."""
+        self._receive(wait=False)
+        self._pending = b""
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._port.write(data)
+        except PORT_ERRORS as error:
+            raise Disconnected(f"Nothing can be sent to the meter ({error}). Check the cable.") from error
+
+    def read_until(self, end: bytes, seconds: float) -> bytes:
+        deadline = self._clock.ticks() + seconds
+        while end not in self._pending:
+            if self._clock.ticks() >= deadline or len(self._pending) > LONGEST_LINE:
+                partial, self._pending = self._pending, b""
+                if partial:
+                    raise GarbledReply(f"The meter's reply was cut short: {partial[:60]!r}.")
+                raise NoReply(f"The meter did not answer within {seconds:.2g} s.")
+            self._pending += self._receive(wait=True)
+        line, _, self._pending = self._pending.partition(end)
+        return line + end
+
+    def close(self) -> None:
+        with suppress(*PORT_ERRORS):
+            self._port.close()

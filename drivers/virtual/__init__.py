@@ -1,0 +1,1 @@
+"""Virtual displays, and emulated meters that speak the real wire protocols."""

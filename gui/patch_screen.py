@@ -1,0 +1,94 @@
+"""The run's side of the patch window: lines of JSON to and from its process. This module does not load Qt."""
+
+import json
+import queue
+import subprocess
+import tempfile
+import threading
+from contextlib import suppress
+from typing import Any
+
+from photopic.drivers.screen import ScreenError
+from photopic.gui.launch import module_command, unscaled_environment, why_no_window
+from photopic.measure.plan import ScreenSettings
+from photopic.solvers.arrays import Code
+
+ANSWER_SECONDS = 30.0
+
+
+class PatchScreen:
+    def __init__(self, settings: ScreenSettings) -> None:
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
+        self._process = subprocess.Popen(
+            module_command("patch_server", settings.model_dump_json()),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._stderr,
+            env=unscaled_environment(),
+        )
+        self._answers: queue.Queue[dict[str, Any] | None] = queue.Queue()
+        self._escaped = threading.Event()
+        self.confirmed = threading.Event()  # Enter or Space on the aiming pattern
+        threading.Thread(target=self._listen, daemon=True).start()
+        try:
+            opened = self._answer()
+        except BaseException:
+            self.close()
+            raise
+        self.about: dict[str, Any] = opened["about"]
+        self.spare_screen: int | None = opened["spare"]
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for line in lines:
+                with suppress(ValueError):  # graphics drivers print here too
+                    message = json.loads(line)
+                    if "key" in message:
+                        (self._escaped if message["key"] == "escape" else self.confirmed).set()
+                    else:
+                        self._answers.put(message)
+        self._answers.put(None)
+
+    def _answer(self) -> dict[str, Any]:
+        try:
+            answer = self._answers.get(timeout=ANSWER_SECONDS)
+        except queue.Empty:
+            raise ScreenError(
+                "The patch window does not answer. Check that the desktop is still running."
+            ) from None
+        if answer is None:
+            self._answers.put(None)
+            self._stderr.seek(0)
+            raise ScreenError(why_no_window(self._stderr.read().decode(errors="replace")))
+        if "error" in answer:
+            raise ScreenError(answer["error"])
+        return answer
+
+    def _ask(self, **request: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # a window that has gone is reported by its missing answer
+            self._process.stdin.write(json.dumps(request).encode() + b"\n")
+            self._process.stdin.flush()
+        self._answer()
+
+    def show(self, code: Code) -> None:
+        self._ask(code=code)
+
+    def show_aiming_pattern(self, message: str) -> None:
+        self._ask(aim=message)
+
+    def escaped(self) -> bool:
+        return self._escaped.is_set()
+
+    def close(self) -> None:
+        """The window leaves when its input ends, so it also goes if this process is killed."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+        try:
+            self._process.wait(5)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._stderr.close()

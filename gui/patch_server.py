@@ -1,0 +1,72 @@
+"""The patch window's process. It paints what comes on standard input, and answers once that is on screen."""
+
+import json
+import os
+import signal
+import sys
+import threading
+
+from PyQt5.QtCore import QObject, Qt, pyqtSignal
+from PyQt5.QtGui import QScreen
+from PyQt5.QtWidgets import QApplication
+
+from photopic.drivers.screen import ScreenError
+from photopic.gui.patch_window import PatchWindow
+from photopic.gui.screens import choose_screen, covers, describe, fill_screen, spare_screen
+from photopic.measure.plan import ScreenSettings
+
+
+def say(**message: object) -> None:
+    print(json.dumps(message), flush=True)
+
+
+class Server(QObject):
+    requested = pyqtSignal(str)
+
+    def __init__(self, window: PatchWindow, screen: QScreen) -> None:
+        super().__init__()
+        self._window, self._screen = window, screen
+        self.requested.connect(self._serve)
+        window.escaped.connect(lambda: say(key="escape"))
+        window.confirmed.connect(lambda: say(key="confirm"))
+
+    def listen(self) -> None:
+        for line in sys.stdin:
+            self.requested.emit(line)
+        os._exit(0)  # the run has ended or died, and nothing here needs saving
+
+    def _serve(self, line: str) -> None:
+        request = json.loads(line)
+        if self._screen not in QApplication.screens() or not covers(self._window, self._screen):
+            say(error="The patch window has left the measured screen. Check the screen's cable and power.")
+            return
+        if "aim" in request:
+            self._window.paint_aiming_pattern(request["aim"])
+        else:
+            self._window.paint_patch(tuple(request["code"]))
+        QApplication.sync()  # a round trip: the window system now has the pixels
+        say(shown=True)
+
+
+def main() -> None:
+    # The run gets these signals too, and decides when the window goes.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    settings = ScreenSettings.model_validate_json(sys.argv[1])
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DisableHighDpiScaling)
+    application = QApplication(["photopic"])
+    try:
+        screen = choose_screen(settings.number, settings.bits)
+        window = PatchWindow(settings)
+        fill_screen(window, screen)
+    except ScreenError as error:
+        say(error=str(error))
+        return
+    server = Server(window, screen)
+    threading.Thread(target=server.listen, daemon=True).start()
+    say(about=describe(screen), spare=spare_screen(screen))
+    application.exec()
+
+
+if __name__ == "__main__":
+    main()

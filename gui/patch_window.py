@@ -1,0 +1,88 @@
+"""The full-screen window that the meter looks at."""
+
+from PyQt5.QtCore import QPoint, QRect, QSize, Qt, pyqtSignal
+from PyQt5.QtGui import QCloseEvent, QColor, QKeyEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QWidget
+
+from photopic.measure.plan import ScreenSettings
+from photopic.solvers.arrays import Code, as_code
+
+
+def exact_colour(code: Code, bits: int) -> QColor:
+    """Qt keeps 16 bits a channel. Repeating a code's bits gives it back whether Qt then rounds or cuts."""
+    red, green, blue = (level << (16 - bits) | level >> (2 * bits - 16) for level in code)
+    return QColor.fromRgba64(red, green, blue)
+
+
+def patch_rectangle(screen: QSize, area: float) -> QRect:
+    """A centred square with that share of the screen's area, stretched if it would not fit."""
+    pixels = area * screen.width() * screen.height()
+    short = max(min(round(pixels**0.5), screen.width(), screen.height()), 1)
+    long = max(round(pixels / short), 1)
+    width, height = (long, short) if screen.width() >= screen.height() else (short, long)
+    return QRect((screen.width() - width) // 2, (screen.height() - height) // 2, width, height)
+
+
+class PatchWindow(QWidget):
+    escaped = pyqtSignal()
+    confirmed = pyqtSignal()
+
+    def __init__(self, settings: ScreenSettings) -> None:
+        super().__init__()
+        self.setWindowTitle("Photopic patch")
+        self.setWindowFlag(Qt.WindowType.FramelessWindowHint)
+        self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setCursor(Qt.CursorShape.BlankCursor)  # it starts on the very spot that is measured
+        self._settings = settings
+        levels = settings.surround if isinstance(settings.surround, list) else [settings.surround] * 3
+        self._surround = as_code([round(level * (2**settings.bits - 1)) for level in levels])
+        self._code: Code = (0, 0, 0)
+        self._message: str | None = None
+
+    def paint_patch(self, code: Code) -> None:
+        self._code, self._message = code, None
+        self.repaint()
+
+    def paint_aiming_pattern(self, message: str) -> None:
+        self._message = message
+        self.repaint()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        patch = patch_rectangle(self.size(), self._settings.area)
+        with QPainter(self) as painter:
+            if self._message is not None:
+                self._draw_aiming_pattern(painter, patch, self._message)
+                return
+            if patch != self.rect():
+                painter.fillRect(self.rect(), exact_colour(self._surround, self._settings.bits))
+            painter.fillRect(patch, exact_colour(self._code, self._settings.bits))
+
+    def _draw_aiming_pattern(self, painter: QPainter, patch: QRect, message: str) -> None:
+        """Rings and a cross to centre and focus on, inside the patch's outline."""
+        painter.fillRect(self.rect(), QColor(40, 40, 40))
+        painter.fillRect(patch, QColor(110, 110, 110))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor("white"), 2))
+        centre, unit = QPoint(self.width() // 2, self.height() // 2), min(self.width(), self.height()) // 24
+        for radius in (unit, 3 * unit, 6 * unit):
+            painter.drawEllipse(centre, radius, radius)
+        for arm in (QPoint(7 * unit, 0), QPoint(0, 7 * unit)):
+            painter.drawLine(centre - arm, centre + arm)
+        font = painter.font()
+        font.setPixelSize(max(unit * 2 // 3, 12))
+        painter.setFont(font)
+        below = QRect(unit, centre.y() + 8 * unit, self.width() - 2 * unit, 4 * unit)
+        painter.drawText(below, Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap, message)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() == Qt.Key.Key_Escape:
+            self.escaped.emit()
+        elif event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self.confirmed.emit()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        """Stay up until the run has stopped, or the reading in progress would be of the desktop."""
+        if event:
+            event.ignore()
+        self.escaped.emit()

@@ -1,0 +1,1 @@
+"""Plans, procedures, the scheduler and the record."""

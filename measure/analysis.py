@@ -1,0 +1,65 @@
+"""What follows from a record's readings. All of it can be redone without the hardware."""
+
+import numpy as np
+
+from photopic.measure.record.model import Record, as_samples
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.errors import InputError
+from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
+from photopic.solvers.samples import AXES
+
+FITTED_STEPS = ("ramp", "mixed")
+POOR_LINEARITY = 1.0  # RMS, % of range
+
+
+def fit_record(record: Record, method: str | None = None) -> Characterisation:
+    # scipy is slow to load, and a stored fit needs none of it.
+    from photopic.solvers.characterise import characterise
+
+    return characterise(as_samples(record.in_steps(*FITTED_STEPS)), method or record.plan.get("fit", "auto"))
+
+
+def current_fit(record: Record, method: str | None = None) -> Characterisation:
+    """The stored fit, unless another is named or the run has not got that far."""
+    if record.fit and not method:
+        return record.fit
+    try:
+        return fit_record(record, method)
+    except InputError as error:
+        if record.status == "complete":
+            raise
+        raise InputError(
+            f"The run is not finished. {error} `photopic resume` goes on with a stopped run."
+        ) from None
+
+
+def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linearity]:
+    """For each channel, and for "grey": all three together, each through its own table."""
+    samples = as_samples(record.in_steps("verify"))
+    found = {}
+    for name, axis in AXES.items():
+        shown = samples.select(np.all((samples.drive > 0) == axis, axis=1))
+        if len(shown) > 1:
+            found[name] = linearity(table_position(fit.curves, shown.drive), shown.XYZ[:, 1] - fit.black[1])
+    return found
+
+
+def record_warnings(record: Record, fit: Characterisation | None) -> list[str]:
+    """Everything that a user must know before trusting the numbers."""
+    warnings = [event.message for event in record.events if event.kind == "warning"]
+    if fit:
+        warnings += fit.warnings
+        if record.fit is None:
+            warnings.append("The run is not finished, so this fit rests on the readings so far.")
+    for name, found in record.linearity.items():
+        if found.rms > POOR_LINEARITY and name == "grey":
+            warnings.append(
+                f"Through the per-channel tables, grey measured {found.rms:.2g} % of its range from linear "
+                "(RMS): the channels do not add up. For grey stimuli, export with --axis grey."
+            )
+        elif found.rms > POOR_LINEARITY:
+            warnings.append(
+                f"Through its table, {name} measured {found.rms:.2g} % of its range from linear (RMS). "
+                "The display may have drifted or be unsteady: warm it up, and run again."
+            )
+    return warnings

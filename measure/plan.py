@@ -1,0 +1,157 @@
+"""A plan: every setting of a run. Flags override the plan file, which overrides the preset."""
+
+import secrets
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from photopic import data
+from photopic.measure.files import decode, read_bytes
+from photopic.solvers.errors import InputError, likely_names, unknown_name
+
+Level = Annotated[float, Field(ge=0, le=1)]
+Settings = dict[str, Any]
+
+PATHS = (("out",), ("search", "targets"))  # in a plan file these are relative to the file
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class MeterSettings(Section):
+    name: str | None = None
+    port: str | None = None
+    unit: Literal["cd/m2", "fL"] = "cd/m2"
+    rtscts: bool = False
+
+
+class ScreenSettings(Section):
+    number: int = Field(default=0, ge=0)
+    bits: Literal[8, 10] = 8
+    area: float = Field(default=1.0, gt=0, le=1)
+    surround: Level | Annotated[list[Level], Field(min_length=3, max_length=3)] = 0.0
+    settle: float = Field(default=0.5, ge=0, le=600)
+
+
+class RampSettings(Section):
+    levels: Annotated[int, Field(ge=5, le=1024)] | Literal["all"]
+    grey_levels: Annotated[int, Field(ge=5, le=1024)] | Literal["all", 0]
+    repeats: int = Field(ge=1, le=1000)
+    end_repeats: int = Field(ge=1, le=1000)
+
+
+class MixedSettings(Section):
+    colours: int = Field(ge=0, le=100_000)
+
+
+class SearchSettings(Section):
+    targets: str | None = None
+    method: str = "recursive-linear"
+    tolerance: float = Field(default=1.0, gt=0)
+    budget: int | None = Field(default=None, ge=1)
+
+
+class VerifySettings(Section):
+    levels: int = Field(ge=2, le=200)
+
+
+class VirtualSettings(Section):
+    display: str | None = None
+    noise: float = Field(default=1.0, ge=0, le=1000)
+
+
+class Plan(Section):
+    preset: str
+    out: str | None = None
+    notes: str = ""
+    seed: int = Field(default_factory=lambda: secrets.randbelow(2**31), ge=0, lt=2**63)
+    warmup: Annotated[float, Field(ge=0, le=1440)] | Literal["auto", "off"]
+    fit: Literal["auto", "gog", "gogo", "spline"] = "auto"
+    meter: MeterSettings = MeterSettings()
+    screen: ScreenSettings = ScreenSettings()
+    ramps: RampSettings
+    mixed: MixedSettings
+    search: SearchSettings = SearchSettings()
+    verify: VerifySettings
+    virtual: VirtualSettings = VirtualSettings()
+
+    @property
+    def top(self) -> int:
+        """The highest code."""
+        return (1 << self.screen.bits) - 1
+
+
+def merge(under: Settings, over: Settings) -> Settings:
+    """Lay one set of settings over another. None stands for a flag that was not given."""
+    merged = dict(under)
+    for key, value in over.items():
+        if isinstance(value, dict):
+            below = merged.get(key, {})
+            merged[key] = merge(below, value) if isinstance(below, dict) else below
+        elif value is not None:
+            merged[key] = value
+    return merged
+
+
+def _known_keys(model: type[BaseModel] = Plan, prefix: str = "") -> list[str]:
+    keys = []
+    for name, field in model.model_fields.items():
+        keys.append(prefix + name)
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            keys += _known_keys(field.annotation, f"{name}.")
+    return keys
+
+
+def _explain(error: ValidationError) -> str:
+    known = _known_keys()
+    wrong: dict[str, list[str]] = {}
+    unknown = []
+    for fault in error.errors():
+        place = [str(part) for part in fault["loc"]]
+        if fault["type"] == "extra_forbidden":
+            elsewhere = [key for key in known if key.endswith(f".{place[-1]}") or key == place[-1]]
+            likely = elsewhere or likely_names(".".join(place), known)
+            unknown.append(
+                f"There is no setting '{'.'.join(place)}'."
+                + (f" Did you mean '{likely[0]}'?" if likely else "")
+            )
+            continue
+        key = ".".join(place[:2]) if ".".join(place[:2]) in known else place[0]
+        need = (
+            f"be a section, [{key}]" if fault["type"] == "model_type" else fault["msg"].split(" should ")[-1]
+        )
+        wrong.setdefault(f"The setting '{key}' is {fault['input']!r}, but should", []).append(need)
+    return "\n".join(unknown + [f"{start} {', or '.join(needs)}." for start, needs in wrong.items()])
+
+
+def check_plan(settings: Settings) -> Plan:
+    try:
+        return Plan.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(_explain(error)) from None
+
+
+def read_plan_file(path: Path) -> Settings:
+    try:
+        settings = tomllib.loads(decode(read_bytes(path, limit=2**20)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, a Windows path single ones, "
+            "and a number a decimal point."
+        ) from None
+    for *sections, key in PATHS:
+        holder = settings.get(sections[0]) if sections else settings
+        if isinstance(holder, dict) and isinstance(holder.get(key), str):
+            holder[key] = str(path.parent / Path(holder[key]).expanduser())
+    return settings
+
+
+def make_plan(file: Path | None = None, flags: Settings | None = None) -> Plan:
+    chosen = merge(read_plan_file(file) if file else {}, flags or {})
+    preset = chosen.setdefault("preset", "standard")
+    if preset not in data.names("presets"):
+        raise unknown_name("preset", str(preset), data.names("presets"))
+    return check_plan(merge(data.read_toml("presets", preset), chosen))

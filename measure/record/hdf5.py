@@ -1,0 +1,171 @@
+"""The record as an HDF5 file. docs/record.md describes the layout."""
+
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from photopic.drivers.meter import Quality
+from photopic.measure.files import read_bytes, write_atomically
+from photopic.measure.record.model import Event, Reading, Record
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.errors import InputError
+from photopic.solvers.gamma.curve import Curve, RampFit
+from photopic.solvers.gamma.linearity import Linearity
+from photopic.solvers.search.result import SearchResult, Target
+
+FORMAT = "photopic record"
+VERSION = 1
+SIGNATURE = b"\x89HDF"
+LARGEST = 2**31  # bytes
+
+XYY = "CIE 1931 x, y; Y in cd/m^2"
+SECONDS = "s since 1970-01-01 UTC"
+# For each list of the record: its entry type, and each column's type, width and units.
+TABLES: dict[str, tuple[type, dict[str, tuple[Any, int, str]]]] = {
+    "readings": (
+        Reading,
+        {
+            "drive": (float, 3, "R, G, B on 0..1"),
+            "xyY": (float, 3, XYY),
+            "quality": (Quality, 1, ""),
+            "step": (str, 1, ""),
+            "time": (float, 1, SECONDS),
+            "reply": (bytes, 1, ""),
+            "target": (int, 1, "row of /targets from 0, or -1"),
+        },
+    ),
+    "events": (Event, {"time": (float, 1, SECONDS), "kind": (str, 1, ""), "message": (str, 1, "")}),
+    "targets": (Target, {"name": (str, 1, ""), "values": (float, 3, XYY)}),
+    "searches": (
+        SearchResult,
+        {
+            "name": (str, 1, ""),
+            "target": (float, 3, XYY),
+            "method": (str, 1, ""),
+            "code": (int, 3, "R, G, B codes"),
+            "measured": (float, 3, XYY),
+            "error": (float, 1, "%: length of the percent errors in x, y and Y"),
+            "readings": (int, 1, "count"),
+            "outcome": (str, 1, ""),
+        },
+    ),
+}
+
+
+def _put(group: h5py.Group, name: str, values: np.ndarray, units: str = "") -> None:
+    dataset = group.create_dataset(name, data=values, compression="gzip" if values.nbytes > 4096 else None)
+    if units:
+        dataset.attrs["units"] = units
+
+
+def _column(values: Sequence[Any], kind: type, width: int) -> np.ndarray:
+    if kind in (float, int):
+        return np.array(values, dtype=kind).reshape((-1, width) if width > 1 else -1)
+    # Fixed-width strings compress, and MATLAB reads them. Escapes keep a binary reply's zero bytes.
+    if kind is bytes:
+        return np.array([value.decode("latin-1").encode("unicode_escape") for value in values], dtype="S")
+    text = np.array([value.encode(errors="replace") for value in values], dtype="S")
+    return text.astype(h5py.string_dtype("utf-8", text.itemsize))
+
+
+def _values(dataset: h5py.Dataset, kind: type, width: int) -> list[Any]:
+    values = dataset[()].tolist()
+    if kind in (float, int):
+        return list(map(tuple, values)) if width > 1 else values
+    if kind is bytes:
+        return [value.decode("unicode_escape").encode("latin-1") for value in values]
+    decoded = {value: kind(value.decode()) for value in set(values)}
+    return [decoded[value] for value in values]
+
+
+def _write_fit(group: h5py.Group, fit: Characterisation) -> None:
+    _put(group, "black", fit.black, "XYZ in cd/m^2")
+    _put(group, "gamma_table", fit.gamma_table(256), "R, G, B drive on 0..1")
+    if fit.primaries is not None:
+        _put(group, "primaries", fit.primaries, "rows R, G, B: XYZ above black in cd/m^2")
+    ramps = group.create_group("ramps", track_order=True)
+    for name, ramp in fit.ramps.items():
+        _put(ramps, name, ramp.curve.light, "cd/m^2 above black, at evenly spaced drives from 0 to 1")
+        ramps[name].attrs.update(method=ramp.method, reason=ramp.reason, residual=ramp.residual)
+        ramps[name].attrs.update(parameters=json.dumps(ramp.parameters), faults=json.dumps(ramp.faults))
+
+
+def _read_fit(group: h5py.Group) -> Characterisation:
+    ramps = {
+        name: RampFit(
+            Curve(ramp[()]),
+            ramp.attrs["method"],
+            ramp.attrs["reason"],
+            json.loads(ramp.attrs["parameters"]),
+            float(ramp.attrs["residual"]),
+            json.loads(ramp.attrs["faults"]),
+        )
+        for name, ramp in group["ramps"].items()
+    }
+    return Characterisation(
+        group["black"][()], ramps, group["primaries"][()] if "primaries" in group else None
+    )
+
+
+def write_record(path: Path, record: Record) -> None:
+    """The file is built in memory: HDF5 does not survive a full disk, and a plain write does."""
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
+        file.attrs.update(format=FORMAT, format_version=VERSION, origin=record.origin, created=record.created)
+        file.attrs.update(bits=record.bits, status=record.status)
+        file["setup"], file["plan"] = json.dumps(record.setup), json.dumps(record.plan)
+        for name, (_, columns) in TABLES.items():
+            group = file.create_group(name)
+            for column, (kind, width, units) in columns.items():
+                values = [getattr(entry, column) for entry in getattr(record, name)]
+                _put(group, column, _column(values, kind, width), units)
+        codes = np.round(file["readings/drive"][()] * record.top).astype(np.uint16)
+        _put(file["readings"], "code", codes, f"R, G, B codes on 0..{record.top}")
+        if record.fit:
+            _write_fit(file.create_group("fit"), record.fit)
+        verified = file.create_group("linearity", track_order=True)
+        for name, found in record.linearity.items():
+            verified.create_group(name).attrs.update(asdict(found), units="% of range")
+    write_atomically(path, image.getvalue())
+
+
+def _read(file: h5py.File, path: Path) -> Record:
+    about = file.attrs
+    if about.get("format") != FORMAT:
+        raise InputError(f"{path} is an HDF5 file, but not a Photopic record.")
+    if about["format_version"] > VERSION:
+        raise InputError(f"{path} was written by a newer Photopic. Upgrade to open it.")
+    record = Record(about["origin"], about["created"], int(about["bits"]), about["status"])
+    record.setup, record.plan = json.loads(file["setup"][()]), json.loads(file["plan"][()])
+    for name, (entry_type, columns) in TABLES.items():
+        lists = [_values(file[name][field.name], *columns[field.name][:2]) for field in fields(entry_type)]
+        setattr(record, name, [entry_type(*row) for row in zip(*lists, strict=True)])
+    if "fit" in file:
+        record.fit = _read_fit(file["fit"])
+    for name, group in file["linearity"].items():
+        record.linearity[name] = Linearity(*(group.attrs[field.name].item() for field in fields(Linearity)))
+    return record
+
+
+def read_record(path: Path) -> Record:
+    """Read from a copy in memory: on Windows an open file would keep a run from replacing it."""
+    content = read_bytes(path, LARGEST)
+    if not content.startswith(SIGNATURE):
+        raise InputError(
+            f"{path} is not a Photopic record. If it holds measurements, use `photopic import` first."
+        )
+    try:
+        with h5py.File(io.BytesIO(content), "r") as file:
+            return _read(file, path)
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise InputError(
+            f"{path} is damaged or was cut short ({error}). Copy it again from its source."
+        ) from None

@@ -1,0 +1,76 @@
+"""The journal: one checksummed line of JSON for each thing that a run adds to its record.
+
+Each entry carries its place in its list. Laying a journal over a checkpoint that already holds some of its
+entries therefore adds each only once.
+"""
+
+import json
+import os
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from photopic.drivers.meter import Quality
+from photopic.measure.files import sync_folder
+from photopic.measure.record.model import Event, Reading, Record
+from photopic.solvers.search.result import SearchResult
+
+Entry = Reading | Event | SearchResult
+
+LISTS: dict[str, type[Entry]] = {"readings": Reading, "events": Event, "searches": SearchResult}
+
+
+def journal_path(record: Path) -> Path:
+    return record.with_name(record.name + ".journal")
+
+
+def list_name(entry: Entry) -> str:
+    return next(name for name, kind in LISTS.items() if isinstance(entry, kind))
+
+
+def encode(entry: Entry, place: int) -> bytes:
+    fields = asdict(entry)
+    if isinstance(entry, Reading):
+        fields["reply"] = entry.reply.decode("latin-1")
+    body = json.dumps([list_name(entry), place, fields], separators=(",", ":")).encode()
+    return b"%08x %s\n" % (zlib.crc32(body), body)
+
+
+def _decode(name: str, fields: dict[str, Any]) -> Entry:
+    values: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value for key, value in fields.items()
+    }
+    if name == "readings":
+        values.update(reply=values["reply"].encode("latin-1"), quality=Quality(values["quality"]))
+    return LISTS[name](**values)
+
+
+def apply(record: Record, content: bytes) -> int:
+    """Add a journal's entries to a record, and return the bytes used. A torn last line is left for later."""
+    whole = content.rfind(b"\n") + 1
+    for line in content[:whole].splitlines():
+        checksum, _, body = line.partition(b" ")
+        if checksum == b"%08x" % zlib.crc32(body) and body:
+            name, place, fields = json.loads(body)
+            entries = getattr(record, name)
+            if place >= len(entries):
+                entries.append(_decode(name, fields))
+    return whole
+
+
+class Journal:
+    """Starts empty, so the checkpoint must already hold whatever an earlier journal did."""
+
+    def __init__(self, record: Path) -> None:
+        self._file = journal_path(record).open("wb", buffering=0)
+        sync_folder(record.parent)
+
+    def append(self, entry: Entry, place: int) -> None:
+        line = encode(entry, place)
+        while line:  # a nearly full disk takes a part, and raises on the rest
+            line = line[self._file.write(line) :]
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,1 @@
+"""Pure numerics: curves, display models and searches."""

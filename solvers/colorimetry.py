@@ -1,0 +1,55 @@
+"""Conversions and colour differences. XYZ and Y are in cd/m²."""
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from photopic.solvers.arrays import Floats
+
+CD_PER_FOOTLAMBERT = 3.426259
+
+
+@cache
+def colour_science() -> Any:
+    """The colour-science package. Its import is slow, warns, and changes how numpy prints."""
+    with warnings.catch_warnings(), np.printoptions():
+        warnings.simplefilter("ignore")
+        import colour
+    return colour
+
+
+def xyY_to_XYZ(xyY: ArrayLike) -> Floats:
+    """Ban & Yamamoto (2013), Eq. 6. Where x and y are unknown (NaN), so are X and Z, and Y is kept.
+
+    >>> xyY_to_XYZ([0.25, 0.5, 10.0]).tolist()
+    [5.0, 10.0, 5.0]
+    """
+    x, y, Y = np.moveaxis(np.asarray(xyY, dtype=float), -1, 0)
+    total = Y / np.where(y > 0, y, np.nan)
+    return np.stack([x * total, Y, (1 - x - y) * total], axis=-1)
+
+
+def XYZ_to_xyY(XYZ: ArrayLike) -> Floats:
+    """The inverse of `xyY_to_XYZ`. No light has no chromaticity, so its x and y are NaN.
+
+    >>> XYZ_to_xyY([[5.0, 10.0, 5.0], [0.0, 0.0, 0.0]]).tolist()
+    [[0.25, 0.5, 10.0], [nan, nan, 0.0]]
+    """
+    X, Y, Z = np.moveaxis(np.asarray(XYZ, dtype=float), -1, 0)
+    total = np.where(X + Y + Z > 0, X + Y + Z, np.nan)
+    return np.stack([X / total, Y / total, Y], axis=-1)
+
+
+def percent_error(xyY: ArrayLike, target: ArrayLike) -> Floats:
+    """The length of the vector of percent errors in x, y and Y: Ban & Yamamoto's "RMSE" (Eq. 9-10).
+
+    It is infinite for a reading with no chromaticity. The paper's example is 1 % on each:
+
+    >>> round(float(percent_error([0.303, 0.303, 101.0], [0.3, 0.3, 100.0])), 2)
+    1.73
+    """
+    error = np.linalg.norm(100 * (np.asarray(xyY, dtype=float) / np.asarray(target) - 1), axis=-1)
+    return np.where(np.isnan(error), np.inf, error)

@@ -1,0 +1,1 @@
+"""From one ramp's readings to its curve and gamma table."""

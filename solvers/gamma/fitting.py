@@ -1,0 +1,96 @@
+"""Fit a ramp by name, or choose the fit by cross-validation."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from photopic.solvers.arrays import Floats, rms
+from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.gamma.curve import GRID, Curve, Ramp, RampFit
+from photopic.solvers.gamma.faults import clipping_start, describe_faults
+from photopic.solvers.gamma.gog import fit_gog
+from photopic.solvers.gamma.outliers import find_outliers
+from photopic.solvers.gamma.spline import smooth
+
+FEWEST_LEVELS = 4
+FOLDS = 8
+
+Fitter = Callable[[Ramp, Floats], tuple[Floats, dict[str, float]]]
+
+FITTERS: dict[str, Fitter] = {
+    "gog": fit_gog,
+    "gogo": lambda ramp, weight: fit_gog(ramp, weight, offset=True),
+    "spline": lambda ramp, _: (smooth(ramp).monotone(), {}),
+}
+
+
+def cross_validate(fitter: Fitter, ramp: Ramp, weight: Floats) -> float:
+    """The RMS error, in cd/m², at levels left out of the fit. Noisier readings count for less."""
+    inner = ramp.levels[1:-1]
+    errors = np.full(len(weight), np.nan)
+    for fold in range(min(FOLDS, len(inner))):
+        out = np.isin(ramp.drive, inner[fold::FOLDS])
+        light, _ = fitter(ramp.select(~out), weight[~out])
+        errors[out] = np.interp(ramp.drive[out], GRID, light) - ramp.light[out]
+    tested = np.isfinite(errors)
+    return float(np.sqrt(np.average(errors[tested] ** 2, weights=weight[tested])))
+
+
+def _choose(ramp: Ramp, weight: Floats, span: float) -> tuple[str, str]:
+    if len(ramp.levels) <= FEWEST_LEVELS + 1:
+        return "gog", "too few levels to test a freer fit"
+    errors = {name: 100 * cross_validate(fitter, ramp, weight) / span for name, fitter in FITTERS.items()}
+    ranked = sorted(errors, key=errors.__getitem__)
+    figures = ", ".join(f"{name} {errors[name]:.2g}" for name in ranked)
+    return ranked[0], f"best at levels left out (noise-weighted error: {figures} % of range)"
+
+
+def _cap(light: Floats, rising: Ramp, top: Ramp) -> Floats:
+    """Continue a fit of the rising part up to the flat top, which it meets by the top's first level."""
+    height = float(np.median(top.light))
+    last = rising.levels[-1]
+    chord = np.interp(GRID, [last, top.levels[0]], [np.interp(last, GRID, light), height])
+    return np.minimum(np.where(last < GRID, np.maximum(light, chord), light), height)
+
+
+def _check(name: str, ramp: Ramp) -> None:
+    levels = ramp.levels
+    if len(levels) < FEWEST_LEVELS:
+        raise InputError(
+            f"The {name} ramp has {len(levels)} level(s), and a fit needs {FEWEST_LEVELS}. Measure more."
+        )
+    if levels[-1] < 0.97:
+        raise InputError(
+            f"The {name} ramp stops at drive {levels[-1]:.2f}, so most of its table would be a guess. "
+            "Measure it up to full drive."
+        )
+    medians = ramp.medians()
+    if np.median(medians[len(medians) // 2 :]) <= max(medians[0], 0):
+        raise InputError(f"The {name} ramp does not rise above black. Check the meter's aim and the cable.")
+
+
+def fit_ramp(name: str, ramp: Ramp, method: str = "auto") -> RampFit:
+    """Fit one ramp. `name` is for messages, and `method` is "auto" or one of `FITTERS`."""
+    if method != "auto" and method not in FITTERS:
+        raise unknown_name("fit", method, ["auto", *FITTERS])
+    _check(name, ramp)
+    # No smooth curve follows the corner of a clipped ramp, so the flat top is fitted apart.
+    corner = clipping_start(ramp)
+    flat = ramp.drive >= (np.inf if corner is None else corner)
+    stray = np.zeros(len(flat), dtype=bool)
+    stray[~flat] = find_outliers(ramp.select(~flat))
+    rising = ramp.select(~flat & ~stray)
+    pilot = smooth(rising)
+    weight = pilot.weight(pilot(rising.drive))
+    reason = "as asked"
+    if method == "auto":
+        method, reason = _choose(rising, weight, float(ramp.select(~stray).medians().max()))
+    light, parameters = FITTERS[method](rising, weight)
+    curve = Curve.through(_cap(light, rising, ramp.select(flat)) if flat.any() else light)
+    if not curve.span > 0:
+        raise InputError(f"The {name} ramp does not rise. Check the meter's aim and the cable.")
+    kept = ramp.select(~stray)
+    fit = RampFit(curve, method, reason, parameters, rms(kept.light - curve(kept.drive)))
+    scatter = rms(rising.light - pilot(rising.drive))
+    return replace(fit, faults=describe_faults(name, kept, curve, scatter, ramp.select(stray)))

@@ -1,0 +1,44 @@
+"""The gain-offset-gamma models of a CRT."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
+
+from photopic.solvers.arrays import Floats
+from photopic.solvers.gamma.curve import GRID, Ramp
+
+
+def gog(drive: ArrayLike, gain: float, gamma: float) -> Floats:
+    """Relative luminance (0..1) at a drive level (0..1): Ban & Yamamoto (2013), Eq. 1, after Berns (1996).
+
+    The paper's gain, offset and x0 cannot all be identified. Here the offset is 1 - gain, so full drive
+    gives 1, and x0 = 1 - 1 / gain is where the curve leaves 0.
+
+    >>> gog([0.1, 0.6, 1.0], gain=1.25, gamma=2.0).tolist()
+    [0.0, 0.25, 1.0]
+    """
+    return np.asarray(np.maximum(gain * np.asarray(drive) + 1 - gain, 0) ** gamma)
+
+
+def fit_gog(ramp: Ramp, weight: Floats, *, offset: bool = False) -> tuple[Floats, dict[str, float]]:
+    """Fitted light on `GRID`, and the parameters. With `offset` it is GOGO (Eq. 2), whose floor is free."""
+    scale = float(ramp.light.max())
+
+    def model(parameters: Floats, drive: Floats) -> Floats:
+        amplitude, gain, gamma, *floor = parameters
+        return np.asarray(amplitude * gog(drive, gain, gamma) + sum(floor))
+
+    count = 4 if offset else 3
+    lowest, start, highest = np.array([[0.1, 0.3, 0.1, -1], [1, 1, 2.2, 0], [10, 4, 8, 1]])[:, :count]
+    root = np.sqrt(weight / weight.mean())
+
+    def misfit(parameters: Floats) -> Floats:
+        return np.asarray(root * (model(parameters, ramp.drive) - ramp.light / scale))
+
+    found = least_squares(
+        misfit,
+        start,
+        bounds=(lowest, highest),
+        max_nfev=60,  # on a straight ramp the parameters trade off without end
+    ).x
+    return scale * model(found, GRID), {"gain": float(found[1]), "gamma": float(found[2])}

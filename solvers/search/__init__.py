@@ -1,0 +1,1 @@
+"""Searches for the code that shows a given colour."""
