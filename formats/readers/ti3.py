@@ -86,7 +86,7 @@ def read_ti3(text: str) -> Imported:
     XYZ = table.numbers("XYZ_X", "XYZ_Y", "XYZ_Z") * _luminance_scale(table)
     behind = (
         "These readings were taken behind video-card calibration curves (the file's CAL table). They "
-        "describe the display with those curves loaded, so a table loaded in their place will not linearise it."
+        "describe the display with those curves loaded, so a table in their place will not linearise it."
     )
     return Imported(
         "an ArgyllCMS .ti3 file",

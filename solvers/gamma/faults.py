@@ -42,7 +42,7 @@ def describe_faults(name: str, ramp: Ramp, curve: Curve, residual: float, outlie
             f"is clipped at the dark end: it gives almost no light below drive {dead:.2f}. "
             "Raise the display's brightness (black level) setting"
         )
-    if residual > NOISY * curve.span:
+    if residual > NOISY * curve.span and len(ramp.levels) >= THIN:
         faults.append(
             f"is noisy: its readings scatter by {100 * residual / curve.span:.2g} % of its range. "
             "Use more repeats or a longer settle time, and keep the room dark"

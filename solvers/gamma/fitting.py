@@ -8,42 +8,51 @@ import numpy as np
 from photopic.solvers.arrays import Floats, rms
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.gamma.curve import GRID, Curve, Ramp, RampFit
-from photopic.solvers.gamma.faults import clipping_start, describe_faults
+from photopic.solvers.gamma.faults import THIN, clipping_start, describe_faults
 from photopic.solvers.gamma.gog import fit_gog
 from photopic.solvers.gamma.outliers import find_outliers
-from photopic.solvers.gamma.spline import smooth
+from photopic.solvers.gamma.spline import interpolate, smooth
 
 FEWEST_LEVELS = 4
 FOLDS = 8
+NEAR_TIE = 1.05
 
 Fitter = Callable[[Ramp, Floats], tuple[Floats, dict[str, float]]]
+
+
+def _fit_spline(ramp: Ramp, _: Floats) -> tuple[Floats, dict[str, float]]:
+    """So few levels cannot tell noise from shape, and smoothing would take the shape away."""
+    return interpolate(ramp) if len(ramp.levels) < THIN else smooth(ramp).monotone(), {}
+
 
 FITTERS: dict[str, Fitter] = {
     "gog": fit_gog,
     "gogo": lambda ramp, weight: fit_gog(ramp, weight, offset=True),
-    "spline": lambda ramp, _: (smooth(ramp).monotone(), {}),
+    "spline": _fit_spline,
 }
 
 
 def cross_validate(fitter: Fitter, ramp: Ramp, weight: Floats) -> float:
-    """The RMS error, in cd/m², at levels left out of the fit. Noisier readings count for less."""
+    """The RMS error, in cd/m², at levels left out of the fit. The two ends are always in it."""
     inner = ramp.levels[1:-1]
-    errors = np.full(len(weight), np.nan)
+    errors = Curve.through(fitter(ramp, weight)[0])(ramp.drive) - ramp.light
     for fold in range(min(FOLDS, len(inner))):
         out = np.isin(ramp.drive, inner[fold::FOLDS])
         light, _ = fitter(ramp.select(~out), weight[~out])
-        errors[out] = np.interp(ramp.drive[out], GRID, light) - ramp.light[out]
-    tested = np.isfinite(errors)
-    return float(np.sqrt(np.average(errors[tested] ** 2, weights=weight[tested])))
+        errors[out] = Curve.through(light)(ramp.drive[out]) - ramp.light[out]
+    return rms(errors)
 
 
 def _choose(ramp: Ramp, weight: Floats, span: float) -> tuple[str, str]:
-    if len(ramp.levels) <= FEWEST_LEVELS + 1:
-        return "gog", "too few levels to test a freer fit"
+    if len(ramp.levels) < THIN:
+        return "spline", "too few levels to test a formula, so it passes through each"
     errors = {name: 100 * cross_validate(fitter, ramp, weight) / span for name, fitter in FITTERS.items()}
     ranked = sorted(errors, key=errors.__getitem__)
     figures = ", ".join(f"{name} {errors[name]:.2g}" for name in ranked)
-    return ranked[0], f"best at levels left out (noise-weighted error: {figures} % of range)"
+    # A formula's faults are systematic and the spline's are not, so the spline wins a near tie.
+    tie = ranked[0] != "spline" and errors["spline"] < NEAR_TIE * errors[ranked[0]]
+    best, verdict = ("spline", "as good as any") if tie else (ranked[0], "best")
+    return best, f"{verdict} at levels left out (RMS error: {figures} % of range)"
 
 
 def _cap(light: Floats, rising: Ramp, top: Ramp) -> Floats:
@@ -82,7 +91,9 @@ def fit_ramp(name: str, ramp: Ramp, method: str = "auto") -> RampFit:
     stray[~flat] = find_outliers(ramp.select(~flat))
     rising = ramp.select(~flat & ~stray)
     pilot = smooth(rising)
-    weight = pilot.weight(pilot(rising.drive))
+    # No formula fits a real display exactly. Weighted by noise alone, the dark end would tilt the rest.
+    light = pilot(rising.drive)
+    weight = 1 / (1 / pilot.weight(light) + (0.3 * light.max()) ** 2)
     reason = "as asked"
     if method == "auto":
         method, reason = _choose(rising, weight, float(ramp.select(~stray).medians().max()))

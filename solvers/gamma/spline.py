@@ -8,7 +8,7 @@ smoothing here is a penalised B-spline, which takes any levels and any repeats. 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, PchipInterpolator
 from scipy.linalg import cholesky, eigh, solve_triangular
 from scipy.optimize import isotonic_regression
 
@@ -21,6 +21,8 @@ NOISE_KNEES = (0.01, 0.1, 1.0)
 MOST_INTERVALS = 255
 FEWEST_LEVELS_FOR_CORNERS = 16
 CORNER_EVIDENCE = 12.0  # fall in deviance: a likelihood ratio of 400
+TOP_CORNER_EVIDENCE = 5.0  # many LCDs bend in their last codes
+USUAL_NOISE = 0.001  # of a bright reading. More counts against a fit, which may be taking shape for noise.
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,14 @@ def _exponent(ramp: Ramp) -> float:
     return float(np.clip(np.median(slopes), 0.3, 4.0))
 
 
+def interpolate(ramp: Ramp) -> Floats:
+    """Light on `GRID` through each level, bending between them as a power law does."""
+    exponent = _exponent(ramp)
+    light = np.maximum(isotonic_regression(ramp.medians()).x, 0)
+    root = PchipInterpolator(ramp.levels, light ** (1 / exponent))(GRID)
+    return np.asarray(np.maximum(root, 0) ** exponent)
+
+
 def _smooth(ramp: Ramp, knots: Floats, penalty: Floats, knee: float) -> Smooth:
     """Choose the amount of smoothing by restricted maximum likelihood (Wood 2011)."""
     levels, level_of = np.unique(ramp.drive, return_inverse=True)
@@ -115,6 +125,8 @@ def _smooth(ramp: Ramp, knots: Floats, penalty: Floats, knee: float) -> Smooth:
         - np.log(amounts * stiffness[free:]).sum(axis=1)
         - np.log(weight).sum()
     )
+    top_noise = np.sqrt(variance / weight.min()) / ramp.light.max()
+    deviance += 1.5 * np.log(np.maximum(top_noise / USUAL_NOISE, 1)) ** 2
     best = int(np.argmin(deviance))
     inverse = np.linalg.inv(vectors)
     precision = inverse.T @ (diagonal[best][:, None] * inverse)
@@ -142,7 +154,11 @@ def smooth(ramp: Ramp, most_corners: int = 2) -> Smooth:
 
     corners: list[float] = []
     best = likeliest(corners)
-    while len(corners) < most_corners and count >= FEWEST_LEVELS_FOR_CORNERS:
+    if count < FEWEST_LEVELS_FOR_CORNERS or not most_corners:
+        return best
+    if (bent := likeliest([1.0])).deviance < best.deviance - TOP_CORNER_EVIDENCE:
+        best, corners = bent, [1.0]
+    for _ in range(most_corners):
         corners.append(float(ramp.drive[np.argmax(best.surprise(ramp))]))
         bent = likeliest(corners)
         if bent.deviance > best.deviance - CORNER_EVIDENCE:

@@ -1,0 +1,122 @@
+import math
+import os
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from photopic.drivers.clock import SystemClock, VirtualClock
+from photopic.drivers.meter import Disconnected, GarbledReply, MeterError, MeterFault, NoReply, Quality
+from photopic.drivers.meters.cs100a import CS100A, parse_reply
+from photopic.drivers.transport import open_serial
+from photopic.drivers.virtual.cs100a import CS100AEmulator
+from support.transcript import transcript
+
+OK, MES = b"OK00\r\n", b"MES\r\n"
+SET_UP = [(b"MDS,04\r\n", OK), (b"MDS,00\r\n", OK), (b"MDS,07\r\n", OK)]
+QUOTED = b"OK13,  10.73, .4795, .4287\r\n"  # the one published reply of a real meter
+BRIGHT = b"OK00,  120.5, .3127, .3290\r\n"
+
+
+def test_an_under_range_reading_is_usable_and_flagged():
+    with transcript(CS100A, [*SET_UP, (MES, QUOTED)]) as meter:
+        found = meter.read()
+    assert (found.xyY, found.quality, found.reply) == ((0.4795, 0.4287, 10.73), Quality.DIM, QUOTED)
+
+
+@pytest.mark.parametrize("reply", [b"OK12,-999999, .3127, .3290\r\n", b"ER10\r\n", b"ER12\r\n"])
+def test_over_range_is_tried_in_fast_and_never_becomes_a_number(reply):
+    steps = [(MES, reply), (b"MDS,06\r\n", OK), (MES, reply), (b"MDS,07\r\n", OK)]
+    with transcript(CS100A, SET_UP + steps) as meter:
+        found = meter.read()
+    assert found.quality is Quality.OVER_RANGE
+    assert np.isnan(found.xyY).all()
+
+
+def test_chromaticity_over_range_keeps_only_the_luminance():
+    found = parse_reply(b"OK11,  55.10, .0000, .0000\r\n")
+    np.testing.assert_equal(found.xyY, (math.nan, math.nan, 55.1))
+
+
+def test_a_plus_sign_is_read_like_a_blank():
+    assert parse_reply(b"OK00,+ 120.5,+.3127,+.3290\r\n").xyY == (0.3127, 0.329, 120.5)
+
+
+def test_a_flat_battery_is_named():
+    with pytest.raises(MeterFault, match="battery"):
+        parse_reply(b"ER30\r\n")
+
+
+@pytest.mark.parametrize("lost", range(len(BRIGHT) - 2))
+def test_a_reply_that_lost_a_byte_is_refused(lost):
+    with pytest.raises(GarbledReply):
+        parse_reply(BRIGHT[:lost] + BRIGHT[lost + 1 :])
+
+
+@given(st.integers(0, 27), st.binary(max_size=30), st.integers(0, 28))
+def test_no_bytes_crash_the_parser(start, noise, end):
+    try:
+        found = parse_reply(BRIGHT[:start] + noise + BRIGHT[end:])
+    except MeterError:
+        return
+    assert found.quality is Quality.OVER_RANGE or math.isfinite(found.xyY[2])
+
+
+def test_the_parity_bit_of_a_careless_adapter_is_dropped():
+    with_parity = bytes(byte | (byte.bit_count() % 2) << 7 for byte in QUOTED)
+    with transcript(CS100A, [*SET_UP, (MES, with_parity)]) as meter:
+        assert meter.read().xyY[2] == 10.73
+
+
+def test_foot_lamberts_are_converted():
+    with transcript(CS100A, [*SET_UP, (MES, QUOTED)], unit="fL") as meter:
+        assert meter.read().xyY[2] == pytest.approx(36.7638, abs=1e-4)
+
+
+def test_a_late_reply_is_not_taken_for_the_next_patch():
+    with transcript(CS100A, [*SET_UP, (MES, QUOTED, 6.5), *SET_UP, (MES, BRIGHT)]) as meter:
+        with pytest.raises(NoReply):
+            meter.read()
+        assert meter.read().xyY[2] == 120.5
+
+
+def test_a_silent_meter_gets_the_advice_on_remote_mode():
+    with pytest.raises(NoReply, match="F key"), transcript(CS100A, [(b"MDS,04\r\n", b"")] * 10):
+        pass
+
+
+def test_the_port_is_opened_as_4800_7E2_without_flow_control():
+    with patch("serial.Serial", side_effect=OSError) as port, pytest.raises(Disconnected):
+        CS100A(partial(open_serial, "COM3"), VirtualClock(0)).open()
+    assert port.call_args.args == ("COM3", 4800, 7, "E", 2)
+    assert port.call_args.kwargs["rtscts"] is False
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such path")
+def test_an_absent_port_is_named(tmp_path):
+    with pytest.raises(Disconnected, match="There is no port"):
+        CS100A(partial(open_serial, str(tmp_path / "ttyUSB9")), SystemClock()).open()
+
+
+def emulated(XYZ, noise):
+    emulator = CS100AEmulator(lambda: np.array(XYZ), np.random.default_rng(0), noise)
+    emulator.receive(b"MDS,07\r\n")
+    return lambda: emulator.receive(MES)[0]
+
+
+def test_the_emulator_gives_the_quoted_reply_byte_for_byte():
+    x, y, Y = 0.4795, 0.4287, 10.73
+    assert emulated([x * Y / y, Y, (1 - x - y) * Y / y], noise=0)() == QUOTED
+
+
+def test_the_emulator_is_as_noisy_as_the_real_meter():
+    read = emulated([47.5, 50.0, 54.4], noise=1)
+    spread = np.std([parse_reply(read()).xyY for _ in range(1000)], axis=0)
+    np.testing.assert_allclose(spread, [0.0003, 0.0003, 0.05], rtol=0.1)
+
+
+def test_the_emulator_has_the_real_meters_upper_range():
+    assert emulated([6e4, 6e4, 6e4], noise=1)().startswith(b"OK12,-999999,")

@@ -1,0 +1,30 @@
+"""What a test needs of the machine."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = Path(os.environ.get("PHOTOPIC_DATA", ROOT.parent / "shared" / "data"))
+COMMAND = str(Path(sys.executable).with_name("photopic"))
+
+
+def lacking(reason):
+    """CI installs all that the tests need, so there a skip would hide a fault."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+def need(*programs):
+    for program in programs:
+        if not shutil.which(program):
+            lacking(f"{program} is not installed")
+
+
+def real_data(name):
+    """Other people's measurements. Their licences keep them out of the repository."""
+    if not DATA.is_dir():
+        pytest.skip("the public measurements are absent: set PHOTOPIC_DATA to their folder")
+    return DATA / name

@@ -1,0 +1,59 @@
+"""Photopic works when it is installed apart from its checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support.machine import ROOT, need
+
+LEFT_OUT = shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__", "photopic-demo*")
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def as_wheel(source):
+    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", source)  # by way of the sdist
+    return next(source.parent.glob("dist/*.whl"))
+
+
+def as_git_url(source):
+    need("git")
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    for words in (["init"], ["add", "."], [*author, "commit", "-m", "Test"]):
+        call("git", *words, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [as_wheel, as_git_url])
+def test_the_demo_runs_from(package, tmp_path):
+    source, site = shutil.copytree(ROOT, tmp_path / "source", ignore=LEFT_OUT), tmp_path / "site"
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
+    call(*pip, "--target", site, package(source))
+    shutil.rmtree(source, ignore_errors=True)
+    env = {**os.environ, "PYTHONPATH": str(site)}
+    assert str(site) in call(sys.executable, "-c", "import photopic; print(photopic.__file__)", env=env)
+    assert {path.name for path in site.iterdir() if "-" not in path.name} == {"bin", "photopic"}
+    command = next((site / "bin").glob("photopic*"))
+    assert "complete" in call(command, "demo", "--headless", "--preset", "quick", "--out", "demo", env=env)
+    assert (tmp_path / "demo" / "demo-gamma.mat").exists()
+
+
+def test_commands_without_a_window_load_no_qt(record):
+    script = f"""
+import sys
+sys.modules["PyQt5"] = sys.modules["usb"] = None
+import photopic
+from photopic.cli.commands import app
+photopic.load({str(record)!r})
+for words in (["show"], ["export", "--out", "table.mat"]):
+    app([*words, {str(record)!r}], standalone_mode=False)
+app(["demo", "--headless", "--preset", "quick"])
+"""
+    assert "Files written" in call(sys.executable, "-c", script)
