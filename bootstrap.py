@@ -20,6 +20,7 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 SOURCES = ("app", "gui", "formats", "measure", "drivers", "solvers", "data")
+SETTINGS = ("pyproject.toml", "constraints.txt", "tests/peers.txt")
 
 
 def call(*command: object, cwd: Path | None = ROOT) -> None:
@@ -39,7 +40,7 @@ def fingerprint() -> str:
     names = [
         str(path) for folder in SOURCES for path in (ROOT / folder).rglob("*.*") if path.suffix != ".pyc"
     ]
-    settings = [(ROOT / name).read_text(encoding="utf-8") for name in ("pyproject.toml", "constraints.txt")]
+    settings = [(ROOT / name).read_text(encoding="utf-8") for name in SETTINGS]
     return hashlib.sha256("\n".join(sorted(names) + settings).encode()).hexdigest()
 
 
@@ -57,6 +58,8 @@ def install(extras: str = "") -> None:
     pinned = sys.version_info[:2] == (3, 11) and sys.platform == "linux"
     options = ["--config-settings", "editable_mode=strict", *(["-c", "constraints.txt"] if pinned else [])]
     call(*pip, "install", "--quiet", *options, "-e", f".{extras}")
+    if extras:
+        call(*pip, "install", "--quiet", "--no-deps", "-r", "tests/peers.txt")
     stamp.write_text(wanted)
 
 

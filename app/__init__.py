@@ -3,6 +3,6 @@
 The names in `__all__` are the whole public interface. Every submodule is private.
 """
 
-from photopic._api import Calibration, load
+from photopic._api.calibration import Calibration, load
 
 __all__ = ["Calibration", "load"]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from photopic.cli.rigs import virtual_rig
+from photopic.cli.virtual_rig import virtual_rig
 from photopic.measure.job import run_job
 from photopic.measure.plan import make_plan, merge
 from photopic.measure.record.store import RecordWriter, new_record
@@ -47,5 +47,7 @@ def in_parallel(function, cases):
 
 def print_table(header, rows):
     for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+        print(
+            "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
+        )
     print()

@@ -22,6 +22,25 @@ if __name__ == "__main__":
     rows = []
     for display in DISPLAYS:
         found = np.array(in_parallel(score, [(display, seed) for seed in SEEDS]))
-        rows.append([display, found[:, :3].mean(), found[:, :3].mean(axis=1).max(), found[:, :3].max(), found[:, 3].mean(), found[:, 3].max()])
+        rows.append(
+            [
+                display,
+                found[:, :3].mean(),
+                found[:, :3].mean(axis=1).max(),
+                found[:, :3].max(),
+                found[:, 3].mean(),
+                found[:, 3].max(),
+            ]
+        )
     print(f"RMS departure from linear, % of range, over {len(SEEDS)} seeds\n")
-    print_table(["Virtual display", "Channels, mean", "Worst run", "Worst channel of any run", "Grey, mean", "Worst grey"], rows)
+    print_table(
+        [
+            "Virtual display",
+            "Channels, mean",
+            "Worst run",
+            "Worst channel of any run",
+            "Grey, mean",
+            "Worst grey",
+        ],
+        rows,
+    )

@@ -31,9 +31,9 @@ def bare_sync(folder, count=200):
 if __name__ == "__main__":
     with scratch() as folder, desktop(folder, "1920x1080x24") as screen:
         options = ("--meter", "cs100a", "--settle", 0, "--warmup", "off", "--out", folder / "run.h5")
-        with bench_meter(screen.frame_buffer()) as port:
-            with started("run", "--port", port, *options, env=screen.env) as run:
-                finished(run)
+        meter = bench_meter(screen.frame_buffer())
+        with meter as port, started("run", "--port", port, *options, env=screen.env) as run:
+            finished(run)
         with h5py.File(folder / "run.h5") as file:
             times, steps = file["readings/time"][()], file["readings/step"][()]
         gaps, baseline = 1000 * np.diff(times), 1000 * bare_sync(folder)

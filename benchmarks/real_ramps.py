@@ -18,6 +18,10 @@ if __name__ == "__main__":
         drive, _, _, Y = loadmat(results, simplify_cells=True)["lum"][i]
         light = PchipInterpolator(np.round(255 * drive) / 255, Y)  # the codes that were shown
         apart = 255 * np.abs(ours - theirs)[:, i]
-        rows.append([name, np.median(apart), apart.max(), *(departure(light(t[:, i])) for t in (ours, theirs))])
-    print("Codes between the tables, and each table's RMS departure from linear by the readings (% of range)\n")
+        rows.append(
+            [name, np.median(apart), apart.max(), *(departure(light(t[:, i])) for t in (ours, theirs))]
+        )
+    print(
+        "Codes between the tables, and each table's RMS departure from linear by the readings (% of range)\n"
+    )
     print_table(["Channel", "Median codes apart", "Most codes apart", "Photopic", "Mcalibrator2"], rows)

@@ -22,6 +22,8 @@ class MeterOptions:
 class Driver:
     make: Callable[[MeterOptions, Clock], Meter]
     seconds: float  # for a usual reading
+    colour: bool = True  # False if it gives luminance alone
+    by_hand: bool = False  # a person gives each reading, so none is taken that can be spared
 
 
 def _cs100a(options: MeterOptions, clock: Clock) -> Meter:

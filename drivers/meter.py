@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Protocol
 
 from photopic.solvers.arrays import Triple
+from photopic.solvers.spectra import Spectrum
 
 NO_VALUE: Triple = (math.nan, math.nan, math.nan)
 
@@ -22,6 +23,8 @@ class Measurement:
     xyY: Triple  # Y in cd/m²; NaN for what the meter did not give
     quality: Quality
     reply: bytes  # as it came
+    spectrum: Spectrum | None = None
+    uncorrected: Triple = NO_VALUE  # the meter's own xyY, where a correction was applied
 
 
 class MeterError(Exception):
@@ -42,6 +45,10 @@ class Disconnected(MeterError):
 
 class MeterFault(MeterError):
     """The meter reports something that asking again will not cure, such as a flat battery."""
+
+
+class TakeBack(Exception):
+    """The person who types the readings withdraws the last one."""
 
 
 class Meter(Protocol):

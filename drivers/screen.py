@@ -10,8 +10,8 @@ class ScreenError(Exception):
 
 
 class Screen(Protocol):
-    def show(self, code: Code) -> None:
-        """Return once the patch is on screen."""
+    def show(self, code: Code, dither: float = 0.0) -> None:
+        """Return once the patch is on screen. A share `dither` of its pixels is at code + (1, 1, 1)."""
 
     def escaped(self) -> bool:
         """Whether someone has pressed Esc or closed the window."""

@@ -72,8 +72,8 @@ class PatchScreen:
             self._process.stdin.flush()
         self._answer()
 
-    def show(self, code: Code) -> None:
-        self._ask(code=code)
+    def show(self, code: Code, dither: float = 0.0) -> None:
+        self._ask(code=code, dither=dither)
 
     def show_aiming_pattern(self, message: str) -> None:
         self._ask(aim=message)

@@ -43,7 +43,7 @@ class Server(QObject):
         if "aim" in request:
             self._window.paint_aiming_pattern(request["aim"])
         else:
-            self._window.paint_patch(tuple(request["code"]))
+            self._window.paint_patch(tuple(request["code"]), request["dither"])
         QApplication.sync()  # a round trip: the window system now has the pixels
         say(shown=True)
 

@@ -1,7 +1,8 @@
 """The full-screen window that the meter looks at."""
 
+import numpy as np
 from PyQt5.QtCore import QPoint, QRect, QSize, Qt, pyqtSignal
-from PyQt5.QtGui import QCloseEvent, QColor, QKeyEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtGui import QBrush, QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
 from photopic.measure.plan import ScreenSettings
@@ -12,6 +13,15 @@ def exact_colour(code: Code, bits: int) -> QColor:
     """Qt keeps 16 bits a channel. Repeating a code's bits gives it back whether Qt then rounds or cuts."""
     red, green, blue = (level << (16 - bits) | level >> (2 * bits - 16) for level in code)
     return QColor.fromRgba64(red, green, blue)
+
+
+def dither_tile(code: Code, share: float, bits: int, side: int = 256) -> QImage:
+    """Noise in which exactly that share of the pixels is one code higher. Its pixels are the screen's."""
+    order = np.random.default_rng(0).permutation(side * side).reshape(side, side)
+    red, green, blue = (np.uint32(level) + (order < round(share * side * side)) for level in code)
+    words = (0xFFFFFFFF << 3 * bits & 0xFFFFFFFF) | red << 2 * bits | green << bits | blue
+    form = QImage.Format.Format_RGB30 if bits == 10 else QImage.Format.Format_RGB32
+    return QImage(words.astype(np.uint32).tobytes(), side, side, form).copy()
 
 
 def patch_rectangle(screen: QSize, area: float) -> QRect:
@@ -37,11 +47,15 @@ class PatchWindow(QWidget):
         self._settings = settings
         levels = settings.surround if isinstance(settings.surround, list) else [settings.surround] * 3
         self._surround = as_code([round(level * (2**settings.bits - 1)) for level in levels])
-        self._code: Code = (0, 0, 0)
+        self._brush = QBrush(QColor("black"))
         self._message: str | None = None
 
-    def paint_patch(self, code: Code) -> None:
-        self._code, self._message = code, None
+    def paint_patch(self, code: Code, dither: float) -> None:
+        bits = self._settings.bits
+        if dither:
+            tile = dither_tile(code, dither, bits)
+            tile.setDevicePixelRatio(self.devicePixelRatioF())
+        self._brush, self._message = QBrush(tile) if dither else QBrush(exact_colour(code, bits)), None
         self.repaint()
 
     def paint_aiming_pattern(self, message: str) -> None:
@@ -56,7 +70,7 @@ class PatchWindow(QWidget):
                 return
             if patch != self.rect():
                 painter.fillRect(self.rect(), exact_colour(self._surround, self._settings.bits))
-            painter.fillRect(patch, exact_colour(self._code, self._settings.bits))
+            painter.fillRect(patch, self._brush)
 
     def _draw_aiming_pattern(self, painter: QPainter, patch: QRect, message: str) -> None:
         """Rings and a cross to centre and focus on, inside the patch's outline."""

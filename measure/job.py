@@ -5,10 +5,10 @@ from collections.abc import Callable
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screen import ScreenError
 from photopic.measure.analysis import fit_record, verified_linearity
-from photopic.measure.colour_search import search_targets
-from photopic.measure.opening import check_sight, warm_up
-from photopic.measure.patches import shuffled_patches, verification_patches
 from photopic.measure.plan import Plan
+from photopic.measure.procedures.colour_search import search_targets
+from photopic.measure.procedures.opening import check_sight, warm_up
+from photopic.measure.procedures.patches import shuffled_patches, verification_patches
 from photopic.measure.record.model import Reading
 from photopic.measure.record.store import RecordWriter
 from photopic.measure.scheduler import Rig, RunStopped, Scheduler
@@ -17,8 +17,6 @@ from photopic.solvers.errors import InputError
 
 def _characterise(scheduler: Scheduler, writer: RecordWriter, plan: Plan) -> None:
     record = writer.record
-    check_sight(scheduler.step("sight"), plan.top)
-    warm_up(scheduler, plan.top, plan.warmup)
     if record.fit is None:
         for step, code in shuffled_patches(plan):
             scheduler.measure(code, step)
@@ -37,7 +35,9 @@ def run_job(
     """Do whatever of the plan the record lacks. A run that ends early notes why, and raises RunStopped."""
     scheduler = Scheduler(rig, writer, plan.screen.settle, on_reading)
     try:
-        _characterise(scheduler, writer, plan)
+        scheduler.perform(lambda: check_sight(scheduler.step("sight"), plan.top))
+        scheduler.perform(lambda: warm_up(scheduler, plan.top, plan.warmup))
+        scheduler.perform(lambda: _characterise(scheduler, writer, plan))
     except (RunStopped, MeterError, ScreenError, InputError) as error:
         scheduler.log("stop", str(error))
         raise RunStopped(str(error)) from error

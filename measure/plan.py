@@ -5,27 +5,18 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from photopic import data
 from photopic.measure.files import decode, read_bytes
+from photopic.measure.meter_settings import MeterSettings
+from photopic.measure.section import Section
 from photopic.solvers.errors import InputError, likely_names, unknown_name
 
 Level = Annotated[float, Field(ge=0, le=1)]
 Settings = dict[str, Any]
 
-PATHS = (("out",), ("search", "targets"))  # in a plan file these are relative to the file
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
-
-
-class MeterSettings(Section):
-    name: str | None = None
-    port: str | None = None
-    unit: Literal["cd/m2", "fL"] = "cd/m2"
-    rtscts: bool = False
+PATHS = (("out",), ("search", "targets"), ("meter", "ccmx"))  # in a plan file these are relative to the file
 
 
 class ScreenSettings(Section):
@@ -56,6 +47,7 @@ class SearchSettings(Section):
 
 class VerifySettings(Section):
     levels: int = Field(ge=2, le=200)
+    contrast: bool = False
 
 
 class VirtualSettings(Section):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photopic.measure.patches import opening_patches, ramp_patches
 from photopic.measure.plan import Plan
+from photopic.measure.procedures.patches import opening_patches, ramp_patches
 from photopic.measure.record.model import Record
 from photopic.solvers.samples import AXES
 from photopic.solvers.search.methods import find_method

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photopic.solvers.arrays import Floats
+from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.samples import CHANNELS
@@ -45,6 +45,21 @@ class Characterisation:
         if self.primaries is None:
             raise InputError("This calibration holds luminance alone. Colour needs a run with a colorimeter.")
         return TwoStep(self.curves, self.primaries, self.black)
+
+    def luminance(self, drive: Floats) -> Floats:
+        if not self.has_channels:
+            if np.ptp(drive, axis=-1).any():
+                raise InputError("Only grey was measured, so only the luminance of R = G = B is known.")
+            return np.asarray(self.black[1] + self.ramps["grey"].curve(drive[..., 0]))
+        return np.asarray(self.black[1] + sum(curve(drive[..., i]) for i, curve in enumerate(self.curves)))
+
+    def predict(self, drive: Floats) -> Floats:
+        return self.two_step().predict(drive)
+
+    def solve(self, XYZ: Floats) -> tuple[Floats, Mask]:
+        """The drive for each colour, or for the nearest that can be shown, and which are in gamut."""
+        linear = self.two_step().linear_for(XYZ)
+        return self.two_step().drive(linear), np.all(np.abs(linear - 0.5) < 0.5001, axis=-1)
 
     def gamma_table(self, size: int, axis: str = "channels") -> Floats:
         if axis not in TABLE_AXES:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from photopic.cli import running
+from photopic.cli.rigs import meter_driver
 from photopic.cli.terminal import out
 from photopic.drivers.virtual.display import load_display
 from photopic.gui.launch import has_display
@@ -34,10 +35,10 @@ def run_demo(display: str, folder: Path | None, flags: Settings, *, headless: bo
     folder = folder or _free_folder()
     plan = make_plan(flags=merge({"out": str(folder / "demo.h5"), "virtual": {"display": display}}, flags))
     folder.mkdir(parents=True, exist_ok=True)
-    targets = running.check_settings(plan) or [
-        Target(name, as_triple(np.round(XYZ_to_xyY(truth.light(drive)), 4)))
-        for name, drive in COLOURS.items()
-    ]
+    targets = running.check_settings(plan)
+    if not targets and meter_driver(plan).colour:
+        colours = np.round(XYZ_to_xyY(truth.light(list(COLOURS.values()))), 4)
+        targets = [Target(name, as_triple(xyY)) for name, xyY in zip(COLOURS, colours, strict=True)]
     watch = not headless and has_display()
     out.print(
         f"Demo: an emulated meter looks at a virtual display, {truth.description}. Times are virtual too."

@@ -1,9 +1,8 @@
-"""Putting a screen, a meter and a clock together."""
+"""A plan's meter, and the real screen that it looks at."""
 
 import sys
 import threading
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,16 +10,14 @@ from typing import Any
 import numpy as np
 
 from photopic.cli.terminal import out
-from photopic.drivers.catalogue import DRIVERS, MeterOptions, find_driver
-from photopic.drivers.clock import SystemClock, VirtualClock
-from photopic.drivers.virtual.display import load_display
+from photopic.drivers.catalogue import DRIVERS, Driver, MeterOptions, find_driver
+from photopic.drivers.clock import Clock, SystemClock
+from photopic.drivers.meter import Meter
 from photopic.drivers.virtual.rig import emulated_meter
-from photopic.drivers.virtual.screen import VirtualScreen
-from photopic.gui.launch import has_display
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.plan import Plan
-from photopic.measure.record.model import Record
 from photopic.measure.scheduler import Rig
+from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 
 
@@ -35,18 +32,23 @@ def attended() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
 
 
-@contextmanager
-def virtual_rig(plan: Plan, earlier: Record | None = None, pace: float = 0.0) -> Iterator[OpenRig]:
-    assert plan.virtual.display
-    readings = earlier.readings if earlier else []
-    clock = VirtualClock(max([time.time(), *(reading.time for reading in readings[-1:])]), pace)
-    screen = VirtualScreen(load_display(plan.virtual.display), plan.screen.bits)
-    rng = np.random.default_rng([plan.seed, 3, len(readings)])
-    with closing(emulated_meter(screen.light, clock, rng, plan.virtual.noise)) as meter:
-        about = meter.open()
-        about["model"] = f"emulated {about['model']}"
-        setup = {"meter": about, "screen": {"name": f"virtual {plan.virtual.display}"}}
-        yield OpenRig(Rig(screen, meter, clock), setup, 0 if has_display() else None)
+def meter_driver(plan: Plan) -> Driver:
+    """The plan's meter. A virtual rig has a CS-100A unless another is named."""
+    return find_driver(plan.meter.name or "cs100a")
+
+
+def check_meter(plan: Plan, *, needs_colour: bool) -> None:
+    """All that can be checked without the hardware."""
+    if needs_colour and not meter_driver(plan).colour:
+        raise InputError(
+            f"The {plan.meter.name} measures luminance alone, so it cannot find colours. "
+            "Leave the targets out, or use a colorimeter."
+        )
+    meter_driver(plan)
+
+
+def virtual_meter(plan: Plan, light: Callable[[], Floats], clock: Clock, rng: np.random.Generator) -> Meter:
+    return emulated_meter(light, clock, rng, plan.virtual.noise)
 
 
 def _let_user_aim(screen: PatchScreen, plan: Plan) -> None:
@@ -72,7 +74,7 @@ def real_rig(plan: Plan) -> Iterator[OpenRig]:
     if not plan.meter.name:
         raise InputError(f"No meter is named. Choose one with --meter: {', '.join(DRIVERS)}.")
     clock = SystemClock()
-    options = MeterOptions(**plan.meter.model_dump(exclude={"name"}))
+    options = MeterOptions(**plan.meter.model_dump(exclude={"name", "ccmx"}))
     with closing(find_driver(plan.meter.name).make(options, clock)) as meter:
         about = meter.open()
         with closing(PatchScreen(plan.screen)) as screen:

@@ -7,10 +7,10 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from threading import Event
 
-from photopic.cli.rigs import OpenRig, attended, real_rig, virtual_rig
+from photopic.cli.rigs import OpenRig, attended, check_meter, meter_driver, real_rig
 from photopic.cli.summary import print_summary
 from photopic.cli.terminal import out, progress_bar
-from photopic.drivers.catalogue import find_driver
+from photopic.cli.virtual_rig import virtual_rig
 from photopic.drivers.virtual.display import load_display
 from photopic.formats.exporting import check_replaceable, write_export
 from photopic.formats.targets import read_targets
@@ -38,8 +38,7 @@ def _beside(record: Path) -> tuple[Path, Path]:
 def check_settings(plan: Plan) -> list[Target]:
     """Check all that can be checked without the hardware, and read the targets."""
     find_method(plan.search.method)
-    if plan.meter.name:
-        find_driver(plan.meter.name)
+    check_meter(plan, needs_colour=bool(plan.search.targets))
     if plan.virtual.display:
         load_display(plan.virtual.display)
     if plan.out:
@@ -50,7 +49,7 @@ def check_settings(plan: Plan) -> list[Target]:
 
 
 def print_estimate(plan: Plan, targets: list[Target]) -> None:
-    each = plan.screen.settle + find_driver(plan.meter.name or "cs100a").seconds
+    each = plan.screen.settle + meter_driver(plan).seconds
     count = sum(planned_readings(plan).values())
     out.print(
         f"{count} readings, about {duration_text(count * each)} at {each:.2g} s each ({plan.preset} preset)."
@@ -79,7 +78,7 @@ def _signals_set(stop: Event) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _open_rig(plan: Plan, earlier: Record | None, pace: float = 0.0) -> AbstractContextManager[OpenRig]:
+def open_rig(plan: Plan, earlier: Record | None, pace: float = 0.0) -> AbstractContextManager[OpenRig]:
     return virtual_rig(plan, earlier, pace) if plan.virtual.display else real_rig(plan)
 
 
@@ -121,7 +120,7 @@ def _finish(path: Path, record: Record) -> None:
 def start(plan: Plan, targets: list[Target], *, watch: bool, pace: float = 0.0) -> None:
     if not plan.out:
         raise InputError("The record has no name. Give one with --out, such as --out run.h5.")
-    with _open_rig(plan, None, pace) as opened:
+    with open_rig(plan, None, pace) as opened:
         record = new_record("virtual" if plan.virtual.display else "measured", plan.screen.bits, opened.setup)
         record.plan, record.targets = plan.model_dump(), targets
         with RecordWriter(Path(plan.out), record) as writer:
@@ -138,7 +137,7 @@ def resume(path: Path, flags: Settings, *, watch: bool) -> None:
         record = writer.record
         if record.status != "complete":
             plan = check_plan(merge(record.plan, flags))
-            with _open_rig(plan, record) as opened:
+            with open_rig(plan, record) as opened:
                 record.plan = plan.model_dump()
                 _measure(plan, opened, writer, watch)
     _finish(path, record)

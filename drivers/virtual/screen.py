@@ -11,13 +11,15 @@ class VirtualScreen:
         self._display = display
         self._top = 2**bits - 1
         self._code: Code = (0, 0, 0)
+        self._dither = 0.0
 
-    def show(self, code: Code) -> None:
-        self._code = code
+    def show(self, code: Code, dither: float = 0.0) -> None:
+        self._code, self._dither = code, dither
 
     def escaped(self) -> bool:
         return False
 
     def light(self) -> Floats:
         """The XYZ that a meter sees now."""
-        return self._display.light(np.array(self._code) / self._top)
+        low, high = self._display.light(np.minimum(np.add(self._code, [[0], [1]]) / self._top, 1))
+        return np.asarray(low + self._dither * (high - low))

@@ -10,6 +10,7 @@ ORIGINS = {
     "measured": "measured",
     "virtual": "VIRTUAL display and emulated meter: not a real measurement",
     "imported": "imported",
+    "by-eye": "BY EYE: relative luminance, with no meter",
 }
 
 

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,13 @@ import numpy as np
 
 from photopic.drivers.meter import Quality
 from photopic.measure.files import read_bytes, write_atomically
-from photopic.measure.record.model import Event, Reading, Record
+from photopic.measure.record.model import Answer, Event, Mark, Reading, Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.gamma.linearity import Linearity
 from photopic.solvers.search.result import SearchResult, Target
+from photopic.solvers.spectra import Spectrum
 
 FORMAT = "photopic record"
 VERSION = 1
@@ -26,7 +27,8 @@ LARGEST = 2**31  # bytes
 
 XYY = "CIE 1931 x, y; Y in cd/m^2"
 SECONDS = "s since 1970-01-01 UTC"
-# For each list of the record: its entry type, and each column's type, width and units.
+DOCUMENTS = ("setup", "plan", "results")  # stored as JSON
+# For each list of the record: its entry type, and in the order of its fields their type, width and units.
 TABLES: dict[str, tuple[type, dict[str, tuple[Any, int, str]]]] = {
     "readings": (
         Reading,
@@ -38,10 +40,13 @@ TABLES: dict[str, tuple[type, dict[str, tuple[Any, int, str]]]] = {
             "time": (float, 1, SECONDS),
             "reply": (bytes, 1, ""),
             "target": (int, 1, "row of /targets from 0, or -1"),
+            "uncorrected": (float, 3, XYY),
         },
     ),
     "events": (Event, {"time": (float, 1, SECONDS), "kind": (str, 1, ""), "message": (str, 1, "")}),
-    "targets": (Target, {"name": (str, 1, ""), "values": (float, 3, XYY)}),
+    "targets": (Target, {"name": (str, 1, ""), "values": (float, 3, "in `space`"), "space": (str, 1, "")}),
+    "marks": (Mark, {"reading": (int, 1, "row of /readings from 0"), "reason": (str, 1, "")}),
+    "answers": (Answer, {"time": (float, 1, SECONDS), "task": (str, 1, ""), "value": (str, 1, "")}),
     "searches": (
         SearchResult,
         {
@@ -84,6 +89,26 @@ def _values(dataset: h5py.Dataset, kind: type, width: int) -> list[Any]:
     return [decoded[value] for value in values]
 
 
+def _write_spectra(file: h5py.File, readings: list[Reading]) -> None:
+    spectra = {place: reading.spectrum for place, reading in enumerate(readings) if reading.spectrum}
+    if not spectra:
+        return
+    grids = np.array([(found.start, found.step, len(found.radiance)) for found in spectra.values()])
+    radiance = np.full((len(spectra), int(grids[:, 2].max())), np.nan)
+    for row, found in zip(radiance, spectra.values(), strict=True):
+        row[: len(found.radiance)] = found.radiance
+    group = file.create_group("spectra")
+    _put(group, "reading", np.array(list(spectra)), "row of /readings from 0")
+    _put(group, "grid", grids, "first nm, step in nm, count")
+    _put(group, "radiance", radiance, "W/(sr m^2 nm)")
+
+
+def _read_spectra(group: h5py.Group, readings: list[Reading]) -> None:
+    columns = (group[name][()].tolist() for name in ("reading", "grid", "radiance"))
+    for place, (start, step, count), row in zip(*columns, strict=True):
+        readings[place] = replace(readings[place], spectrum=Spectrum(start, step, tuple(row[: int(count)])))
+
+
 def _write_fit(group: h5py.Group, fit: Characterisation) -> None:
     _put(group, "black", fit.black, "XYZ in cd/m^2")
     _put(group, "gamma_table", fit.gamma_table(256), "R, G, B drive on 0..1")
@@ -118,8 +143,9 @@ def write_record(path: Path, record: Record) -> None:
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
         file.attrs.update(format=FORMAT, format_version=VERSION, origin=record.origin, created=record.created)
-        file.attrs.update(bits=record.bits, status=record.status)
-        file["setup"], file["plan"] = json.dumps(record.setup), json.dumps(record.plan)
+        file.attrs.update(bits=record.bits, status=record.status, relative=int(record.relative))
+        for name in DOCUMENTS:
+            file[name] = json.dumps(getattr(record, name))
         for name, (_, columns) in TABLES.items():
             group = file.create_group(name)
             for column, (kind, width, units) in columns.items():
@@ -127,6 +153,7 @@ def write_record(path: Path, record: Record) -> None:
                 _put(group, column, _column(values, kind, width), units)
         codes = np.round(file["readings/drive"][()] * record.top).astype(np.uint16)
         _put(file["readings"], "code", codes, f"R, G, B codes on 0..{record.top}")
+        _write_spectra(file, record.readings)
         if record.fit:
             _write_fit(file.create_group("fit"), record.fit)
         verified = file.create_group("linearity", track_order=True)
@@ -141,11 +168,16 @@ def _read(file: h5py.File, path: Path) -> Record:
         raise InputError(f"{path} is an HDF5 file, but not a Photopic record.")
     if about["format_version"] > VERSION:
         raise InputError(f"{path} was written by a newer Photopic. Upgrade to open it.")
-    record = Record(about["origin"], about["created"], int(about["bits"]), about["status"])
-    record.setup, record.plan = json.loads(file["setup"][()]), json.loads(file["plan"][()])
+    record = Record(
+        about["origin"], about["created"], int(about["bits"]), about["status"], bool(about["relative"])
+    )
+    for name in DOCUMENTS:
+        setattr(record, name, json.loads(file[name][()]))
     for name, (entry_type, columns) in TABLES.items():
-        lists = [_values(file[name][field.name], *columns[field.name][:2]) for field in fields(entry_type)]
+        lists = [_values(file[name][column], kind, width) for column, (kind, width, _) in columns.items()]
         setattr(record, name, [entry_type(*row) for row in zip(*lists, strict=True)])
+    if "spectra" in file:
+        _read_spectra(file["spectra"], record.readings)
     if "fit" in file:
         record.fit = _read_fit(file["fit"])
     for name, group in file["linearity"].items():
@@ -165,7 +197,7 @@ def read_record(path: Path) -> Record:
             return _read(file, path)
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, IndexError) as error:
         raise InputError(
             f"{path} is damaged or was cut short ({error}). Copy it again from its source."
         ) from None

@@ -13,12 +13,19 @@ from typing import Any
 
 from photopic.drivers.meter import Quality
 from photopic.measure.files import sync_folder
-from photopic.measure.record.model import Event, Reading, Record
+from photopic.measure.record.model import Answer, Event, Mark, Reading, Record
 from photopic.solvers.search.result import SearchResult
+from photopic.solvers.spectra import Spectrum
 
-Entry = Reading | Event | SearchResult
+Entry = Reading | Event | SearchResult | Mark | Answer
 
-LISTS: dict[str, type[Entry]] = {"readings": Reading, "events": Event, "searches": SearchResult}
+LISTS: dict[str, type[Entry]] = {
+    "readings": Reading,
+    "events": Event,
+    "searches": SearchResult,
+    "marks": Mark,
+    "answers": Answer,
+}
 
 
 def journal_path(record: Path) -> Path:
@@ -43,6 +50,8 @@ def _decode(name: str, fields: dict[str, Any]) -> Entry:
     }
     if name == "readings":
         values.update(reply=values["reply"].encode("latin-1"), quality=Quality(values["quality"]))
+        if found := values["spectrum"]:
+            values["spectrum"] = Spectrum(found["start"], found["step"], tuple(found["radiance"]))
     return LISTS[name](**values)
 
 

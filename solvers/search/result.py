@@ -8,7 +8,8 @@ from photopic.solvers.arrays import Code, Triple
 @dataclass(frozen=True)
 class Target:
     name: str
-    values: Triple  # xyY
+    values: Triple
+    space: str = "xyY"  # or XYZ, Lab, Luv, cones (L, M, S contrasts) or DKL (luminance, L-M, S)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def test_a_ti3_file_gives_a_table(name):
 def test_real_cs100a_readings_give_a_table_and_name_their_clipped_channel():
     file = real_data("ramps/mcalibrator2_meg_b1.mat")
     table = exported_table(file)
-    assert departure(table, loadmat(file, simplify_cells=True)["lum"]) < 0.006  # these readings are noisy
+    assert departure(table, loadmat(file, simplify_cells=True)["lum"]) < 0.01  # they scatter by 0.5 %
     assert any("blue ramp is clipped" in warning for warning in shown("run.h5")["warnings"])
 
 

@@ -24,6 +24,16 @@ def test_every_code_reaches_every_pixel_with_no_pointer(open_desktop, depth, bit
             assert (desktop.pixels() == code).all(), code
 
 
+@pytest.mark.parametrize(("depth", "bits"), [(24, 8), (30, 10)])
+def test_a_dithered_patch_has_its_share_of_pixels_one_code_higher(open_desktop, depth, bits):
+    desktop = open_desktop(f"256x256x{depth}")
+    with patch_screen(bits=bits) as screen:
+        screen.show((100, 101, 200), dither=0.3)
+        colours, counts = np.unique(desktop.pixels().reshape(-1, 3), axis=0, return_counts=True)
+    assert colours.tolist() == [[100, 101, 200], [101, 102, 201]]
+    assert counts[1] / 256**2 == pytest.approx(0.3, abs=1e-4)
+
+
 def test_the_frame_buffer_would_show_a_pointer(open_desktop):
     desktop = open_desktop("96x64x24", window_manager=True)
     wait_until(lambda: len(np.unique(desktop.pixels()[20:44, 36:60])) > 1)

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from photopic.measure.patches import ramp_patches, shuffled_patches
 from photopic.measure.plan import make_plan
+from photopic.measure.procedures.patches import ramp_patches, shuffled_patches
 from photopic.solvers.errors import InputError
 
 

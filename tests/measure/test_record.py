@@ -11,10 +11,14 @@ from photopic.drivers.meter import Quality
 from photopic.measure.record.model import Event, Reading
 from photopic.measure.record.store import RecordWriter, new_record, open_record, save_new
 from photopic.solvers.errors import InputError
+from photopic.solvers.spectra import Spectrum
 
 PATH = Path("run.h5")
 READINGS = [
-    Reading((1.0, 0.0, 0.2), (0.3, 0.4, 12.5), Quality.OK, "ramp", 1e9, b"OK00,\\x\r\n"),
+    Reading(
+        (1.0, 0.0, 0.2), (0.3, 0.4, 12.5), Quality.OK, "ramp", 1e9, b"OK00,\\x\r\n", -1, (0.31, 0.4, 12.0)
+    ),
+    Reading((1.0, 1.0, 1.0), (0.3, 0.3, 90.0), spectrum=Spectrum(380.0, 4.0, (0.001, 0.002))),
     Reading((0.0, 0.0, 0.0), (math.nan, math.nan, 0.01), Quality.DIM, "search", 1e9 + 2, b"\x00\xff\x00", 3),
 ]
 

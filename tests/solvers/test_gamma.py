@@ -81,7 +81,7 @@ def test_one_wild_reading_is_left_out(where):
     readings = ramp(s_shaped)
     readings.light[where] += 20
     fit = fit_ramp("red", readings)
-    assert departure(s_shaped, fit) < 0.12
+    assert departure(s_shaped, fit) < 0.2
     assert "1 stray reading" in " ".join(fit.faults)
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from photopic._api.contrast import ContrastMethods
 from photopic.measure.analysis import current_fit
 from photopic.measure.record.store import open_record
 from photopic.solvers.arrays import Floats
-from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 
 
@@ -23,11 +23,8 @@ def _drive(rgb: ArrayLike) -> Floats:
     return drive
 
 
-class Calibration:
+class Calibration(ContrastMethods):
     """A display, as `photopic.load` returns it. Drive levels are 0..1, and Y and XYZ are in cd/m²."""
-
-    def __init__(self, fit: Characterisation) -> None:
-        self._fit = fit
 
     def gamma_table(self, size: int = 256, axis: str = "channels") -> Floats:
         """A (size, 3) table for Screen('LoadNormalizedGammaTable').
@@ -38,10 +35,7 @@ class Calibration:
 
     def luminance(self, rgb: ArrayLike) -> Floats:
         """Y for drive levels (..., 3)."""
-        drive = _drive(rgb)
-        return np.asarray(
-            self._fit.black[1] + sum(curve(drive[..., i]) for i, curve in enumerate(self._fit.curves))
-        )
+        return self._fit.luminance(_drive(rgb))
 
 
 def load(path: str | os.PathLike[str]) -> Calibration:
@@ -51,4 +45,4 @@ def load(path: str | os.PathLike[str]) -> Calibration:
         warnings.warn(
             f"The run in {path} is not finished, so this fit rests on the readings so far.", stacklevel=2
         )
-    return Calibration(current_fit(record))
+    return Calibration(current_fit(record), record.bits)

@@ -1,6 +1,6 @@
 """What comes before the measurements proper: seeing that the meter sees, and warming up."""
 
-from photopic.measure.patches import along, opening_patches
+from photopic.measure.procedures.patches import along, opening_patches
 from photopic.measure.scheduler import Measure, RunStopped, Scheduler
 from photopic.solvers.samples import CHANNELS
 

@@ -1,0 +1,1 @@
+"""The public names. `photopic` exports them."""

@@ -1,0 +1,105 @@
+"""Commands that measure a display."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from photopic.cli.flags import (
+    Bits,
+    MeterName,
+    Method,
+    NoWatch,
+    Port,
+    Preset,
+    RecordPath,
+    ScreenNumber,
+    Seed,
+    Targets,
+)
+
+app = Typer()
+
+
+def _minutes(warmup: str | None) -> str | float | None:
+    with suppress(TypeError, ValueError):
+        return float(warmup)  # type: ignore[arg-type]
+    return warmup
+
+
+@app.command()
+def demo(
+    display: Annotated[str, Option(help="crt, lcd, dlp or oled.")] = "lcd",
+    folder: Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write demo.h5.")] = None,
+    headless: Annotated[bool, Option("--headless", help="Open no window.")] = False,
+    meter: MeterName = None,
+    preset: Preset = None,
+    targets: Targets = None,
+    method: Method = None,
+    bits: Bits = None,
+    seed: Seed = None,
+) -> None:
+    """Do the whole job on a virtual display, with an emulated meter."""
+    from photopic.cli.demo import run_demo
+
+    flags = {
+        "preset": preset,
+        "seed": seed,
+        "meter": {"name": meter},
+        "screen": {"bits": bits},
+        "search": {"targets": targets, "method": method},
+    }
+    run_demo(display, folder, flags, headless=headless)
+
+
+@app.command()
+def run(
+    plan_file: Annotated[
+        Path | None, Argument(metavar="[PLAN.toml]", help="Settings; flags override them.")
+    ] = None,
+    meter: MeterName = None,
+    port: Port = None,
+    ccmx: Annotated[str | None, Option(metavar="FILE", help="An ArgyllCMS correction for the meter.")] = None,
+    record: Annotated[str | None, Option("--out", metavar="RUN.h5", help="The record to write.")] = None,
+    preset: Preset = None,
+    screen: ScreenNumber = None,
+    bits: Bits = None,
+    settle: Annotated[
+        float | None, Option(metavar="SECONDS", help="The wait between a patch and its reading.")
+    ] = None,
+    warmup: Annotated[str | None, Option(metavar="auto|off|MINUTES", help="How long to warm up.")] = None,
+    targets: Targets = None,
+    method: Method = None,
+    seed: Seed = None,
+    no_watch: NoWatch = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Check the settings and print the run's length.")
+    ] = False,
+) -> None:
+    """Measure a display, fit its gamma tables and find the codes of its targets."""
+    from photopic.cli import running
+    from photopic.measure.plan import make_plan
+
+    flags = {
+        "preset": preset,
+        "out": record,
+        "seed": seed,
+        "warmup": _minutes(warmup),
+        "meter": {"name": meter, "port": port, "ccmx": ccmx},
+        "screen": {"number": screen, "bits": bits, "settle": settle},
+        "search": {"targets": targets, "method": method},
+    }
+    plan = make_plan(plan_file, flags)
+    wanted = running.check_settings(plan)
+    running.print_estimate(plan, wanted)
+    if not dry_run:
+        running.start(plan, wanted, watch=not no_watch)
+
+
+@app.command()
+def resume(path: RecordPath, port: Port = None, no_watch: NoWatch = False) -> None:
+    """Go on with a run that stopped early."""
+    from photopic.cli import running
+
+    running.resume(path, {"meter": {"port": port}}, watch=not no_watch)

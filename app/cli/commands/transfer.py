@@ -1,0 +1,54 @@
+"""Commands that bring other programs' files in, and send a calibration out."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from photopic.cli.flags import (
+    RecordPath,
+)
+from photopic.cli.terminal import out, print_warnings
+from photopic.measure.analysis import current_fit, record_warnings
+from photopic.measure.record.store import check_new, open_record, save_new
+
+app = Typer()
+
+
+@app.command()
+def export(
+    path: RecordPath,
+    file: Annotated[Path, Option("--out", metavar="FILE", help="The file to write.")],
+    name: Annotated[str, Option("--format", help="ptb: a gamma table for Psychtoolbox.")] = "ptb",
+    size: Annotated[int, Option(help="The table's rows.")] = 256,
+    axis: Annotated[
+        str, Option(metavar="channels|grey", help="Make each channel linear, or R=G=B.")
+    ] = "channels",
+    fit: Annotated[str | None, Option(help="Fit again with auto, gog, gogo or spline.")] = None,
+) -> None:
+    """Write a record's calibration for another program."""
+    from photopic.formats.exporting import write_export
+    from photopic.formats.writers.export import ORIGINS, Export
+
+    record = open_record(path)
+    fitted = current_fit(record, fit)
+    warnings = record_warnings(record, fitted)
+    usage = write_export(name, Export(path, record, fitted, warnings, file, size, axis))
+    print_warnings(warnings)
+    out.print(f"Wrote {file} ({ORIGINS[record.origin]}). To load it:")
+    out.print("\n".join(f"  {line}" for line in usage))
+
+
+@app.command("import")
+def import_(
+    file: Annotated[Path, Argument(metavar="FILE", help="An ArgyllCMS .ti3 file, or Mcalibrator2 results.")],
+    path: Annotated[Path, Option("--out", metavar="RUN.h5", help="The record to write.")],
+) -> None:
+    """Make a record of another program's measurements."""
+    from photopic.cli.summary import print_summary
+    from photopic.formats.importing import import_file
+
+    check_new(path)
+    record = import_file(file)
+    save_new(path, record)
+    print_summary(path, record)

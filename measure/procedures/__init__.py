@@ -1,0 +1,1 @@
+"""Procedures: plain functions that ask the scheduler for readings."""
