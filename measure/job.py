@@ -23,7 +23,7 @@ def _characterise(scheduler: Scheduler, writer: RecordWriter, plan: Plan) -> Non
         record.fit = fit_record(record)
         writer.checkpoint()
     search_targets(scheduler, writer, plan, record.fit)
-    if not record.linearity:
+    if not record.linearity and record.in_steps("ramp") and record.origin != "imported":
         for code in verification_patches(plan, record.fit):
             scheduler.measure(code, "verify")
         record.linearity = verified_linearity(record, record.fit)

@@ -53,3 +53,20 @@ def percent_error(xyY: ArrayLike, target: ArrayLike) -> Floats:
     """
     error = np.linalg.norm(100 * (np.asarray(xyY, dtype=float) / np.asarray(target) - 1), axis=-1)
     return np.where(np.isnan(error), np.inf, error)
+
+
+def XYZ_to_Lab(XYZ: ArrayLike, white: ArrayLike) -> Floats:
+    """CIE 1976 L*a*b*, with the white given as XYZ on the same scale.
+
+    >>> XYZ_to_Lab([11.875, 12.5, 13.625], [95.0, 100.0, 109.0]).round(6).tolist()
+    [42.0, 0.0, 0.0]
+    """
+    share = np.asarray(XYZ, dtype=float) / np.asarray(white)
+    X, Y, Z = np.moveaxis(np.where(share > 216 / 24389, np.cbrt(share), share * 841 / 108 + 4 / 29), -1, 0)
+    return np.stack([116 * Y - 16, 500 * (X - Y), 200 * (Y - Z)], axis=-1)
+
+
+def delta_E00(XYZ: ArrayLike, other: ArrayLike, white: ArrayLike) -> Floats:
+    """CIEDE2000 between colours seen beside a white."""
+    difference = colour_science().difference.delta_E_CIE2000
+    return np.asarray(difference(XYZ_to_Lab(XYZ, white), XYZ_to_Lab(other, white)))

@@ -14,5 +14,6 @@ Targets = Annotated[str | None, Option(metavar="FILE", help="Colours to find: a 
 Method = Annotated[str | None, Option(help="How to search for the colours.")]
 Seed = Annotated[int | None, Option(help="The seed of the patches' order. Default: a new one.")]
 Bits = Annotated[int | None, Option(help="Bits for each channel: 8 (the default) or 10.")]
+Warmup = Annotated[str | None, Option(metavar="auto|off|MINUTES", help="How long to warm up.")]
 NoWatch = Annotated[bool, Option("--no-watch", help="Open no live plots.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]

@@ -2,7 +2,7 @@
 
 import shlex
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from threading import Event
@@ -20,7 +20,7 @@ from photopic.gui.launch import start_watcher
 from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.files import write_atomically
 from photopic.measure.job import run_job
-from photopic.measure.plan import Plan, Settings, check_plan, merge
+from photopic.measure.plan import Plan, Settings, make_plan, merge
 from photopic.measure.progress import duration_text, planned_readings
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import RecordWriter, check_new, new_record, open_record
@@ -128,16 +128,31 @@ def start(plan: Plan, targets: list[Target], *, watch: bool, pace: float = 0.0) 
     _finish(writer.path, record)
 
 
+def extend(path: Path, flags: Settings, *, watch: bool, targets: Sequence[Target] = ()) -> None:
+    """Do what a record lacks under its own settings, changed by `flags`. It may have any origin."""
+    with RecordWriter(path) as writer:
+        record = writer.record
+        plan = make_plan(flags=merge(record.plan or {"screen": {"bits": record.bits}}, flags))
+        find_method(plan.search.method)
+        check_meter(plan, needs_colour=bool(targets))
+        if targets and record.fit:
+            record.fit.two_step()
+        with open_rig(plan, record) as opened:
+            record.plan = plan.model_dump()
+            record.targets += targets
+            _measure(plan, opened, writer, watch)
+    _finish(path, record)
+
+
 def resume(path: Path, flags: Settings, *, watch: bool) -> None:
-    if not open_record(path).plan:
+    record = open_record(path)
+    if record.origin == "by-eye" and not record.fit:
+        raise InputError(f"{path} is a calibration by eye. Go on with it by `photopic by-eye --out {path}`.")
+    if record.origin == "imported" and not record.plan:
         raise InputError(
             f"{path} was imported, so it has no run to go on with. Start one with `photopic run`."
         )
-    with RecordWriter(path) as writer:
-        record = writer.record
-        if record.status != "complete":
-            plan = check_plan(merge(record.plan, flags))
-            with open_rig(plan, record) as opened:
-                record.plan = plan.model_dump()
-                _measure(plan, opened, writer, watch)
-    _finish(path, record)
+    if record.status == "complete":
+        _finish(path, record)
+    else:
+        extend(path, flags, watch=watch)

@@ -17,6 +17,7 @@ from photopic.cli.flags import (
     ScreenNumber,
     Seed,
     Targets,
+    Warmup,
 )
 
 app = Typer()
@@ -68,7 +69,7 @@ def run(
     settle: Annotated[
         float | None, Option(metavar="SECONDS", help="The wait between a patch and its reading.")
     ] = None,
-    warmup: Annotated[str | None, Option(metavar="auto|off|MINUTES", help="How long to warm up.")] = None,
+    warmup: Warmup = None,
     targets: Targets = None,
     method: Method = None,
     seed: Seed = None,
@@ -103,3 +104,27 @@ def resume(path: RecordPath, port: Port = None, no_watch: NoWatch = False) -> No
     from photopic.cli import running
 
     running.resume(path, {"meter": {"port": port}}, watch=not no_watch)
+
+
+@app.command()
+def search(
+    path: RecordPath,
+    targets: Annotated[Path, Option(metavar="FILE", help="Colours to find: a table with columns x,y,Y.")],
+    method: Method = None,
+    meter: MeterName = None,
+    port: Port = None,
+    screen: ScreenNumber = None,
+    warmup: Warmup = None,
+    no_watch: NoWatch = False,
+) -> None:
+    """Find the codes of more colours, starting from an existing record."""
+    from photopic.cli import running
+    from photopic.formats.targets import read_targets
+
+    flags = {
+        "warmup": _minutes(warmup),
+        "meter": {"name": meter, "port": port},
+        "screen": {"number": screen},
+        "search": {"method": method},
+    }
+    running.extend(path, flags, watch=not no_watch, targets=read_targets(targets))
