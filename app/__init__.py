@@ -4,5 +4,8 @@ The names in `__all__` are the whole public interface. Every submodule is privat
 """
 
 from photopic._api.calibration import Calibration, load
+from photopic.solvers.by_eye.gamma import gamma_from_matches
+from photopic.solvers.contrast.ambient import ambient_remap, ambient_remap_inverse
+from photopic.solvers.contrast.csf import csf
 
-__all__ = ["Calibration", "load"]
+__all__ = ["Calibration", "ambient_remap", "ambient_remap_inverse", "csf", "gamma_from_matches", "load"]

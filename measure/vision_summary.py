@@ -1,0 +1,67 @@
+"""A record's results on contrast, room light and the tasks by eye, in words."""
+
+import math
+from typing import Any
+
+from photopic.measure.record.model import Record
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.contrast.advice import smallest_contrasts
+
+COARSE = 0.06  # log units: with a larger standard error the check of contrast says little
+
+
+def log_error(level: dict[str, Any], against: str = "predicted") -> float:
+    return math.log10(level["measured"] / level[against]) if level["measured"] > 0 else -math.inf
+
+
+def _resolution(record: Record, fit: Characterisation) -> list[str]:
+    middle = (fit.white + float(fit.black[1])) / 2
+    steps = smallest_contrasts(fit, record.bits, middle)
+    listed = ", ".join(f"{name} {100 * step:.2g} %" for name, step in steps.items())
+    return [
+        f"One step at half of white, as Michelson contrast: {listed}.",
+        "Noisy-bit has no steps. `photopic advise` compares these with the threshold for your stimulus.",
+    ]
+
+
+def contrast_lines(check: dict[str, Any]) -> list[str]:
+    lines = [
+        f"Weber contrast from 0 to 2.5 log units on white ({check['background']:.4g} cd/m²), "
+        f"with {100 * check['noise']:.2g} % of noise in a reading."
+    ]
+    for method in dict.fromkeys(level["method"] for level in check["levels"]):
+        levels = [level for level in check["levels"] if level["method"] == method]
+        worst = max(levels, key=lambda level: abs(log_error(level)))
+        failed = sum(not level["passed"] for level in levels)
+        lines.append(
+            f"{method}: worst error {log_error(worst):+.3f} ± {worst['uncertainty']:.3f} log unit, at "
+            f"{100 * worst['intended']:.2g} %; "
+            f"{failed} of {len(levels)} levels clearly beyond {check['tolerance']:g}."
+        )
+    return lines
+
+
+def vision_sections(record: Record, fit: Characterisation | None) -> dict[str, list[str]]:
+    """Lines under their headings."""
+    sections = {}
+    if fit:
+        sections["Contrast resolution"] = _resolution(record, fit)
+    if "contrast" in record.results:
+        sections["Contrast, checked with the meter"] = contrast_lines(record.results["contrast"])
+    return sections
+
+
+def vision_warnings(record: Record) -> list[str]:
+    warnings = []
+    if check := record.results.get("contrast"):
+        if not check["passed"]:
+            warnings.append(
+                f"Measured contrasts are more than {check['tolerance']:g} log unit from this calibration's. "
+                "Do not use it for low contrasts: warm the display up, and calibrate again with the meter."
+            )
+        if (widest := max(level["uncertainty"] for level in check["levels"])) > COARSE:
+            warnings.append(
+                f"The readings were too noisy to prove the lowest contrasts (± {widest:.2f} log unit). "
+                "Warm the display up, and use the meter's slowest setting."
+            )
+    return warnings

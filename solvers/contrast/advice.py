@@ -1,0 +1,112 @@
+"""Whether a display's steps are fine enough to measure a contrast threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from photopic.solvers.arrays import Floats
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.contrast.bit_stealing import bit_stealing_table
+from photopic.solvers.contrast.csf import INTEGRATION_TIME, csf, physical_csf, practical_csf
+from photopic.solvers.contrast.levels import check_range, grey_table, step_at
+from photopic.solvers.contrast.noise import TILE, high_pass_tile
+from photopic.solvers.errors import InputError
+
+# With this many steps up to threshold, rounding moves a contrast there by at most 0.06 log unit.
+ENOUGH_STEPS = 4.0
+MOST_ELEVATION = 0.05  # of the threshold, by the dither's noise
+# Allard & Faubert (2008), experiment 2: the keener of two observers just saw static uniform noise that
+# spanned 5.9 linear codes around code 128, at 47 cd/m² and 64 pixels a degree, in a disc 2° across.
+JUST_SEEN = {"rms": 5.9 / 12**0.5 / 128, "L": 47.0, "pixels_per_degree": 64.0}
+JUST_SEEN_FIELD = 2.0
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    luminance: float  # the mean, in the calibration's units
+    cycles_per_degree: float
+    field_degrees: float
+    pixels_per_degree: float
+    orientation_degrees: float = 0.0
+    surround: float | None = None
+    monocular: bool = False
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Contrasts are Michelson. Noise is that of static noisy-bit at its worst, halfway between two codes."""
+
+    threshold: float
+    smallest: dict[str, float]  # the contrast of one step, for each method that has steps
+    enough: dict[str, bool]  # for each method
+    threshold_elevation: float  # the share by which the noise raises the threshold
+    noise_visibility: dict[str, float]  # for white and high-pass noise; 1 is just seen
+
+
+def pixels_per_degree(distance_cm: float, pitch_mm: float) -> float:
+    """At the middle of the screen.
+
+    >>> round(pixels_per_degree(114, 320 / 1024))
+    64
+    """
+    return float(10 * distance_cm * np.radians(1) / pitch_mm)
+
+
+def _seen_noise(rms: float, L: float, pixels_per_degree: float, spectrum: Floats | float = 1.0) -> float:
+    """RMS contrast weighted by the CSF. `spectrum` is power on the tile's grid, with a mean of 1."""
+    axis = np.fft.fftfreq(TILE, 1 / pixels_per_degree)
+    u = np.maximum(np.hypot(axis[:, None], axis), 1e-6)
+    sensitivity = practical_csf(u, np.asarray(L), np.asarray(JUST_SEEN_FIELD))
+    return rms * float(np.sqrt(np.mean(spectrum * sensitivity**2)))
+
+
+def noise_visibility(rms: float, L: float, pixels_per_degree: float) -> dict[str, float]:
+    """Static noise of an RMS contrast, as a multiple of what the paper's keener observer just saw."""
+    power = np.abs(np.fft.fft2(np.where(high_pass_tile() < 128, 1.0, -1.0))) ** 2
+    spectra: dict[str, Floats | float] = {"white": 1.0, "high-pass": power / power.mean()}
+    limit = _seen_noise(**JUST_SEEN)
+    return {name: _seen_noise(rms, L, pixels_per_degree, shape) / limit for name, shape in spectra.items()}
+
+
+def threshold_elevation(rms: float, u: float, L: float, field: float, pixels_per_degree: float) -> float:
+    """By Barten's physical model. Static noise lasts for all of the eye's integration time."""
+    conditions = np.asarray(u), np.asarray(L), np.asarray(field)
+    density = rms**2 * INTEGRATION_TIME / pixels_per_degree**2
+    return float(physical_csf(*conditions) / physical_csf(*conditions, noise=density) - 1)
+
+
+def smallest_contrasts(fit: Characterisation, bits: int, luminance: float) -> dict[str, float]:
+    """The Michelson contrast of one step around a luminance, by each method that the calibration allows."""
+    top = 2**bits - 1
+    greys = grey_table(fit, top)
+    check_range(greys, np.array([luminance]))
+    steps = {"plain codes": step_at(greys, luminance)}
+    if bits < 10:
+        steps["10 bits"] = step_at(grey_table(fit, 1023), luminance)
+    if fit.has_channels:
+        # Its steps are uneven, and a stimulus may need any of those nearby.
+        steps["bit-stealing"] = step_at(bit_stealing_table(fit, top), luminance, steps["plain codes"] / 2)
+    return {name: step / (2 * luminance) for name, step in steps.items()}
+
+
+def advise(fit: Characterisation, bits: int, stimulus: Stimulus, candelas: float = 1.0) -> Advice:
+    """`candelas` is the cd/m² in one of the calibration's units."""
+    u, field, resolution = stimulus.cycles_per_degree, stimulus.field_degrees, stimulus.pixels_per_degree
+    if u > resolution / 2:
+        raise InputError(
+            f"At {resolution:.3g} pixels a degree the screen cannot draw {u:g} cycles a degree. "
+            "Sit farther away, or lower the frequency."
+        )
+    L = stimulus.luminance * candelas
+    surround = None if stimulus.surround is None else stimulus.surround * candelas
+    sensitivity = float(
+        csf(u, L, field, stimulus.orientation_degrees, surround, monocular=stimulus.monocular)
+    )
+    if sensitivity < 1:
+        raise InputError("A standard observer cannot see this grating at any contrast. Check its numbers.")
+    smallest = smallest_contrasts(fit, bits, stimulus.luminance)
+    rms = smallest["plain codes"]  # half a step, either way
+    elevation = threshold_elevation(rms, u, L, field, resolution)
+    enough = {name: ENOUGH_STEPS * step * sensitivity <= 1 for name, step in smallest.items()}
+    enough["noisy-bit"] = elevation <= MOST_ELEVATION
+    return Advice(1 / sensitivity, smallest, enough, elevation, noise_visibility(rms, L, resolution))

@@ -1,0 +1,92 @@
+"""The luminances that a display can show as grey, or as nearly grey."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from photopic.solvers.arrays import Code, Floats, Ints, Mask, as_code
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.contrast.checks import finite
+from photopic.solvers.errors import InputError, unknown_name
+
+KINDS = ("weber", "michelson")
+ROUNDING = 1e-6  # of the range: luminances in single precision may pass its ends by this much
+
+
+@dataclass(frozen=True)
+class ContrastPair:
+    foreground: Code
+    background: Code
+    contrast: float  # what those codes give, of the kind that was asked for
+    background_luminance: float
+
+
+@dataclass(frozen=True, eq=False)
+class LuminanceTable:
+    """Codes in order of their luminance, which rises strictly."""
+
+    codes: Ints  # (n, 3)
+    luminance: Floats  # (n,)
+
+    def __len__(self) -> int:
+        return len(self.luminance)
+
+    def lookup(self, contrast: float, background: float | None = None, kind: str = "weber") -> ContrastPair:
+        """The codes nearest to a contrast on a background of some luminance, by default the brightest.
+
+        Weber contrast is (background - foreground) / background, and Michelson contrast is that difference
+        over their sum. A foreground brighter than its background has a negative contrast.
+        """
+        if kind not in KINDS:
+            raise unknown_name("kind of contrast", kind, KINDS)
+        asked = float(finite("contrast", contrast))
+        level = self.luminance[-1] if background is None else float(finite("background", background))
+        check_range(self, np.array([level]))
+        back = int(np.abs(self.luminance - level).argmin())
+        behind = float(self.luminance[back])
+        if behind <= 0:
+            raise InputError("There is no contrast on a background without light. Choose a brighter one.")
+        given = (behind - self.luminance) / (behind if kind == "weber" else behind + self.luminance)
+        if not given[-1] - ROUNDING <= asked <= 1:
+            raise InputError(
+                f"On a background of {behind:.4g} the display gives contrasts from {given[-1]:.4g} to "
+                f"{given[0]:.4g}, not {asked:g}. Give 1 % as 0.01; "
+                "a negative contrast needs a darker background."
+            )
+        front = int(np.abs(given - asked).argmin())
+        return ContrastPair(
+            as_code(self.codes[front]), as_code(self.codes[back]), float(given[front]), behind
+        )
+
+
+def check_range(table: LuminanceTable, Y: Floats) -> None:
+    """Clipping would change a stimulus without a word."""
+    darkest, brightest = table.luminance[[0, -1]]
+    slack = ROUNDING * brightest
+    if Y.size and not (Y.min() >= darkest - slack and Y.max() <= brightest + slack):
+        wrong = Y.min() if Y.min() < darkest - slack else Y.max()
+        raise InputError(
+            f"A luminance of {wrong:.7g} cannot be shown: the display spans {darkest:.7g} to "
+            f"{brightest:.7g}. Keep the stimulus within that, or clip it yourself."
+        )
+
+
+def rising(values: Floats) -> Mask:
+    """Which values pass all before them, by more than rounding could."""
+    before = np.maximum.accumulate(values)[:-1]
+    return np.concatenate([[True], values[1:] > before + 1e-12 * np.abs(values).max()])
+
+
+def grey_table(fit: Characterisation, top: int, stride: int = 1) -> LuminanceTable:
+    """Every `stride`-th R = G = B up to the code `top`, less those that add no light."""
+    codes = np.repeat(np.arange(0, top + 1, stride)[:, None], 3, axis=1)
+    luminance = fit.luminance(codes / top)
+    keep = rising(luminance)
+    return LuminanceTable(codes[keep], luminance[keep])
+
+
+def step_at(table: LuminanceTable, luminance: float, reach: float = 0.0) -> float:
+    """The widest gap between the table's neighbours within `reach` of a luminance."""
+    first, last = np.searchsorted(table.luminance, [luminance - reach, luminance + reach]).tolist()
+    gaps = np.diff(table.luminance)
+    return float(gaps[min(max(first - 1, 0), len(gaps) - 1) : max(last, 1)].max())
