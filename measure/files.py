@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -31,6 +32,15 @@ def read_bytes(path: Path, limit: int = LARGEST_INPUT) -> bytes:
     return content
 
 
+def _mostly_utf8(content: bytes) -> str:
+    """UTF-8 with a few legacy bytes, as after an edit in another program; or a legacy code page."""
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) > len(text) - len(text.encode("ascii", errors="ignore")):
+        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return stray.sub(lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)
+
+
 def decode(content: bytes) -> str:
     """Text with plain line ends. Numbers read alike in every legacy code page, so one stands for them all."""
     encoding = next((name for mark, name in MARKS if content.startswith(mark)), "utf-8-sig")
@@ -40,7 +50,7 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        text = _mostly_utf8(content) if encoding == "utf-8-sig" else content.decode(encoding, "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -1,0 +1,251 @@
+"""Finding the table on a sheet, among titles, comments and footers."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from photopic.formats.tables.cells import (
+    THOUSANDS_OR_DECIMAL,
+    TRIPLE,
+    decimal_mark,
+    digits,
+    is_gap,
+    is_number,
+    units_in,
+)
+from photopic.formats.tables.names import channel_in, meaning
+from photopic.formats.tables.sheets import Row, Sheet
+from photopic.solvers.arrays import Floats
+from photopic.solvers.errors import InputError
+
+COMMENT = re.compile(r"#(?![0-9a-fA-F]{6}$|\d+$|N/A)|%|//")
+SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|count)\W*")
+LOOKED_AT = 500  # rows that show where the table starts
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]  # empty names where the file has no header
+    rows: list[Row]  # each as wide as the header
+    title: list[str] = field(default_factory=list)  # the lines above the header
+    sections: list[str] = field(default_factory=list)  # for each row, the last line of words above it
+    left_out: list[int] = field(default_factory=list)  # lines below the table
+    _numbers: dict[int, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def name(self, column: int) -> str:
+        return f"'{self.header[column][:40]}'" if self.header[column] else f"column {column + 1}"
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] for _, cells in self.rows]
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"line {self.rows[row][0]}: {message}")
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of what a column holds is numbers."""
+        filled = [cell for cell in self.cells(column)[:5000] if not is_gap(cell)]
+        return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+
+    def units(self, column: int) -> set[str]:
+        """Those that the column's name or cells give."""
+        marked = {cell.lstrip("+-.,0123456789") for cell in self.cells(column) if not cell[-1:].isdigit()}
+        return units_in(" ; ".join([self.header[column], *marked]))
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        numbers = (digits(cell) for _, cells in self.rows[:2000] for cell in cells[:50])
+        return {decimal_mark(number) for number in numbers if number} - {""}
+
+    def _doubtful(self, row: int, number: str, column: list[str]) -> float:
+        """1,023 or 1.023, in a table that does not plainly use that mark for decimals."""
+        whole = [other for other in column if other and not THOUSANDS_OR_DECIMAL.fullmatch(other)]
+        if len(self._decimal_marks) == 1 and len(whole) > 3 and all(map(str.isdigit, whole)):
+            return float(re.sub("[.,]", "", number))
+        raise self.error(
+            row, f"the mark in {number} may or may not separate thousands. Write it without one, or add a 0"
+        )
+
+    def numbers(self, column: int) -> Floats:
+        """NaN stands for a gap."""
+        if column not in self._numbers:
+            self._numbers[column] = self._parse(column)
+        return self._numbers[column]
+
+    def _parse(self, column: int) -> Floats:
+        cells, marks = self.cells(column), self._decimal_marks
+        found = [digits(cell) or "" for cell in cells]
+        trusted = {*marks, *("" if marks else ".")} - ({","} if len(marks) == 2 else set())
+        if len(marks) == 2 and "," in map(decimal_mark, found) and "." not in map(decimal_mark, found):
+            trusted = {","}
+        values = np.full(len(cells), np.nan)
+        for row, (cell, number) in enumerate(zip(cells, found, strict=True)):
+            if not number and is_gap(cell):
+                continue
+            if number and number[-4:-3] not in trusted and THOUSANDS_OR_DECIMAL.fullmatch(number):
+                values[row] = self._doubtful(row, number, found)
+            elif number and math.isfinite(value := float(number.replace(",", "."))) and abs(value) < 1e30:
+                values[row] = value
+            else:
+                raise self.error(
+                    row, f"{self.name(column)} is '{cell[:40]}', which is not a number. Mend that cell"
+                )
+        return values
+
+
+def _numeric_places(cells: list[str]) -> frozenset[int]:
+    return frozenset(i for i, cell in enumerate(cells) if is_number(cell) or TRIPLE.fullmatch(cell))
+
+
+def _first_data_row(rows: list[Row]) -> int | None:
+    """The first row with numbers where most rows have them, and with no words there."""
+    places = [frozenset() if COMMENT.match(cells[0]) else _numeric_places(cells) for _, cells in rows]
+    counts = Counter(filter(None, places))
+    usual = max(counts, key=lambda found: counts[found] * len(found), default=frozenset())
+    for row, ((_, cells), found) in enumerate(zip(rows, places, strict=True)):
+        filled = {i for i in usual if i < len(cells) and cells[i]}
+        wordless = all(i in found or is_gap(cells[i]) for i in filled)
+        if found & usual and wordless and (2 * len(filled) > len(usual) or min(usual) in found):
+            return row
+    return None
+
+
+def _uncommented(cells: list[str], aligned: bool) -> list[str]:
+    first = re.sub(r"^(#+|//|%+(?=\s*[a-zA-Z]|$)(?! ?(?i:white|gr[ae]y)))\s*", "", cells[0])
+    return [first, *cells[1:]] if first or aligned else cells[1:]
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """A header with channels above it, each over its own columns as a merged cell is."""
+    if len({channel_in(cell) for cell in upper} - {""}) < 2:
+        return lower
+    header, over = [], ""
+    for i, name in enumerate(lower):
+        over = channel_in(upper[i]) if i < len(upper) and upper[i] else over
+        header.append(f"{over} {name}".strip() if name and not channel_in(name) else name or over)
+    return header
+
+
+def _header(rows: list[Row], start: int, aligned: bool, is_header: Callable[[list[str]], bool]) -> int | None:
+    width = len(rows[start][1])
+    for row in reversed(range(start)):
+        cells = _uncommented(rows[row][1], aligned)
+        if is_header(cells) and (aligned or len(cells) == width):
+            return row
+    return None
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    def is_unit(cell: str) -> bool:
+        return not is_number(cell) and bool(units_in(cell) or re.fullmatch(r"[(\[].*[)\]]", cell))
+
+    return any(map(is_unit, cells)) and not _numeric_places(cells)
+
+
+def _body(header: list[str], rows: list[Row], title: list[str], aligned: bool) -> Table:
+    table = Table(header, [], title)
+    section, repeated = title[-1] if title else "", [name.lower() for name in header if name]
+    first_words = []
+    for line, cells in rows:
+        words = [cell for cell in cells if cell]
+        wordy = not any(map(is_number, cells)) and not any(map(TRIPLE.fullmatch, cells))
+        if [name.lower() for name in _uncommented(words, False)] == repeated:
+            continue
+        if (COMMENT.match(words[0]) and (wordy or len(cells) != len(header))) or (wordy and len(words) == 1):
+            section = " ".join(words)
+            first_words.append(line)
+            continue
+        if not aligned and not is_number(words[0]) and len(words) > 1 and len(_numeric_places(cells)) < 2:
+            section = " ".join(words)
+            first_words.append(line)
+            continue
+        if SUMMARY.fullmatch(words[0]) and line == rows[-1][0] and table.rows:
+            first_words.append(line)
+            continue
+        if len(cells) > len(header) and any(map(is_number, cells[len(header) :])):
+            raise InputError(
+                f"line {line}: there are more cells than the header has. Name every column, and quote a "
+                "cell that holds the separator"
+            )
+        if len(cells) < len(header) and not aligned:
+            raise InputError(
+                f"line {line}: a cell is missing, and blanks do not show which. Write NaN for it"
+            )
+        table.rows.append((line, (cells + [""] * len(header))[: len(header)]))
+        table.sections.append(section)
+    table.left_out.extend(first_words)
+    return table
+
+
+def _with_triples_split(table: Table) -> Table:
+    """A cell such as [255, 0, 0] becomes three."""
+    for column in range(len(table.header) if table.rows else 0):
+        if TRIPLE.fullmatch(table.rows[0][1][column]):
+            found = [TRIPLE.fullmatch(cell) for cell in table.cells(column)]
+            parts = [list(match.groups()) if match else None for match in found]
+            rows = [
+                (line, [*cells[:column], *(three or [cells[column]] * 3), *cells[column + 1 :]])
+                for (line, cells), three in zip(table.rows, parts, strict=True)
+            ]
+            name = table.header[column]
+            letters = re.search("(?i)xyy|xyz|yxy", name)
+            names = list(letters[0] if letters else "rgb") if name else [""] * 3
+            header = [*table.header[:column], *names, *table.header[column + 1 :]]
+            return _with_triples_split(replace(table, header=header, rows=rows))
+    return table
+
+
+def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """The rows under the last line above the numbers that `is_header` accepts, or under no header."""
+    rows = sheet.rows
+    start = _first_data_row(rows[:LOOKED_AT])
+    if start is None:
+        return None
+    place = _header(rows, start, sheet.aligned, is_header)
+    if place is None:
+        width = Counter(len(cells) for _, cells in rows[start:] if _numeric_places(cells))
+        header = [""] * (max(width) if sheet.aligned else width.most_common(1)[0][0])
+        # A full row with a number in it is data with a fault, and must not pass for a title.
+        while start and len(rows[start - 1][1]) == len(header) > 1 and is_number(rows[start - 1][1][0]):
+            start -= 1
+        place = start
+    else:
+        header, start = _uncommented(rows[place][1], sheet.aligned), place + 1
+        if _is_units_row(units := rows[start][1]):
+            header = [
+                f"{name} {unit}".strip()
+                for name, unit in zip(header, [*units, *[""] * len(header)], strict=False)
+            ]
+            start += 1
+        if place and sheet.aligned:
+            header = _stacked(rows[place - 1][1], header)
+    title = [" ".join(filter(None, cells)) for _, cells in rows[:place]]
+    return _with_triples_split(_body(header, rows[start:], title, sheet.aligned))
+
+
+def upright(sheet: Sheet) -> Sheet:
+    """A sheet with its levels across is turned so that they run down."""
+    long = [cells for _, cells in sheet.rows[:LOOKED_AT] if len(_numeric_places(cells)) >= 4]
+    labels = [next(filter(None, cells)) for cells in long]
+    if not long or len(long) == LOOKED_AT or sum(map(is_number, labels[1:])) not in (0, len(long) - 1):
+        return sheet
+    if is_number(labels[-1]):
+        across = is_number(labels[0]) and len(long) <= 5 and len(long[0]) >= len(long) + 4
+    else:
+        channels = [channel_in(label) for label in labels[1:]]
+        by_channel = all(channels) and len(set(channels)) == len(channels) > 0 and not channel_in(labels[0])
+        across = by_channel or any(meaning(label).kind == "level" for label in labels[:2])
+        across = across and len(set(labels)) > 1 and len(long) < len(long[0]) + 20
+        if by_channel:
+            long[0] = ["level", *long[0][1:]]
+    if not across:
+        return sheet
+    width = max(map(len, long))
+    columns = zip(*(cells + [""] * (width - len(cells)) for cells in long), strict=True)
+    above = [(0, [" ".join(cells)]) for _, cells in sheet.rows[:20] if not _numeric_places(cells)]
+    turned = [(place, list(cells)) for place, cells in enumerate(columns, 1) if any(cells)]
+    return Sheet(above + turned, sheet.name)
