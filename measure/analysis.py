@@ -3,6 +3,7 @@
 import numpy as np
 
 from photopic.measure.record.model import Record, as_samples
+from photopic.measure.vision_summary import vision_warnings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
@@ -21,6 +22,12 @@ def fit_record(record: Record, method: str | None = None) -> Characterisation:
 
 def current_fit(record: Record, method: str | None = None) -> Characterisation:
     """The stored fit, unless another is named or the run has not got that far."""
+    if record.origin == "by-eye" and (method or not record.fit):
+        raise InputError(
+            "A calibration by eye has no readings to fit again. Leave --fit out."
+            if record.fit
+            else "The calibration by eye is not finished. `photopic resume` goes on with it."
+        )
     if record.fit and not method:
         return record.fit
     try:
@@ -62,4 +69,4 @@ def record_warnings(record: Record, fit: Characterisation | None) -> list[str]:
                 f"Through its table, {name} measured {found.rms:.2g} % of its range from linear (RMS). "
                 "The display may have drifted or be unsteady: warm it up, and run again."
             )
-    return warnings
+    return warnings + vision_warnings(record)

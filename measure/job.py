@@ -7,6 +7,7 @@ from photopic.drivers.screen import ScreenError
 from photopic.measure.analysis import fit_record, verified_linearity
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.colour_search import search_targets
+from photopic.measure.procedures.contrast import verify_contrast
 from photopic.measure.procedures.opening import check_sight, warm_up
 from photopic.measure.procedures.patches import shuffled_patches, verification_patches
 from photopic.measure.record.model import Reading
@@ -27,6 +28,8 @@ def _characterise(scheduler: Scheduler, writer: RecordWriter, plan: Plan) -> Non
         for code in verification_patches(plan, record.fit):
             scheduler.measure(code, "verify")
         record.linearity = verified_linearity(record, record.fit)
+    if plan.verify.contrast and "contrast" not in record.results:
+        verify_contrast(scheduler, record, plan)
 
 
 def run_job(

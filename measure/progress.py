@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from photopic.measure.plan import Plan
+from photopic.measure.procedures.contrast import planned_contrast_readings
 from photopic.measure.procedures.patches import opening_patches, ramp_patches
 from photopic.measure.record.model import Record
 from photopic.solvers.samples import AXES
@@ -18,6 +19,7 @@ STEP_NAMES = {
     "mixed": "measuring",
     "search": "searching for colours",
     "verify": "verifying the table",
+    "contrast": "checking contrast",
 }
 
 
@@ -28,6 +30,7 @@ def planned_readings(plan: Plan) -> dict[str, int]:
         "ramp": len(ramp_patches(plan)),
         "mixed": plan.mixed.colours,
         "verify": len(AXES) * plan.verify.levels,
+        "contrast": planned_contrast_readings() if plan.verify.contrast else 0,
     }
 
 
@@ -70,5 +73,8 @@ class ProgressCounter:
         timed = record.status == "running" and step != "warmup" and len(times) > 1
         seconds = left * float(np.median(np.diff(times))) if timed else None
         return Progress(
-            done, done + left, STEP_NAMES[step] if record.status == "running" else record.status, seconds
+            done,
+            done + left,
+            STEP_NAMES.get(step, step) if record.status == "running" else record.status,
+            seconds,
         )

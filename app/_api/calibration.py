@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from photopic._api.contrast import ContrastMethods
 from photopic.measure.analysis import current_fit
 from photopic.measure.record.store import open_record
+from photopic.measure.viewing import viewing
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 
@@ -26,12 +27,21 @@ def _drive(rgb: ArrayLike) -> Floats:
 class Calibration(ContrastMethods):
     """A display, as `photopic.load` returns it. Drive levels are 0..1, and Y and XYZ are in cd/m²."""
 
-    def gamma_table(self, size: int = 256, axis: str = "channels") -> Floats:
+    def gamma_table(
+        self,
+        size: int = 256,
+        axis: str = "channels",
+        *,
+        target: str = "linear",
+        room_light: float | None = None,
+    ) -> Floats:
         """A (size, 3) table for Screen('LoadNormalizedGammaTable').
 
         With axis="channels" each channel is linear in luminance, and with axis="grey" R=G=B is.
+        Other targets are "power:2.2", "srgb", "gsdf", "ambient" and "ambient-inverse". The last three allow
+        for `room_light`, the luminance that the screen reflects.
         """
-        return self._fit.gamma_table(size, axis)
+        return self._target_table(size, axis, target, room_light)
 
     def luminance(self, rgb: ArrayLike) -> Floats:
         """Y for drive levels (..., 3)."""
@@ -45,4 +55,4 @@ def load(path: str | os.PathLike[str]) -> Calibration:
         warnings.warn(
             f"The run in {path} is not finished, so this fit rests on the readings so far.", stacklevel=2
         )
-    return Calibration(current_fit(record), record.bits)
+    return Calibration(current_fit(record), record.bits, viewing(record))

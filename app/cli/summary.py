@@ -13,6 +13,7 @@ from photopic.cli.terminal import out, print_warnings
 from photopic.formats.writers.export import ORIGINS
 from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.record.model import Record
+from photopic.measure.vision_summary import vision_sections
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 
@@ -39,6 +40,7 @@ def as_json(record: Record) -> str:
         "origin": record.origin,
         "created": record.created,
         "bits": record.bits,
+        "relative": record.relative,
         "readings": len(record.readings),
         "black": fit and float(fit.black[1]),
         "white": fit and fit.white,
@@ -47,19 +49,21 @@ def as_json(record: Record) -> str:
         else {},
         "linearity": {name: asdict(found) for name, found in record.linearity.items()},
         "searches": [asdict(found) for found in record.searches],
+        **record.results,
         "warnings": record_warnings(record, fit),
     }
     return json.dumps(_without_nan(summary), indent=2)
 
 
-def _print_fit(fit: Characterisation) -> None:
-    black = fit.black[1]
+def _print_fit(fit: Characterisation, relative: bool) -> None:
+    black, unit = fit.black[1], "of white" if relative else "cd/m²"
     contrast = f", contrast {fit.white / black:.0f}:1" if black >= 0.01 else ""
-    out.print(f"Black {black:.3g} cd/m², white {fit.white:.4g} cd/m²{contrast}")
+    if not relative:
+        out.print(f"Black {black:.3g} cd/m², white {fit.white:.4g} cd/m²{contrast}")
     out.print("\nFits", style="bold")
     for name, ramp in fit.ramps.items():
         gamma = f" (gamma {ramp.parameters['gamma']:.2f})" if "gamma" in ramp.parameters else ""
-        out.print(f"  {name:<6}{ramp.curve.span:>7.4g} cd/m²  {ramp.method}{gamma}: {ramp.reason}")
+        out.print(f"  {name:<6}{ramp.curve.span:>7.4g} {unit}  {ramp.method}{gamma}: {ramp.reason}")
 
 
 def _print_linearity(record: Record) -> None:
@@ -90,11 +94,14 @@ def print_summary(path: Path, record: Record) -> None:
     if record.status == "interrupted" and record.events and record.events[-1].kind == "stop":
         out.print(record.events[-1].message)
     if fit:
-        _print_fit(fit)
+        _print_fit(fit, record.relative)
     if record.linearity:
         _print_linearity(record)
     if record.searches:
         _print_searches(record)
+    for heading, lines in vision_sections(record, fit).items():
+        out.print(f"\n{heading}", style="bold")
+        out.print("\n".join(f"  {line}" for line in lines))
     if warnings := record_warnings(record, fit):
         out.print()
         print_warnings(warnings)

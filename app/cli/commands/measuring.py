@@ -72,6 +72,9 @@ def run(
     warmup: Warmup = None,
     targets: Targets = None,
     method: Method = None,
+    verify_contrast: Annotated[
+        bool, Option("--verify-contrast", help="End by measuring intended against real contrast.")
+    ] = False,
     seed: Seed = None,
     no_watch: NoWatch = False,
     dry_run: Annotated[
@@ -90,6 +93,7 @@ def run(
         "meter": {"name": meter, "port": port, "ccmx": ccmx},
         "screen": {"number": screen, "bits": bits, "settle": settle},
         "search": {"targets": targets, "method": method},
+        "verify": {"contrast": verify_contrast or None},
     }
     plan = make_plan(plan_file, flags)
     wanted = running.check_settings(plan)
