@@ -2,39 +2,41 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 from photopic.drivers.clock import Clock
-from photopic.drivers.meter import Meter
-from photopic.drivers.meters.cs100a import CS100A
-from photopic.drivers.transport import open_serial
+from photopic.drivers.meter import Meter, MeterOptions
+from photopic.drivers.meters.minolta import CS100A, LS100
+from photopic.drivers.meters.wired import WiredMeter
+from photopic.drivers.ports import NamedPort
 from photopic.solvers.errors import InputError, unknown_name
 
-
-@dataclass(frozen=True)
-class MeterOptions:
-    port: str | None = None
-    unit: str = "cd/m2"
-    rtscts: bool = False
+Make = Callable[[MeterOptions, Clock], Meter]
 
 
 @dataclass(frozen=True)
 class Driver:
-    make: Callable[[MeterOptions, Clock], Meter]
+    make: Make
     seconds: float  # for a usual reading
     colour: bool = True  # False if it gives luminance alone
     by_hand: bool = False  # a person gives each reading, so none is taken that can be spared
 
 
-def _cs100a(options: MeterOptions, clock: Clock) -> Meter:
-    if not options.port:
-        raise InputError(
-            "The CS-100A needs its serial port. Name it with --port, such as /dev/ttyUSB0 or COM3."
-        )
-    return CS100A(partial(open_serial, options.port), clock, unit=options.unit, rtscts=options.rtscts)
+def _serial(meter: type[WiredMeter]) -> Make:
+    def make(options: MeterOptions, clock: Clock) -> Meter:
+        if not options.port:
+            raise InputError(
+                "This meter needs its serial port. Name it with --port, such as /dev/ttyUSB0 or COM3."
+            )
+        return meter(NamedPort(options.port), clock, options)
+
+    return make
 
 
-DRIVERS = {"cs100a": Driver(_cs100a, 1.6)}
+DRIVERS = {
+    "cs100a": Driver(_serial(CS100A), 1.6),
+    "ls100": Driver(_serial(LS100), 1.6, colour=False),
+    "ls110": Driver(_serial(LS100), 1.6, colour=False),
+}
 
 
 def find_driver(name: str) -> Driver:

@@ -1,21 +1,26 @@
 """What every meter gives the scheduler."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol
 
 from photopic.solvers.arrays import Triple
+from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 from photopic.solvers.spectra import Spectrum
 
 NO_VALUE: Triple = (math.nan, math.nan, math.nan)
+CD_PER_UNIT = {"cd/m2": 1.0, "fL": CD_PER_FOOTLAMBERT}
+LOWEST_NOISE = -0.5  # cd/m². Noise takes a dark reading below zero, but not this far.
 
 
 class Quality(StrEnum):
     OK = "ok"
     DIM = "dim"  # under the meter's range: Y is usable, and x and y are rough
     NO_CHROMA = "no-chroma"  # Y is usable, and the meter refused x and y
-    OVER_RANGE = "over-range"  # no number
+    UNDER_RANGE = "under-range"  # too dark for the meter to give any number
+    OVER_RANGE = "over-range"  # too bright: no number
 
 
 @dataclass(frozen=True)
@@ -59,3 +64,47 @@ class Meter(Protocol):
 
     def close(self) -> None:
         """Never fails, and may be called at any time."""
+
+
+def nobody_there(request: str) -> None:
+    raise MeterFault(f"The meter needs a hand: {request} Start or resume in a terminal, where this is asked.")
+
+
+@dataclass(frozen=True)
+class MeterOptions:
+    port: str | None = None
+    unit: str = "cd/m2"  # for meters whose replies do not tell
+    rtscts: bool = False
+    refresh: float | None = None  # the display's, in Hz
+    display_type: str | None = None  # spotread's letter
+    ask: Callable[[str], None] = nobody_there  # returns once a person has done what it says
+
+
+def nonsense(meter: str, reply: bytes) -> GarbledReply:
+    return GarbledReply(f"The {meter}'s reply makes no sense: {reply[:60]!r}.")
+
+
+def from_luminance(Y: float, reply: bytes, quality: Quality = Quality.OK) -> Measurement:
+    """A reading with no chromaticity. One that noise has taken to zero or below is a dim 0."""
+    if not math.isfinite(Y):
+        raise nonsense("meter", reply)
+    if Y < LOWEST_NOISE:
+        raise GarbledReply(f"The meter reads {Y:.4g} cd/m², which no light can be. Zero it in the dark.")
+    return Measurement((math.nan, math.nan, max(0.0, Y)), quality if Y > 0 else Quality.DIM, reply)
+
+
+def from_xyY(xyY: Triple, reply: bytes, quality: Quality = Quality.OK) -> Measurement:
+    """A colorimeter's reading. It loses a chromaticity that no light has, as happens in the dark."""
+    x, y, Y = xyY
+    # Red lies on x + y = 1, so noise takes it a little beyond.
+    if quality is not Quality.NO_CHROMA and 0 < x < 1 and 0 < y < 1 and x + y < 1.05 and 0 < Y < math.inf:
+        return Measurement(xyY, quality, reply)
+    return from_luminance(Y, reply, Quality.NO_CHROMA if quality is Quality.OK else quality)
+
+
+def from_XYZ(XYZ: Triple, reply: bytes, quality: Quality = Quality.OK) -> Measurement:
+    X, Y, Z = XYZ
+    total = X + Y + Z
+    if not math.isfinite(total):
+        raise nonsense("meter", reply)
+    return from_xyY((X / total, Y / total, Y) if total > 0 else (math.nan, math.nan, Y), reply, quality)

@@ -1,7 +1,9 @@
 """Bytes to and from a meter, each with a deadline. Drivers know the protocol; this knows the wire."""
 
 import errno
+import logging
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +15,9 @@ from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected, GarbledReply, NoReply
 
 POLL_SECONDS = 0.05
-LONGEST_LINE = 4096
+LONGEST_LINE = 16384
+
+traffic = logging.getLogger("photopic.traffic")  # every byte, for `photopic doctor --transcript`
 
 if os.name == "posix":
     import termios
@@ -95,32 +99,56 @@ class Wire:
     def _receive(self, *, wait: bool) -> bytes:
         try:
             count = max(self._port.in_waiting, int(wait))
-            return self._port.read(count).translate(self._mask) if count else b""
+            data = self._port.read(count) if count else b""
         except PORT_ERRORS as error:
-            raise Disconnected(f"The meter's port stopped working ({error}). Check the cable.") from error
+            raise Disconnected(f"The link to the meter is lost ({error}). Check the cable.") from error
+        if data:
+            traffic.debug("< %r", data)
+        return data.translate(self._mask)
 
     def discard(self) -> None:
-        """Drop whatever has come unasked."""
-        self._receive(wait=False)
+        """Drop whatever has come unasked. A port hands over a long backlog in pieces."""
+        for _ in range(100):
+            if not self._receive(wait=False):
+                break
         self._pending = b""
 
     def write(self, data: bytes) -> None:
+        traffic.debug("> %r", data)
         try:
             self._port.write(data)
         except PORT_ERRORS as error:
             raise Disconnected(f"Nothing can be sent to the meter ({error}). Check the cable.") from error
 
-    def read_until(self, end: bytes, seconds: float) -> bytes:
+    def read_through(self, end: re.Pattern[bytes], seconds: float) -> bytes:
+        """All that comes, up to the end of the first match."""
         deadline = self._clock.ticks() + seconds
-        while end not in self._pending:
+        while not (found := end.search(self._pending)):
             if self._clock.ticks() >= deadline or len(self._pending) > LONGEST_LINE:
                 partial, self._pending = self._pending, b""
                 if partial:
-                    raise GarbledReply(f"The meter's reply was cut short: {partial[:60]!r}.")
-                raise NoReply(f"The meter did not answer within {seconds:.2g} s.")
+                    raise GarbledReply(f"The meter's reply was cut short: {partial[-60:]!r}.")
+                raise NoReply(f"The meter did not answer within {seconds:.3g} s.")
             self._pending += self._receive(wait=True)
-        line, _, self._pending = self._pending.partition(end)
-        return line + end
+        reply, self._pending = self._pending[: found.end()], self._pending[found.end() :]
+        return reply
+
+    def read_until(self, end: bytes, seconds: float) -> bytes:
+        return self.read_through(re.compile(re.escape(end)), seconds)
+
+    def read_count(self, count: int, seconds: float) -> bytes:
+        return self.read_through(re.compile(rb"(?s).{%d}" % count), seconds)
+
+    def read_rest(self, quiet: float, seconds: float = 10.0) -> bytes:
+        """All that comes until the line has been quiet for a while."""
+        rest, self._pending = self._pending, b""
+        start = heard = self._clock.ticks()
+        while (now := self._clock.ticks()) < heard + quiet:
+            if now > start + seconds:
+                raise GarbledReply(f"The port does not fall quiet: {rest[-60:]!r}. Is it the meter's?")
+            if data := self._receive(wait=True):
+                rest, heard = (rest + data)[-LONGEST_LINE:], self._clock.ticks()
+        return rest
 
     def close(self) -> None:
         with suppress(*PORT_ERRORS):

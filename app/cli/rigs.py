@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from photopic.cli.terminal import out
-from photopic.drivers.catalogue import DRIVERS, Driver, MeterOptions, find_driver
+from photopic.drivers.catalogue import DRIVERS, Driver, find_driver
 from photopic.drivers.clock import Clock, SystemClock
-from photopic.drivers.meter import Meter
+from photopic.drivers.meter import Meter, MeterOptions
+from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.rig import emulated_meter
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.plan import Plan
@@ -47,8 +48,14 @@ def check_meter(plan: Plan, *, needs_colour: bool) -> None:
     meter_driver(plan)
 
 
-def virtual_meter(plan: Plan, light: Callable[[], Floats], clock: Clock, rng: np.random.Generator) -> Meter:
-    return emulated_meter(light, clock, rng, plan.virtual.noise)
+def virtual_meter(
+    plan: Plan,
+    light: Callable[[], Floats],
+    clock: Clock,
+    rng: np.random.Generator,
+    faults: Sequence[Fault] = (),
+) -> Meter:
+    return emulated_meter(light, clock, rng, plan.virtual.noise, plan.meter.name or "cs100a", faults)
 
 
 def _let_user_aim(screen: PatchScreen, plan: Plan) -> None:

@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 
 from photopic.drivers.clock import SystemClock, VirtualClock
 from photopic.drivers.meter import Disconnected, GarbledReply, MeterError, MeterFault, NoReply, Quality
-from photopic.drivers.meters.cs100a import CS100A, parse_reply
+from photopic.drivers.meters.minolta import CS100A
+from photopic.drivers.meters.minolta import parse_cs100a as parse_reply
 from photopic.drivers.transport import open_serial
-from photopic.drivers.virtual.cs100a import CS100AEmulator
+from photopic.drivers.virtual.meters.minolta import CS100AEmulator
+from photopic.drivers.virtual.sensor import Sensor
 from support.transcript import transcript
 
 OK, MES = b"OK00\r\n", b"MES\r\n"
@@ -102,7 +104,7 @@ def test_an_absent_port_is_named(tmp_path):
 
 
 def emulated(XYZ, noise):
-    emulator = CS100AEmulator(lambda: np.array(XYZ), np.random.default_rng(0), noise)
+    emulator = CS100AEmulator(Sensor(lambda: np.array(XYZ), np.random.default_rng(0), noise))
     emulator.receive(b"MDS,07\r\n")
     return lambda: emulator.receive(MES)[0]
 

@@ -3,10 +3,11 @@
 from contextlib import contextmanager
 
 from photopic.drivers.clock import VirtualClock
-from photopic.drivers.virtual.port import EmulatedPort
+from photopic.drivers.meter import MeterOptions
+from photopic.drivers.virtual.port import EmulatedPort, Emulator
 
 
-class Script:
+class Script(Emulator):
     """Each step is a command, its reply, and perhaps the seconds that the reply takes."""
 
     def __init__(self, steps):
@@ -23,7 +24,7 @@ class Script:
 def transcript(driver, steps, **options):
     """Yields the opened meter, and fails if a step is left over."""
     clock, script = VirtualClock(0), Script(steps)
-    meter = driver(lambda _: EmulatedPort(script, clock), clock, **options)
+    meter = driver(EmulatedPort(script, clock).open, clock, MeterOptions(**options))
     meter.open()
     yield meter
     assert not script.steps

@@ -1,0 +1,65 @@
+"""What the meters on a stream of bytes share: opening, closing, and getting back in step after a fault."""
+
+from abc import ABC, abstractmethod
+
+from photopic.drivers.clock import Clock
+from photopic.drivers.meter import Disconnected, Measurement, MeterOptions
+from photopic.drivers.transport import OpenPort, SerialFormat, Wire
+
+
+class WiredMeter(ABC):
+    def __init__(self, open_port: OpenPort, clock: Clock, options: MeterOptions | None = None) -> None:
+        self._open_port = open_port
+        self._clock = clock
+        self._options = options or MeterOptions()
+        self._link: Wire | None = None
+        self._in_step = False
+
+    def _format(self) -> SerialFormat:
+        return SerialFormat(9600)
+
+    @abstractmethod
+    def _set_up(self) -> dict[str, str]:
+        """Make a newly opened meter ready, and in step. Returns what the record should note."""
+
+    @abstractmethod
+    def _synchronise(self) -> None:
+        """Return only when no answer to an earlier command can still come."""
+
+    @abstractmethod
+    def _measure(self) -> Measurement: ...
+
+    @property
+    def _wire(self) -> Wire:
+        if self._link is None:
+            raise Disconnected("The meter's port is not open.")
+        return self._link
+
+    def _connect(self) -> None:
+        form = self._format()
+        self._link = Wire(self._open_port(form), self._clock, seven_bits=form.data_bits == 7)
+
+    def open(self) -> dict[str, str]:
+        self.close()
+        self._connect()
+        try:
+            about = self._set_up()
+        except BaseException:
+            self.close()  # half set up, it could give numbers in the wrong unit
+            raise
+        self._in_step = True
+        return about
+
+    def read(self) -> Measurement:
+        if not self._in_step:
+            self._synchronise()
+        self._in_step = False  # until the whole exchange has gone well
+        found = self._measure()
+        self._in_step = True
+        return found
+
+    def close(self) -> None:
+        if self._link:
+            self._link.close()
+        self._link = None
+        self._in_step = False
