@@ -1,59 +1,140 @@
 """Recognise a file of measurements by its content, and make a record of it."""
 
 import hashlib
-import io
-import warnings
+import math
+import re
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
-from scipy.io import loadmat
+import numpy as np
 
-from photopic.formats.readers.imported import Imported
-from photopic.formats.readers.mcalibrator2 import read_mcalibrator2
+from photopic.formats.readers.hcfr import is_hcfr, read_hcfr
+from photopic.formats.readers.icc import is_profile, read_profile
+from photopic.formats.readers.imported import FINISHED, Hints, Imported
+from photopic.formats.readers.matlab.mcalibrator2 import is_mcalibrator2, read_mcalibrator2
+from photopic.formats.readers.matlab.own_variables import as_sheets
+from photopic.formats.readers.matlab.ptb_cal import find_cals, read_cals
+from photopic.formats.readers.matlab.variables import is_mat_file, matlab_variables
+from photopic.formats.readers.psychopy import read_psychopy
 from photopic.formats.readers.ti3 import read_ti3
+from photopic.formats.readers.typed.reader import read_tables
+from photopic.formats.tables.sheets import WORKBOOKS, read_sheets
+from photopic.formats.targets import LARGEST, parse_targets
 from photopic.measure.analysis import fit_record
 from photopic.measure.files import decode, read_bytes
-from photopic.measure.record.model import Event, Record
+from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import new_record
 from photopic.solvers.errors import InputError
+from photopic.solvers.search.result import Target
+
+# Files that are told by their first bytes, and that cannot be imported.
+REFUSED = {
+    rb"\x89HDF": "it is an HDF5 file. A Photopic record needs no import; save anything else as CSV",
+    rb"\x80[\x02-\x05]|\(dp\d": (
+        "it is a Python pickle, such as PsychoPy's old .calib files, and opening one could run code. "
+        "Import the monitor's .json file, or save the readings as CSV"
+    ),
+    rb"Octave-1-|\x1f\x8b": "it is compressed, or in Octave's binary format. Unpack it, or save it with -v7",
+    rb"(?s:.{0,2000}?)LUT_[13]D_SIZE": FINISHED,
+    rb"(?:\xef\xbb\xbf)?!!NOTICE!!": "it is a note of Mcalibrator2's. Import its mcalibrator2_results file",
+}
 
 
-def _matlab_variables(content: bytes) -> dict[str, Any]:
+def _from_matlab(content: bytes, hints: Hints) -> Imported:
+    variables = matlab_variables(content)
+    if (cals := find_cals(variables)) or "cals" in variables:
+        return read_cals(cals, hints)
+    if is_mcalibrator2(variables):
+        hints.allow("Mcalibrator2 results")
+        return read_mcalibrator2(variables)
+    tables = [name for name in variables if re.search("(?i)gamma_?table|lut|greyTable", name)]
+    sheets = as_sheets({name: value for name, value in variables.items() if name not in tables})
+    if tables and not sheets:
+        raise InputError(f"{FINISHED}, such as Mcalibrator2's mcalibrator2_results file")
+    return replace(read_tables(sheets, hints), kind="a table in MATLAB variables")
+
+
+def _refuse_target_list(content: bytes) -> None:
+    targets: list[Target] = []
+    with suppress(InputError):
+        targets = parse_targets(content) if len(content) <= LARGEST else []
+    # X,Y,Z alone may as well be readings whose levels are in another file.
+    if targets and targets[0].space != "XYZ":
+        first = ", ".join(f"{value:g}" for value in targets[0].values)
+        raise InputError(
+            f"it is a list of {len(targets)} target colour(s) in {targets[0].space}, starting with {first}. "
+            "Give it as it is to `photopic run` or `photopic search`, after --targets. If these are "
+            "readings, give their levels with --levels"
+        )
+
+
+def _from_sheets(content: bytes, hints: Hints) -> Imported:
+    sheets = read_sheets(content)
+    if is_hcfr(sheets):
+        return read_hcfr(sheets, hints)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return dict(loadmat(io.BytesIO(content), simplify_cells=True, mat_dtype=True))  # type: ignore[arg-type]
-    except Exception as error:  # scipy raises many kinds on a damaged file
-        raise InputError(f"it is damaged, or newer than MAT v7 ({error}). Save it again with -v7") from None
+        return read_tables(sheets, hints)
+    except InputError as error:
+        if not (hints.levels or hints.columns) and not re.match(
+            r"line \d|its levels|its readings", str(error)
+        ):
+            _refuse_target_list(content)
+        raise
 
 
-def _recognise(content: bytes) -> Imported:
-    if content.startswith(b"MATLAB"):
-        variables = _matlab_variables(content)
-        if "config" in variables or "lum" in variables:
-            return read_mcalibrator2(variables)
-    elif (text := decode(content)).lstrip().startswith("CTI3"):
+def recognise(content: bytes, hints: Hints = Hints()) -> Imported:  # noqa: B008  (it is frozen)
+    if not content.strip():
+        raise InputError("it is empty. Check that it is the right file")
+    if is_mat_file(content):
+        return _from_matlab(content, hints)
+    if is_profile(content):
+        hints.allow("an ICC profile")
+        return read_profile(content)
+    for start, reason in REFUSED.items():
+        if re.match(start, content):
+            raise InputError(reason)
+    text = "" if content.startswith(WORKBOOKS) else decode(content)
+    if text.lstrip().startswith("CTI3") or "BEGIN_DATA_FORMAT" in text:
+        hints.allow("a .ti3 file")
         return read_ti3(text)
-    raise InputError(
-        "it is neither an ArgyllCMS .ti3 file nor Mcalibrator2 results, the kinds that Photopic reads"
-    )
+    if text.lstrip().startswith("{"):
+        return read_psychopy(text, hints)
+    return _from_sheets(content, hints)
 
 
-def import_file(path: Path) -> Record:
+def _relative_to_white(readings: list[Reading]) -> list[Reading]:
+    def at(*drive: int) -> float:
+        found = [reading.xyY[2] for reading in readings if np.allclose(reading.drive, drive, atol=0.03)]
+        return float(np.median(found)) if found else 0.0
+
+    white = at(1, 1, 1) or at(1, 0, 0) + at(0, 1, 0) + at(0, 0, 1) - 2 * at(0, 0, 0)
+    if not white > 0:
+        raise InputError("its luminance is relative, and it has no reading of white. Add one")
+    return [replace(reading, xyY=(*reading.xyY[:2], reading.xyY[2] / white)) for reading in readings]
+
+
+def _as_record(found: Imported, source: dict[str, object]) -> Record:
+    if not found.readings:
+        raise InputError("it holds no readings. Check that it is the right file")
+    record = new_record("imported", found.bits, {"meter": {"model": found.meter}, "source": source})
+    record.status, record.relative, record.searches = "complete", found.relative, found.searches
+    record.readings = _relative_to_white(found.readings) if found.relative else found.readings
+    record.targets = [Target(search.name, search.target) for search in found.searches]
+    relative = ["The unit of its luminances is not known, so they are given as shares of white."]
+    for kind, messages in (("note", found.notes), ("warning", found.warnings + relative * found.relative)):
+        record.events += [Event(math.nan, kind, message) for message in messages]
+    record.fit = fit_record(record)
+    return record
+
+
+def import_file(path: Path, hints: Hints = Hints()) -> Record:  # noqa: B008
     content = read_bytes(path)
     try:
-        found = _recognise(content)
-        source = {
-            "name": path.name,
-            "kind": found.kind,
-            "date": found.date,
-            "sha256": hashlib.sha256(content).hexdigest(),
-        }
-        record = new_record("imported", 8, {"meter": {"model": found.meter}, "source": source})
-        record.status, record.readings = "complete", found.readings
-        for kind, messages in (("note", found.notes), ("warning", found.warnings)):
-            record.events += [Event(float("nan"), kind, message) for message in messages]
-        record.fit = fit_record(record)
+        found = recognise(content, hints)
+        source: dict[str, object] = {"name": path.name, "kind": found.kind, "date": found.date}
+        source |= {"display": found.display, "sha256": hashlib.sha256(content).hexdigest()}
+        source |= {name: value for name, value in asdict(hints).items() if value}
+        return _as_record(found, source)
     except InputError as error:
         raise InputError(f"{path} cannot be imported: {str(error).rstrip('.')}.") from None
-    return record

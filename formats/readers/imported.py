@@ -1,9 +1,35 @@
-"""What every reader returns."""
+"""What every reader is given, and what it returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 
 from photopic.measure.record.model import Reading
 from photopic.solvers.arrays import Floats, as_triple
+from photopic.solvers.errors import InputError
+from photopic.solvers.search.result import SearchResult
+from photopic.solvers.spectra import Spectrum
+
+MOST_READINGS = 200_000
+FINISHED = (
+    "it is a finished look-up table, which holds no readings. Import the measurements that it was made from"
+)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a user says of a file that does not say it itself. Each is a flag of `photopic import`."""
+
+    columns: str | None = None
+    levels: str | None = None
+    scale: str | None = None
+    unit: str | None = None
+    pick: str | None = None
+
+    def allow(self, kind: str, *names: str) -> None:
+        """A flag that would be ignored is refused."""
+        for name, value in asdict(self).items():
+            if value is not None and name not in names:
+                raise InputError(f"--{name} does not apply to {kind}. Leave it out")
 
 
 @dataclass(frozen=True)
@@ -14,13 +40,44 @@ class Imported:
     date: str = "unknown"
     notes: list[str] = field(default_factory=list)  # how the file was understood
     warnings: list[str] = field(default_factory=list)
+    bits: int = 8
+    relative: bool = False  # the unit of luminance is not known
+    display: str = "unknown"
+    searches: list[SearchResult] = field(default_factory=list)
 
 
-def as_readings(drive: Floats, xyY: Floats) -> list[Reading]:
-    def step(levels: Floats) -> str:
-        lit = levels[levels > 0]
-        return "ramp" if len(lit) < 2 or (len(lit) == 3 and lit.min() == lit.max()) else "mixed"
+def as_readings(drive: Floats, xyY: Floats, spectra: Sequence[Spectrum | None] = ()) -> list[Reading]:
+    if len(drive) > MOST_READINGS:
+        raise InputError(f"it has more than the limit of {MOST_READINGS:,} readings. Average its repeats")
+
+    def step(levels: list[float]) -> str:
+        return "ramp" if levels.count(0) >= 2 or min(levels) == max(levels) else "mixed"
 
     return [
-        Reading(as_triple(d), as_triple(colour), step=step(d)) for d, colour in zip(drive, xyY, strict=True)
+        Reading(as_triple(levels), as_triple(colour), step=step(levels), spectrum=spectrum)
+        for levels, colour, spectrum in zip(
+            drive.tolist(), xyY.tolist(), spectra or [None] * len(drive), strict=True
+        )
     ]
+
+
+def picked(names: Sequence[str], pick: str | None, default: int | None, what: str) -> int:
+    """The place of the one that --pick names, or numbers from 1."""
+    listed = "; ".join(f"{place}: {name}" for place, name in enumerate(names, 1))
+    if pick is None and default is not None:
+        return default
+    if pick is None:
+        raise InputError(f"it holds {len(names)} {what}s. Choose one with --pick ({listed})")
+    lower = [name.lower() for name in names]
+    if lower.count(pick.lower()) == 1:
+        return lower.index(pick.lower())
+    if pick.isdecimal() and 1 <= int(pick) <= len(names):
+        return int(pick) - 1
+    raise InputError(f"it holds no {what} '{pick}'. Give --pick one of these numbers ({listed})")
+
+
+def choice_note(names: Sequence[str], place: int, what: str) -> list[str]:
+    note = (
+        f"It holds {len(names)} {what}s. This is number {place + 1} ({names[place]}); --pick takes another."
+    )
+    return [note] if len(names) > 1 else []

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photopic.formats.readers.imported import Imported, as_readings
+from photopic.formats.observer import matching_functions
+from photopic.formats.readers.imported import FINISHED, Imported, as_readings
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
+from photopic.solvers.spectra import Spectrum
 
 WORD = re.compile(r'"[^"]*"|\S+')
 COMMENT = re.compile(r'^((?:[^"#\n]|"[^"\n]*")*)#.*$', re.MULTILINE)
@@ -56,19 +58,36 @@ def cgats_tables(text: str) -> list[CgatsTable]:
     return tables
 
 
-def _luminance_scale(table: CgatsTable) -> float:
+def _luminance_scale(table: CgatsTable) -> float | None:
+    """The factor to cd/m², if the file gives one."""
     if table.keywords.get("NORMALIZED_TO_Y_100", "YES").upper() == "NO":
         return 1.0
+    if "LUMINANCE_XYZ_CDM2" not in table.keywords:
+        return None
     try:
         white = float(table.keywords["LUMINANCE_XYZ_CDM2"].split()[1])
-    except (KeyError, IndexError, ValueError):
+    except (IndexError, ValueError):
         white = 0.0
     if not 0 < white < np.inf:
-        raise InputError(
-            'its readings are relative, and it does not give white in cd/m². Add LUMINANCE_XYZ_CDM2 "X Y Z" '
-            'to its header, or NORMALIZED_TO_Y_100 "NO" if they are in cd/m² already'
-        )
+        raise InputError('its LUMINANCE_XYZ_CDM2 is not the "X Y Z" of white in cd/m². Mend or remove it')
     return white / 100
+
+
+def _spectra(table: CgatsTable, Y: Floats, scale: float) -> list[Spectrum]:
+    """They are in mW, and scaled as XYZ is or not at all. They are kept if either gives the file's Y."""
+    names = [name for name in table.fields if name.startswith("SPEC_")]
+    try:
+        first, last = (float(table.keywords[f"SPECTRAL_{end}_NM"]) for end in ("START", "END"))
+    except (KeyError, ValueError):
+        return []
+    if len(names) < 2 or not len(Y):
+        return []
+    grid, step = np.linspace(first, last, len(names), retstep=True)
+    for factor in (scale / 1000, 1 / 1000):
+        radiance = table.numbers(*names) * factor
+        if np.abs(radiance @ matching_functions(grid)[:, 1] * step - Y).max() < 0.02 * Y.max():
+            return [Spectrum(first, float(step), tuple(row)) for row in radiance.tolist()]
+    return []
 
 
 def _behind_curves(tables: list[CgatsTable]) -> bool:
@@ -78,20 +97,30 @@ def _behind_curves(tables: list[CgatsTable]) -> bool:
 
 def read_ti3(text: str) -> Imported:
     table, *others = cgats_tables(text)
+    if "RGB_I" in table.fields:
+        raise InputError(f"{FINISHED}: the .ti3 file")
     if table.keywords.get("DEVICE_CLASS", "DISPLAY") != "DISPLAY":
         raise InputError("it describes a printer or a scanner. Import a display's readings")
     drive = table.numbers("RGB_R", "RGB_G", "RGB_B") / 100
     if np.any((drive < -1e-6) | (drive > 1 + 1e-6)):
         raise InputError("its RGB values leave 0..100, which is the scale of a .ti3 file. Rescale them")
-    XYZ = table.numbers("XYZ_X", "XYZ_Y", "XYZ_Z") * _luminance_scale(table)
+    if text.lstrip().startswith(("CTI1", "CTI2")):
+        raise InputError("it lists patches to measure, with estimates for readings. Import the .ti3 file")
+    scale = _luminance_scale(table)
+    XYZ = table.numbers("XYZ_X", "XYZ_Y", "XYZ_Z") * (scale or 1)
+    observer = table.keywords.get("OBSERVER", "1931_2")
+    other = f"Its XYZ are for the observer {observer}, and are used as if they were for CIE 1931 2°."
     behind = (
         "These readings were taken behind video-card calibration curves (the file's CAL table). They "
         "describe the display with those curves loaded, so a table in their place will not linearise it."
     )
     return Imported(
         "an ArgyllCMS .ti3 file",
-        as_readings(np.clip(drive, 0, 1), XYZ_to_xyY(XYZ)),
+        as_readings(
+            np.clip(drive, 0, 1), XYZ_to_xyY(XYZ), _spectra(table, XYZ[:, 1], scale) if scale else []
+        ),
         meter=table.keywords.get("TARGET_INSTRUMENT", "unknown"),
         date=table.keywords.get("CREATED", "unknown"),
-        warnings=[behind] if _behind_curves(others) else [],
+        warnings=[behind] * _behind_curves(others) + [other] * (observer != "1931_2"),
+        relative=scale is None,
     )

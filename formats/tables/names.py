@@ -87,6 +87,8 @@ def meaning(name: str) -> Name:
         return Name(letters[0].lower(), channel, letters[0].isupper(), stem)
     if units & {"cd/m2", "fL", "other"} and "mean" not in kinds:
         return Name("light", channel, stem=stem)
+    if kinds == ["count"] and any(map(str.isdigit, words)):  # run 1, run 2
+        return Name("light", channel, stem=stem)
     if "mean" in kinds:
         return Name("mean", channel, stem=stem)
     if kinds and not (channel and kinds[0] in ("label", "count")):

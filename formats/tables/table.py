@@ -134,7 +134,7 @@ def _header(rows: list[Row], start: int, aligned: bool, is_header: Callable[[lis
     width = len(rows[start][1])
     for row in reversed(range(start)):
         cells = _uncommented(rows[row][1], aligned)
-        if is_header(cells) and (aligned or len(cells) == width):
+        if cells and is_header(cells) and ((aligned and len(cells) > 1) or len(cells) == width):
             return row
     return None
 

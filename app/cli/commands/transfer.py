@@ -41,14 +41,35 @@ def export(
 
 @app.command("import")
 def import_(
-    file: Annotated[Path, Argument(metavar="FILE", help="An ArgyllCMS .ti3 file, or Mcalibrator2 results.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A file of measurements.")],
     path: Annotated[Path, Option("--out", metavar="RUN.h5", help="The record to write.")],
+    columns: Annotated[
+        str | None, Option(metavar="NAMES", help="A table's columns, such as level,x,y,Y. - skips one.")
+    ] = None,
+    levels: Annotated[
+        str | None, Option(metavar="FIRST:STEP:LAST|FILE", help="The levels of a table that has none.")
+    ] = None,
+    scale: Annotated[
+        str | None, Option(metavar="TOP|LOW..TOP", help="The scale of the levels, such as 255 or -1..1.")
+    ] = None,
+    unit: Annotated[
+        str | None, Option(metavar="cd/m2|fL|watts|relative", help="The unit of a table's readings.")
+    ] = None,
+    pick: Annotated[
+        str | None, Option(metavar="NUMBER|NAME", help="Which of several calibrations or sheets.")
+    ] = None,
 ) -> None:
-    """Make a record of another program's measurements."""
+    """Make a record of another program's measurements.
+
+    It reads ArgyllCMS .ti3 files and ICC profiles that hold one, Mcalibrator2 results, Psychtoolbox cal
+    files, PsychoPy monitor files, HRL tables, HCFR exports, spectra in long form, and tables of levels
+    and readings as text, CSV, xlsx, xls, ods or MATLAB variables.
+    """
     from photopic.cli.summary import print_summary
     from photopic.formats.importing import import_file
+    from photopic.formats.readers.imported import Hints
 
     check_new(path)
-    record = import_file(file)
+    record = import_file(file, Hints(columns, levels, scale, unit, pick))
     save_new(path, record)
     print_summary(path, record)

@@ -1,0 +1,1 @@
+"""Files that MATLAB and Octave save."""

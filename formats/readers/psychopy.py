@@ -1,0 +1,110 @@
+"""PsychoPy's monitor files. They are read as plain JSON, so nothing in them is run."""
+
+import json
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from photopic.formats.observer import matching_functions
+from photopic.formats.readers.imported import Hints, Imported, as_readings, choice_note, picked
+from photopic.formats.readers.typed.levels import find_scale
+from photopic.formats.readers.typed.light import UNITS, check_white, parse_unit
+from photopic.formats.tables.names import DIRECTIONS
+from photopic.solvers.arrays import Floats
+from photopic.solvers.colorimetry import XYZ_to_xyY
+from photopic.solvers.errors import InputError
+
+ROWS = ("grey", "red", "green", "blue")
+
+
+def monitor_calibrations(text: str) -> dict[str, dict[str, Any]]:
+    try:
+        found = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is damaged JSON ({error}). Copy it again from its source") from None
+    known = {"calibDate", "gammaGrid", "gamma", "lumsPre", "psychopyVersion", "sizePix", "width"}
+    if not isinstance(found, dict) or not all(
+        isinstance(one, dict) and known & set(one) for one in found.values()
+    ):
+        raise InputError(
+            "it is JSON, but no PsychoPy monitor file. Those are in PsychoPy's folder `monitors`"
+        )
+    return found
+
+
+def _array(value: Any) -> Floats:
+    try:
+        return np.array(value.get("__ndarray__") if isinstance(value, dict) else value, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError(
+            "one of its arrays is not numbers. Save it again in PsychoPy's Monitor Center"
+        ) from None
+
+
+def _primaries(calibration: dict[str, Any]) -> Floats:
+    """The x and y of red, green and blue. The spectra's unit varies with the meter, so it is not used."""
+    nm, power = _array(calibration.get("spectraNM")).ravel(), _array(calibration.get("spectraRGB"))
+    if power.shape != (3, len(nm)):
+        return np.full((3, 2), np.nan)
+    return XYZ_to_xyY(power @ matching_functions(nm))[:, :2]
+
+
+def read_psychopy(text: str, hints: Hints) -> Imported:
+    hints.allow("a PsychoPy monitor file", "pick", "scale", "unit")
+    calibrations = monitor_calibrations(text)
+    names = sorted(calibrations)
+    measured = [
+        i for i, name in enumerate(names) if np.nan_to_num(_array(calibrations[name].get("lumsPre"))).any()
+    ]
+    place = picked(names, hints.pick, max(measured, default=0), "calibration")
+    if place not in measured:
+        raise InputError(
+            "this PsychoPy calibration holds no readings (lumsPre), at most a gamma that was fitted to them. "
+            + (
+                f"Pass --pick {measured[-1] + 1}"
+                if measured
+                else "Import the readings as a table, or measure again"
+            )
+        )
+    calibration = calibrations[names[place]]
+    levels, light = _array(calibration.get("levelsPre")).ravel(), _array(calibration["lumsPre"])
+    if light.shape not in ((1, len(levels)), (4, len(levels))) or not np.isfinite(levels).all():
+        raise InputError("its lumsPre does not match its levelsPre. Enter them again in the Monitor Center")
+    scale, doubts = find_scale(levels, hints.scale, None)
+    unit = parse_unit(hints.unit) if hints.unit else "cd/m2"
+    drives, colours, primaries = [], [], _primaries(calibration)
+    for name, Y, xy in zip(ROWS, light, [np.full(2, np.nan), *primaries], strict=False):
+        if np.nan_to_num(Y).any():
+            top = (levels == levels.max())[:, None]
+            drives.append(np.outer(scale.drive(levels), DIRECTIONS[name])[np.isfinite(Y)])
+            colours.append(np.column_stack([np.where(top, xy, np.nan), Y * UNITS[unit][0]])[np.isfinite(Y)])
+    # PsychoPy's interpolation needs rows that run from 0 to 1, so some files hold them so.
+    scaled = all(np.nanmax(colour[:, 2]) == 1 for colour in colours)
+    if scaled and len(colours) > 1:
+        spans = _array(calibration.get("gammaGrid"))
+        if spans.shape[0] != 4 or len(colours) != 4 or not np.all(spans[:, 1] > spans[:, 0]):
+            raise InputError(
+                "its luminances are scaled to 1 for each channel. Import the readings as a table"
+            )
+        for colour, (low, high) in zip(colours, spans[:, :2], strict=True):
+            colour[:, 2] = low + (high - low) * colour[:, 2]
+    xyY = np.vstack(colours)
+    if not hints.unit:
+        check_white(float(xyY[:, 2].max()))
+    date = "unknown"
+    with suppress(KeyError, TypeError, ValueError, OverflowError, OSError):
+        date = datetime.fromtimestamp(calibration["calibDate"], UTC).isoformat(timespec="seconds")
+    notes = [f"Levels were read on the scale {scale}, and luminance in {UNITS[unit][1]}."]
+    notes += [
+        "Its luminances run from 0 to 1, and were scaled by the minima and maxima of its gammaGrid."
+    ] * (scaled and len(colours) > 1)
+    return Imported(
+        "a PsychoPy monitor file",
+        as_readings(np.vstack(drives), xyY),
+        date=date,
+        notes=choice_note(names, place, "calibration") + notes,
+        warnings=doubts,
+        relative=unit == "relative",
+    )

@@ -1,0 +1,207 @@
+"""Which columns of a table hold levels, and which hold the light at those levels."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from photopic.formats.readers.imported import FINISHED
+from photopic.formats.readers.typed.levels import usual_scale
+from photopic.formats.tables.names import Name, channel_in, meaning, words_in
+from photopic.formats.tables.table import Table
+from photopic.solvers.arrays import Floats
+from photopic.solvers.errors import InputError
+
+LIGHT = ("light", "mean", "x", "y", "z", "power")
+RGB = ["red", "green", "blue"]
+SETTLE = "Name the columns with --columns, such as level,Y or r,g,b,X,Y,Z; - skips a column"
+Names = dict[int, Name]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One reading in each row."""
+
+    levels: tuple[int, ...]  # one column, or three for R, G and B
+    channel: str  # "" where the columns' names do not say
+    space: str  # Y, xyY, XYZ or spectrum
+    light: tuple[int, ...]  # in the order of `space`; for a spectrum, wavelength and radiance
+
+
+def is_header(cells: list[str]) -> bool:
+    kinds = [meaning(cell).kind for cell in cells[:60]]
+    if len(cells) == 1:
+        return kinds[0] in LIGHT and len(words_in(cells[0])) <= 2
+    return (
+        sum(kind in (*LIGHT, "level", "channel", "wavelength") for kind in kinds) >= 2
+        or (kinds[0] == "level" and cells[1] == "1")
+        or (kinds[-1] in LIGHT and not any(map(str.isdigit, cells)) and kinds[0] != "derived")
+    )
+
+
+def _values(table: Table, column: int) -> Floats:
+    values = table.numbers(column)
+    return values[np.isfinite(values)]
+
+
+def _could_be_levels(table: Table, *columns: int) -> bool:
+    """Levels are round numbers or fill a scale exactly, and luminances seldom do either."""
+    values = np.concatenate([_values(table, column) for column in columns])
+    return bool(np.all(values == np.round(values)) or (usual_scale(values) and values.max() in (1, 100)))
+
+
+def _of(names: Names, *kinds: str) -> list[int]:
+    return [column for column, name in names.items() if name.kind in kinds]
+
+
+def _with_channels_settled(table: Table, names: Names) -> Names:
+    """A column named for a channel alone holds its levels or its luminances."""
+    bare = _of(names, "channel")
+    rgb = [column for column in bare if names[column].channel in RGB]
+    levels: list[int] = []
+    if _of(names, *LIGHT) and sorted(names[column].channel for column in rgb) == sorted(RGB):
+        tops = {_values(table, column).max() for column in rgb}
+        if not _of(names, "level") or (len(tops) == 1 and _could_be_levels(table, *rgb)):
+            levels = rgb
+            names = {column: name for column, name in names.items() if name.kind != "level"}
+    elif bare and not _of(names, "level") and len(names) > 1 and _could_be_levels(table, bare[0]):
+        levels = bare[:1] if len(bare) > 3 or _of(names, *LIGHT) or names[bare[0]].channel == "grey" else []
+    settled = {}
+    for column, name in names.items():
+        if column in levels:
+            name = Name("level", "" if name.channel == "grey" else name.channel)
+        settled[column] = replace(name, kind="light") if name.kind == "channel" else name
+    return settled
+
+
+def _names(table: Table) -> Names:
+    """Of the columns that hold numbers. A weak name counts only where no column has a better one."""
+    names = {i: meaning(name) for i, name in enumerate(table.header)}
+    for column in _of(names, *LIGHT, "level"):
+        # A level or a reading that cannot be read must be reported, unless the column is plainly words.
+        if not table.is_numeric(column) and any(
+            re.match(r"[-+]?\d", cell) for cell in table.cells(column)[:50]
+        ):
+            table.numbers(column)
+    names = {i: name for i, name in names.items() if name.kind != "derived" and table.is_numeric(i)}
+    words = {i: {word.lower() for word in words_in(table.header[i])} for i in names}
+    if inputs := [
+        i for i in names if words[i] == {"intensity", "in"}
+    ]:  # HRL: the drive is the table's output
+        outputs = {i: Name("level", names[i].channel) for i in names if "out" in words[i]}
+        names = {i: name for i, name in names.items() if not (outputs and i in inputs)} | outputs
+        if outputs and not _of(names, *LIGHT):
+            raise InputError(FINISHED)
+    names = _with_channels_settled(table, names)
+    if not _of(names, "level") and (_of(names, *LIGHT)):
+        weak = [i for i in _of(names, "", "count", "label") if usual_scale(_values(table, i))]
+        weak = [i for i in weak if names[i].kind != "count" or _values(table, i).min() <= 0]
+        names |= {i: Name("level") for i in weak[:1] if len(weak) == 1}
+    if _of(names, "level") and not _of(names, *LIGHT):
+        rest = [i for i in _of(names, "", "count") if i > _of(names, "level")[0]]
+        if len({names[i].stem for i in rest}) == 1 and all(table.header[i] for i in rest):
+            names |= {i: Name("light") for i in rest}
+    return names
+
+
+def _blocks(names: Names) -> list[Names]:
+    """Tables side by side: each starts at a level column that follows readings."""
+    blocks: list[Names] = [{}]
+    for column, name in sorted(names.items()):
+        ahead = any(later > column for later in _of(names, *LIGHT))
+        if name.kind == "level" and ahead and _of(blocks[-1], *LIGHT) and _of(blocks[-1], "level"):
+            blocks.append({})
+        blocks[-1][column] = name
+    return blocks
+
+
+def _levels_for(table: Table, names: Names, channel: str) -> tuple[int, ...]:
+    levels = _of(names, "level")
+    own = [column for column in levels if names[column].channel == channel]
+    if channel and own:
+        levels = own
+    elif sorted(names[column].channel for column in levels if names[column].channel) == sorted(RGB):
+        return tuple(next(column for column in levels if names[column].channel == name) for name in RGB)
+    if len(levels) > 1:  # such as a code and its percentage
+        filling = {c: scale for c in levels if (scale := usual_scale(_values(table, c)))}
+        drives = [(table.numbers(c) - scale.low) / (scale.top - scale.low) for c, scale in filling.items()]
+        if not drives or not all(
+            np.allclose(drive, drives[0], atol=0.006, equal_nan=True) for drive in drives
+        ):
+            raise InputError(f"{' and '.join(map(table.name, levels[:3]))} could each be the level. {SETTLE}")
+        return (max(filling, key=lambda column: filling[column].top),)
+    return tuple(levels)
+
+
+def _chromaticities(table: Table, names: Names, columns: list[int]) -> list[int]:
+    """The x among x and X, or the y among y and Y: by case where both are there, else by size."""
+    if len({names[column].capital for column in columns}) == 2:
+        return [column for column in columns if not names[column].capital]
+    return [column for column in columns if np.percentile(_values(table, column), 80) < 1]
+
+
+def _light_columns(table: Table, names: Names) -> list[tuple[str, tuple[int, ...]]]:
+    xs, ys, zs = (_of(names, letter) for letter in "xyz")
+    lights = _of(names, "light") or ([] if ys and not xs else _of(names, "mean"))
+    if zs and len(xs) == len(ys) == len(zs):
+        total = sum(table.numbers(column) for column in (xs[0], ys[0], zs[0]))
+        if np.nanmedian(np.abs(total - 1)) > 0.003:
+            return [("XYZ", columns) for columns in zip(xs, ys, zs, strict=True)]
+    if xs:
+        x, y = _chromaticities(table, names, xs), _chromaticities(table, names, ys)
+        if len(y) == 2 * len(x) and not lights:  # a luminance below 1
+            y = y[::2]
+        luminances = [column for column in ys if column not in y] or lights
+        if not 0 < len(x) == len(y) == len(luminances):
+            raise InputError(f"its columns make neither x,y,Y nor X,Y,Z. {SETTLE}")
+        return [("xyY", columns) for columns in zip(x, y, luminances, strict=True)]
+    luminances = sorted(ys + lights)
+    if len({names[column].stem for column in luminances}) > 1:
+        listed = " and ".join(map(table.name, luminances[:3]))
+        raise InputError(f"{listed} may be repeats, or different things. {SETTLE}, and Y,Y are repeats")
+    return [("Y", (column,)) for column in luminances]
+
+
+def find_series(table: Table) -> list[Series]:
+    """Empty if the header names no readings. A series has no levels if the header names none."""
+    names = _names(table)
+    if wavelengths := _of(names, "wavelength"):
+        power = (
+            _of(names, "power")
+            or _of(names, "light")
+            or [i for i in _of(names, "level") if i > wavelengths[0]]
+        )
+        if len(power) != 1:
+            raise InputError(
+                "its spectra are not in long form. Give a row for each wavelength of each patch, under "
+                "the header r,g,b,nm,power"
+            )
+        names = _with_channels_settled(
+            table, {i: meaning(table.header[i]) for i in names} | {power[0]: Name("power")}
+        )
+        return [Series(_levels_for(table, names, ""), "", "spectrum", (wavelengths[0], power[0]))]
+    series = []
+    for block in _blocks(names):
+        for channel in dict.fromkeys(block[column].channel for column in _of(block, *LIGHT)):
+            levels = _levels_for(table, block, channel)
+            own = channel or (block[levels[0]].channel if len(levels) == 1 else "")
+            group = {column: name for column, name in block.items() if name.channel == channel}
+            series += [Series(levels, own, space, light) for space, light in _light_columns(table, group)]
+    return series
+
+
+def channel_column(table: Table) -> int | None:
+    """The column of words that names each row's channel. A name may stand once for the rows below it."""
+    for column, name in enumerate(table.header):
+        cells = table.cells(column)
+        if table.is_numeric(column) or not cells[0]:
+            continue
+        unknown = [cell for cell in dict.fromkeys(cells) if cell and not channel_in(cell)]
+        unknown = [cell for cell in unknown if cell.lower() not in ("black", "k", "dark")]
+        if not unknown:
+            return column
+        if meaning(name).kind == "label" and any(map(channel_in, set(cells))):
+            raise table.error(
+                cells.index(unknown[0]), f"'{unknown[0][:40]}' is no channel. Write red, green, blue or grey"
+            )
+    return None

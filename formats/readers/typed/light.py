@@ -1,0 +1,99 @@
+"""The unit of a table's readings, and checks that they can be what its header says."""
+
+import numpy as np
+
+from photopic.formats.observer import LUMENS_PER_WATT
+from photopic.formats.tables.cells import units_in
+from photopic.formats.tables.names import DIRECTIONS
+from photopic.solvers.arrays import Floats
+from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
+from photopic.solvers.errors import InputError, unknown_name
+
+# The factor to cd/m², and how to say it.
+UNITS = {
+    "cd/m2": (1.0, "cd/m²"),
+    "fL": (CD_PER_FOOTLAMBERT, "fL, converted to cd/m²"),
+    "watts": (LUMENS_PER_WATT, "W/(sr m²), multiplied by 683 for cd/m²"),
+    "relative": (1.0, "no known unit"),
+}
+PLAUSIBLE_WHITE = (2.0, 20_000.0)  # cd/m²
+REPEATS_AGREE = 0.15
+
+
+def parse_unit(text: str) -> str:
+    names = {name.lower(): name for name in UNITS} | {
+        text.lower(): name for name in units_in(text) & set(UNITS)
+    }
+    if text.lower() not in names:
+        raise unknown_name("unit", text, UNITS)
+    return names[text.lower()]
+
+
+def stated_unit(units: set[str], where: str) -> str | None:
+    if len(units) > 1 or units & {"other", "%"}:
+        raise InputError(
+            f"the unit of {where} is not plainly cd/m² or fL. Convert it, or pass --unit cd/m2, --unit fL, "
+            "or --unit relative for a gamma table alone"
+        )
+    return next(iter(units), None)
+
+
+def check_white(white: float) -> None:
+    """For readings that do not give their unit."""
+    if not PLAUSIBLE_WHITE[0] <= white <= PLAUSIBLE_WHITE[1]:
+        raise InputError(
+            f"its brightest reading is {white:.4g}, which is unlikely in cd/m². Pass --unit watts if it is "
+            f"radiometric ({LUMENS_PER_WATT * white:.4g} cd/m²), --unit relative if it is normalised or in "
+            "another unit, or --unit cd/m2 if it is right"
+        )
+
+
+def channels_by_colour(drive: Floats, xyY: Floats) -> list[str] | None:
+    """Each row's channel, for ramps that follow one another unlabelled but whose colours tell."""
+    ends = np.flatnonzero(drive == drive[0])
+    runs = np.split(np.arange(len(drive)), ends[1:])
+    names = []
+    for rows in runs:
+        x, y, _ = xyY[rows[np.argmax(drive[rows])]]
+        regions = {
+            "red": x > 0.55,
+            "green": y > 0.52 and x < 0.37,
+            "blue": x < 0.19 and y < 0.18,
+            "grey": abs(x - 0.31) < 0.06 and abs(y - 0.33) < 0.07,
+        }
+        names.append(next((name for name, inside in regions.items() if inside), ""))
+    if not all(names) or not {"red", "green", "blue"} <= set(names) or min(map(len, runs)) < 4:
+        return None
+    return [name for name, rows in zip(names, runs, strict=True) for _ in rows]
+
+
+def check_ramps(drive: Floats, xyY: Floats) -> None:
+    """Refuse readings that a misread table would give: such a fit would look sound and be wrong."""
+    Y = xyY[:, 2]
+    bright = xyY[(0.05 * Y.max() < Y) & np.isfinite(xyY[:, 0])]
+    total = bright[:, 0] + bright[:, 1]
+    if len(bright) and np.mean((total < 0.17) | (total > 1.01) | (bright[:, :2].min(axis=1) <= 0)) > 0.3:
+        raise InputError(
+            "its colours are none that light can have, so x,y,Y and X,Y,Z may be mixed up. Name the "
+            "columns with --columns"
+        )
+    for name, direction in DIRECTIONS.items():
+        level = drive.max(axis=1)
+        along = np.all(drive == level[:, None] * direction, axis=1) & (level > 0)
+        levels, counts = np.unique(level[along], return_counts=True)
+        groups = np.split(Y[along][np.argsort(level[along], kind="stable")], np.cumsum(counts)[:-1])
+        repeated = [group for at, group in zip(levels, groups, strict=False) if len(group) > 1 and at > 0.4]
+        ranges = [np.percentile(group, [10, 90]) for group in repeated[:200]]
+        if len(ranges) > 1 and np.median([high - low > REPEATS_AGREE * high for low, high in ranges]) > 0.5:
+            raise InputError(
+                f"its readings of {name} at the same level differ too much to be repeats. If they are of "
+                "different channels, add a column `channel` with red, green, blue or grey, or name the "
+                "columns with --columns; if of different displays or settings, import each by itself"
+            )
+        if len(levels) > 3:
+            medians = np.array([np.median(group) for group in groups])
+            if np.ptp(medians) == 0 or np.corrcoef(levels, medians)[0, 1] < 0.6:
+                raise InputError(
+                    f"its {name} readings do not rise with the level. Check which column is which, and name "
+                    "them with --columns"
+                )
