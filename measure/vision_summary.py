@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from photopic.measure.by_eye.wording import calibration_lines, calibration_warnings, room_light_lines
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.advice import smallest_contrasts
@@ -44,6 +45,10 @@ def contrast_lines(check: dict[str, Any]) -> list[str]:
 def vision_sections(record: Record, fit: Characterisation | None) -> dict[str, list[str]]:
     """Lines under their headings."""
     sections = {}
+    if "by_eye" in record.results:
+        sections["By eye"] = calibration_lines(record.results["by_eye"])
+    if "room_light" in record.results:
+        sections["Room light"] = room_light_lines(record.results["room_light"], record.relative)
     if fit:
         sections["Contrast resolution"] = _resolution(record, fit)
     if "contrast" in record.results:
@@ -52,7 +57,7 @@ def vision_sections(record: Record, fit: Characterisation | None) -> dict[str, l
 
 
 def vision_warnings(record: Record) -> list[str]:
-    warnings = []
+    warnings = calibration_warnings(record.results["by_eye"]) if "by_eye" in record.results else []
     if check := record.results.get("contrast"):
         if not check["passed"]:
             warnings.append(

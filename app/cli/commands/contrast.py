@@ -4,11 +4,14 @@ import json
 from dataclasses import asdict
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Exit, Option, Typer
 
-from photopic.cli.flags import AsJson, RecordPath
+from photopic.cli.commands.measuring import _minutes
+from photopic.cli.flags import AsJson, MeterName, NoWatch, Port, RecordPath, ScreenNumber, Warmup
 
 app = Typer()
+
+CHECK_FAILED = 1
 
 
 @app.command()
@@ -67,3 +70,27 @@ def advise(
     out.print(f"Pixels of {pitch:.3g} mm at {distance:g} cm: {resolution:.3g} a degree")
     print_advice(advice)
     print_warnings(record_warnings(record, fit))
+
+
+@app.command()
+def verify(
+    path: RecordPath,
+    meter: MeterName = None,
+    port: Port = None,
+    screen: ScreenNumber = None,
+    settle: Annotated[
+        float | None, Option(metavar="SECONDS", help="Default: as in the record's run.")
+    ] = None,
+    warmup: Warmup = None,
+    no_watch: NoWatch = False,
+) -> None:
+    """Measure intended against real contrast with a meter, also for a calibration by eye."""
+    from photopic.cli import verifying
+
+    flags = {
+        "warmup": _minutes(warmup),
+        "meter": {"name": meter, "port": port},
+        "screen": {"number": screen, "settle": settle},
+    }
+    if not verifying.verify(path, flags, watch=not no_watch):
+        raise Exit(CHECK_FAILED)

@@ -1,0 +1,70 @@
+"""One sitting at the screen: the tasks that a record has open, one after the other."""
+
+import json
+import secrets
+from typing import Any
+
+from photopic.measure.by_eye.calibration import Outcome, calibrate
+from photopic.measure.by_eye.room_light import measure_room_light
+from photopic.measure.by_eye.session import BEGIN, END, Session, open_answers, save
+from photopic.measure.record.model import Record
+from photopic.measure.record.store import RecordWriter
+from photopic.solvers.contrast.ambient import USUAL_PEDESTAL
+
+Options = dict[str, Any]
+
+
+def calibration_options(per_channel: bool = False, curve: bool = False, screen: int = 0) -> Options:
+    return {"task": "calibration", "per_channel": per_channel, "curve": curve, "screen": screen}
+
+
+def room_light_options(method: str = "tableau", pedestal: float = USUAL_PEDESTAL, screen: int = 0) -> Options:
+    return {"task": "room light", "method": method, "pedestal": pedestal, "screen": screen}
+
+
+def open_options(record: Record) -> Options | None:
+    """Those with which an unfinished task was begun."""
+    answers = open_answers(record)
+    return json.loads(answers[0].value) if answers else None
+
+
+class Sitting:
+    def __init__(self, writer: RecordWriter, options: Options) -> None:
+        """Goes on with the record's open task if it has these options, and else begins anew."""
+        self._writer, record = writer, writer.record
+        status = record.status
+        writer.begin()
+        if record.fit:  # room light is an addition, and leaving it off does not undo the calibration
+            record.status = status
+            writer.checkpoint()
+        self._screen = options["screen"]
+        self.session = self._open(options)
+        self.settle()
+
+    def _open(self, options: Options) -> Session[Any]:
+        record = self._writer.record
+        begun = open_options(record)
+        if not begun or begun != {"seed": begun["seed"], **options, "screen": begun["screen"]}:
+            begun = {"seed": secrets.randbelow(2**31), **options}
+            save(self._writer, BEGIN, begun)
+        if begun["task"] == "calibration":
+            settings = begun["seed"], record.setup.get("screen", {}), begun["per_channel"], begun["curve"]
+            return Session(self._writer, lambda: calibrate(*settings))
+        assert record.fit
+        arguments = begun["seed"], record.fit, record.relative, begun["method"], begun["pedestal"]
+        return Session(self._writer, lambda: measure_room_light(*arguments))
+
+    def settle(self) -> None:
+        """Call after each key. Once a task has ended this stores its result, and opens any next one."""
+        record, result = self._writer.record, self.session.result
+        if self.session.page or not open_answers(record):
+            return
+        if isinstance(result, Outcome):
+            record.fit, record.status = result.fit, "complete"
+            record.results["by_eye"] = {**result.results, "screen": {"number": self._screen}}
+        elif result:
+            record.results["room_light"] = result
+        self._writer.checkpoint()
+        save(self._writer, END)
+        if isinstance(result, Outcome) and result.room_light_next:
+            self.session = self._open(room_light_options(screen=self._screen))

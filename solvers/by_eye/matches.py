@@ -1,0 +1,64 @@
+"""Brightness matches against alternating lines, and the power law through them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from photopic.solvers.arrays import Floats
+from photopic.solvers.by_eye.gamma import gamma_from_matches, squared_error
+
+
+@dataclass(frozen=True)
+class CodeRange:
+    """The codes between which the display rises. Their relative luminances are 0 and 1."""
+
+    low: int
+    top: int
+
+    def drive(self, codes: ArrayLike) -> Floats:
+        return np.asarray(np.clip((np.asarray(codes) - self.low) / (self.top - self.low), 0, 1))
+
+
+@dataclass(frozen=True)
+class Match:
+    """`code` looked as bright as lines of `darker` and `brighter`, so its luminance is midway."""
+
+    share: Fraction  # its relative luminance, if this match and those before it were right
+    darker: int
+    brighter: int
+    code: int
+
+
+def parents(share: Fraction) -> tuple[Fraction, Fraction]:
+    """The relative luminances of the lines that mix to a share.
+
+    >>> [str(parent) for parent in parents(Fraction(3, 8))]
+    ['1/4', '1/2']
+    """
+    half = Fraction(1, share.denominator)
+    return share - half, share + half
+
+
+def power_law(matches: Sequence[Match], codes: CodeRange) -> tuple[float, float]:
+    """Gamma, and the sum of squared errors that it leaves."""
+    drive, shares = codes.drive([match.code for match in matches]), [float(match.share) for match in matches]
+    gamma = gamma_from_matches(drive, shares, top=1)
+    return gamma, float(squared_error(gamma, drive, np.array(shares)))
+
+
+def gamma_error(matches: Sequence[Match], codes: CodeRange, gamma: float, noise: float) -> float:
+    """The standard error of gamma, for matches that are each off by a share `noise` of their luminance.
+
+    A match inherits half of the error of each of its lines.
+    """
+    inherited = (
+        np.array([[other.share in parents(match.share) for other in matches] for match in matches]) / 2
+    )
+    drive = np.maximum(codes.drive([match.code for match in matches]), 1e-9)
+    slope, light = drive**gamma * np.log(drive), drive**gamma
+    influence = slope / (slope @ slope) @ np.linalg.inv(np.eye(len(matches)) - inherited)
+    rounding = gamma * light / drive / (codes.top - codes.low) / 12**0.5
+    return float(np.linalg.norm(influence * np.hypot(noise * light, rounding)))

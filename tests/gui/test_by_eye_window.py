@@ -1,0 +1,180 @@
+"""The real command and its real window on an X server, worked by key presses."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+import photopic as library
+from photopic.measure.by_eye.sitting import Sitting, open_options
+from photopic.measure.record.store import open_record, save_new
+from support import bench_meter, observer
+from support.commands import finished, photopic, refused, shown, started, wait_until
+from support.machine import COMMAND
+
+WIDTH, HEIGHT, ROOM = 1024, 768, 430
+KEYSYMS = {"enter": "Return", "backspace": "BackSpace", " ": "space"}
+RECORD = Path("eye.h5")
+
+
+class Hands:
+    """Presses at the real window the keys that a simulated observer chooses at a twin of its sitting.
+
+    The first page of each task must be on the screen pixel for pixel as the observer saw it.
+    """
+
+    def __init__(self, desktop, eye):
+        self.desktop, self.eye, self.seen = desktop, eye, set()
+        options = wait_until(lambda: RECORD.exists() and open_options(open_record(RECORD)))
+        self.notebook = observer.Notebook(open_record(RECORD))
+        self.twin = Sitting(self.notebook, options)
+
+    def press(self, *keys):
+        self.desktop.xdotool(
+            "key", "--delay", 1, *(KEYSYMS.get(key, key.title() if key[1:] else key) for key in keys)
+        )
+
+    def showing(self, images):
+        height, width, _ = images[0].shape
+        middle = self.desktop.pixels()[(HEIGHT - height) // 2 :, (WIDTH - width) // 2 :][:height, :width]
+        return [place for place, image in enumerate(images) if np.array_equal(middle, image)]
+
+    def look(self):
+        page = self.twin.session.page
+        if page.task not in self.seen:
+            self.seen.add(page.task)
+            wait_until(lambda: len(open_record(RECORD).answers) == len(self.notebook.record.answers))
+            if page.draw:
+                self.press(*" " * (page.task == "motion"))
+                wait_until(lambda: self.showing(observer.images_of(self.twin.session, ROOM)), 20)
+
+    def work_until(self, task=None):
+        while self.twin.session.page and self.twin.session.page.task != task:
+            self.look()
+            keys = []
+            observer.go_on(self.eye, self.twin, pages=1, press=keys.append)
+            self.press(*keys)
+
+
+def frames_in_turn(hands):
+    """The motion's frames in the order shown, and the seconds that each lasted."""
+    cycle, order, times = observer.images_of(hands.twin.session, ROOM)[:4], [], []
+    hands.look()
+    hands.press(" ")
+    wait_until(lambda: not hands.showing(cycle))
+    deadline = time.monotonic() + 2.2
+    while time.monotonic() < deadline:
+        if (now := hands.showing(cycle)) and now != order[-1:]:
+            order, times = order + now, [*times, time.monotonic()]
+    return order, np.diff(times)
+
+
+def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
+    desktop = open_desktop(f"{WIDTH}x{HEIGHT}x24")
+    env = {**desktop.env, "QT_SCALE_FACTOR": "1.5"}  # which must not blend the lines
+    display = observer.display_named("power", black=(0.31, 0.33, 0.01))
+    eye = observer.Observer(display, 1, lapses=0, room_light=9, advice="k", settings=[*"B 40", "enter"])
+    with started("by-eye", "--out", RECORD, env=env) as process:
+        hands = Hands(desktop, eye)
+        hands.press("enter", "c", "backspace", "backspace")  # a slip, undone
+        for key in ("enter", "c", "backspace", "backspace"):
+            hands.twin.session.press(key)
+        hands.work_until("motion")
+        hands.look()
+        desktop.xdotool("key", "Escape")
+        assert "photopic resume eye.h5" in finished(process, status=3)
+    assert shown(RECORD)["status"] == "interrupted"
+
+    with started("by-eye", "--out", RECORD, env=env) as process:
+        wait_until(lambda: shown(RECORD)["status"] == "running")
+        hands.seen.clear()
+        order, seconds = frames_in_turn(hands)
+        assert (np.diff(order) % 4 == 1).mean() > 0.7  # a busy machine may miss a frame
+        assert np.median(seconds) == pytest.approx(0.2, abs=0.06)
+        hands.work_until("result")
+        hands.press("r")
+        wait_until(lambda: (open_options(open_record(RECORD)) or {}).get("method"))
+        hands = Hands(desktop, eye)
+        hands.work_until("tableau")
+        desktop.xdotool("mousemove", 0, 0)  # the pointer shows on this page
+        hands.look()
+        desktop.xdotool("mousemove", WIDTH // 2 + 20, HEIGHT // 2 - 60, "click", 1, "mousemove", 0, 0)
+        hands.twin.session.turn_to(35)
+        wait_until(lambda: hands.showing(observer.images_of(hands.twin.session, ROOM)), 20)
+        hands.press("up", "up", "up", *["left"] * 4)
+        hands.twin.session.turn_to(1)
+        hands.work_until()
+        text = finished(process)
+    assert all(said in text for said in ("BY EYE", "±", "B 40", "Reflected"))
+    assert "cd/m²" not in text
+
+    assert shown(RECORD)["status"] == "complete"
+    assert "BY EYE" in photopic("export", RECORD, "--format", "ptb", "--out", "gamma.mat")
+    light = display.light(loadmat("gamma.mat")["gammaTable"])[:, 1]
+    assert (light - light[0]) / np.ptp(light) == pytest.approx(np.linspace(0, 1, 256), abs=0.02)
+    remapped = library.load(RECORD).gamma_table(256, target="ambient")
+    assert display.light(remapped[51])[1] + 9 == pytest.approx(light[51], rel=0.3)
+    assert "never overwritten" in refused("by-eye", "--out", RECORD)
+
+
+@contextmanager
+def at_a_terminal(*arguments, env):
+    """Yields the process, and a way to type to it."""
+    ours, theirs = pty.openpty()
+    command = [COMMAND, *map(str, arguments)]
+    with subprocess.Popen(
+        command, env=env, stdin=theirs, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
+        try:
+            yield process, lambda text: os.write(ours, text.encode())
+        finally:
+            process.kill()
+            os.close(ours)
+            os.close(theirs)
+
+
+def test_a_meter_verifies_a_calibration_by_eye_and_reads_the_room_light(open_desktop):
+    desktop = open_desktop("320x240x24")
+    save_new(RECORD, observer.calibrated(observer.Observer(bench_meter, 2, advice="k"), 2, per_channel=True))
+    with bench_meter.bench_meter(desktop.frame_buffer()) as port:
+        meter = ("--meter", "cs100a", "--port", port)
+        text = photopic("verify", RECORD, *meter, "--settle", 0, "--warmup", "off", "--no-watch")
+        assert "0 of 26 levels clearly beyond 0.1" in text
+        for level in open_record(RECORD).results["contrast"]["levels"]:
+            assert abs(np.log10(level["measured"] / level["intended"])) < 0.1 + 0.1 * (
+                level["intended"] < 0.005
+            )
+
+        assert "at a terminal" in refused("room-light", RECORD, *meter)
+        with at_a_terminal("room-light", RECORD, *meter, env=desktop.env) as (process, type_in):
+            for prompt in ("Aim the meter", "Light the room"):
+                next(line for line in process.stdout if prompt in line)
+                type_in("\n")
+            assert "Black read no brighter" in finished(process)  # this bench has no lamp
+    assert shown(RECORD)["status"] == "complete"
+    assert library.load(RECORD).luminance([1, 1, 1]) == pytest.approx(1)
+
+
+def test_run_with_no_meter_offers_it_to_a_person_and_ctrl_c_loses_nothing(open_desktop):
+    desktop = open_desktop(f"{WIDTH}x{HEIGHT}x24")
+    with at_a_terminal("by-eye", "--out", RECORD, env=desktop.env) as (process, type_in):
+        type_in("y\n")
+        Hands(desktop, None).press("enter", "c")
+        wait_until(lambda: len(open_record(RECORD).answers) == 3)
+        process.send_signal(signal.SIGINT)
+        assert "resume" in finished(process, status=3)
+    assert [json.loads(answer.value) for answer in open_record(RECORD).answers[1:]] == [True, "crt"]
+    assert [path.name for path in Path().iterdir()] == ["eye.h5"]
+
+
+def test_with_no_display_it_says_so_and_leaves_no_file():
+    assert "no display" in refused("by-eye", "--out", RECORD)
+    assert not list(Path().iterdir())
