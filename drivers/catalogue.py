@@ -3,11 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from photopic.drivers import plugins
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Meter, MeterOptions
+from photopic.drivers.meters import cs150, spotread
+from photopic.drivers.meters.brontes import Brontes
+from photopic.drivers.meters.colorcal import ColorCAL
+from photopic.drivers.meters.il1700 import IL1700
 from photopic.drivers.meters.minolta import CS100A, LS100
+from photopic.drivers.meters.optical import OptiCAL
+from photopic.drivers.meters.photo_research import PR650, PR655
+from photopic.drivers.meters.typed import TypedMeter
 from photopic.drivers.meters.wired import WiredMeter
 from photopic.drivers.ports import NamedPort
+from photopic.drivers.transport import OpenPort
 from photopic.solvers.errors import InputError, unknown_name
 
 Make = Callable[[MeterOptions, Clock], Meter]
@@ -15,31 +24,85 @@ Make = Callable[[MeterOptions, Clock], Meter]
 
 @dataclass(frozen=True)
 class Driver:
-    make: Make
+    make: Make  # touches no hardware
     seconds: float  # for a usual reading
     colour: bool = True  # False if it gives luminance alone
     by_hand: bool = False  # a person gives each reading, so none is taken that can be spared
+    title: str = ""
+    link: str = "serial"
+    unit_unseen: bool = False  # its readings are in a unit that only the user can tell
 
 
-def _serial(meter: type[WiredMeter]) -> Make:
-    def make(options: MeterOptions, clock: Clock) -> Meter:
-        if not options.port:
-            raise InputError(
-                "This meter needs its serial port. Name it with --port, such as /dev/ttyUSB0 or COM3."
-            )
-        return meter(NamedPort(options.port), clock, options)
+def _serial_port(options: MeterOptions) -> OpenPort:
+    if not options.port:
+        raise InputError(
+            "This meter needs its serial port. Name it with --port, such as /dev/ttyUSB0 or COM3. "
+            "`photopic meters` lists the ports."
+        )
+    return NamedPort(options.port)
 
-    return make
+
+def _wired(meter: type[WiredMeter], port: Callable[[MeterOptions], OpenPort] = _serial_port) -> Make:
+    return lambda options, clock: meter(port(options), clock, options)
+
+
+def _typed(title: str, seconds: float, *, colour: bool) -> Driver:
+    def make(options: MeterOptions, _: Clock) -> Meter:
+        return TypedMeter(options.entry, options.unit, colour=colour)
+
+    return Driver(make, seconds, colour, by_hand=True, title=title, link="keyboard", unit_unseen=True)
 
 
 DRIVERS = {
-    "cs100a": Driver(_serial(CS100A), 1.6),
-    "ls100": Driver(_serial(LS100), 1.6, colour=False),
-    "ls110": Driver(_serial(LS100), 1.6, colour=False),
+    "cs100a": Driver(_wired(CS100A), 1.6, title="Konica Minolta CS-100A", unit_unseen=True),
+    "ls100": Driver(_wired(LS100), 1.6, colour=False, title="Konica Minolta LS-100"),
+    "ls110": Driver(_wired(LS100), 1.6, colour=False, title="Konica Minolta LS-110"),
+    "brontes": Driver(Brontes, 0.3, title="Admesy Brontes", link="USB"),
+    "brontes-ll": Driver(Brontes, 0.6, title="Admesy Brontes-LL", link="USB"),
+    "colorcal": Driver(_wired(ColorCAL), 1.0, title="CRS ColorCAL MKII"),
+    "pr650": Driver(_wired(PR650), 4.5, title="Photo Research PR-650"),
+    "pr655": Driver(_wired(PR655), 2.5, title="Photo Research PR-655"),
+    "pr670": Driver(_wired(PR655), 2.5, title="Photo Research PR-670"),
+    "optical": Driver(_wired(OptiCAL), 0.5, colour=False, title="CRS OptiCAL"),
+    "il1700": Driver(
+        _wired(IL1700), 2.0, colour=False, title="International Light IL1700 (experimental)", unit_unseen=True
+    ),
+    "cs150": Driver(
+        _wired(cs150.CS150, cs150.server), 1.5, title="Konica Minolta CS-150", link="cs150server"
+    ),
+    "ls150": Driver(
+        _wired(cs150.LS150, cs150.server),
+        1.5,
+        colour=False,
+        title="Konica Minolta LS-150",
+        link="cs150server",
+    ),
+    "spotread": Driver(
+        _wired(spotread.Spotread, spotread.program),
+        1.5,
+        title="i1Display, Spyder and others",
+        link="ArgyllCMS",
+    ),
+    "typed": _typed("any photometer, typed in", 6.0, colour=False),
+    "typed-colour": _typed("any colorimeter, typed in", 12.0, colour=True),
 }
 
 
+def meter_names() -> list[str]:
+    """A plug-in cannot take the place of a driver that ships."""
+    return [*DRIVERS, *sorted(set(plugins.installed()) - set(DRIVERS))]
+
+
 def find_driver(name: str) -> Driver:
-    if name not in DRIVERS:
-        raise unknown_name("meter", name, DRIVERS)
-    return DRIVERS[name]
+    if name in DRIVERS:
+        return DRIVERS[name]
+    if name not in meter_names():
+        raise unknown_name("meter", name, meter_names())
+    plugin = plugins.load(name)
+    return Driver(
+        lambda options, _: plugins.Guarded(plugin, options.port),
+        plugin.seconds,
+        plugin.colour,
+        title=plugin.package,
+        link="plug-in",
+    )

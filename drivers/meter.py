@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 from photopic.solvers.arrays import Triple
 from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
@@ -66,7 +66,7 @@ class Meter(Protocol):
         """Never fails, and may be called at any time."""
 
 
-def nobody_there(request: str) -> None:
+def nobody_there(request: str) -> NoReturn:
     raise MeterFault(f"The meter needs a hand: {request} Start or resume in a terminal, where this is asked.")
 
 
@@ -78,6 +78,7 @@ class MeterOptions:
     refresh: float | None = None  # the display's, in Hz
     display_type: str | None = None  # spotread's letter
     ask: Callable[[str], None] = nobody_there  # returns once a person has done what it says
+    entry: Callable[[str], str] = nobody_there  # shows a prompt, and returns the line that a person types
 
 
 def nonsense(meter: str, reply: bytes) -> GarbledReply:

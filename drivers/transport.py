@@ -139,7 +139,7 @@ class Wire:
     def read_count(self, count: int, seconds: float) -> bytes:
         return self.read_through(re.compile(rb"(?s).{%d}" % count), seconds)
 
-    def read_rest(self, quiet: float, seconds: float = 10.0) -> bytes:
+    def read_rest(self, quiet: float, seconds: float = 20.0) -> bytes:
         """All that comes until the line has been quiet for a while."""
         rest, self._pending = self._pending, b""
         start = heard = self._clock.ticks()

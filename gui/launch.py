@@ -4,6 +4,7 @@ Qt aborts its process when there is no display, and a window that shares a proce
 answering the desktop. This module does not load Qt.
 """
 
+import importlib.util
 import os
 import subprocess
 import sys
@@ -35,18 +36,32 @@ def unscaled_environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name not in SCALING}
 
 
+def _unloadable_library() -> str:
+    """Qt says only that its X11 plug-in failed. Loading that by itself gives the library's name."""
+    package = importlib.util.find_spec("PyQt5")
+    folders = package.submodule_search_locations if package else None
+    for plugin in Path(folders[0]).glob("Qt*/plugins/platforms/libqxcb.so") if folders else ():
+        load = [sys.executable, "-P", "-c", "import ctypes, sys; ctypes.CDLL(sys.argv[1])", str(plugin)]
+        said = subprocess.run(load, capture_output=True, text=True, errors="replace").stderr
+        return said.strip().rpartition("OSError: ")[2]
+    return ""
+
+
 def why_no_window(stderr: str) -> str:
+    last = " ".join(stderr.strip().splitlines()[-1:])
     if "could not connect to display" in stderr:
         return (
             "There is no display to open a window on. Run this on the computer's own desktop, or set DISPLAY."
         )
-    if "platform plugin" in stderr or "cannot open shared object" in stderr:
-        said = stderr.strip().splitlines()[0 if "plugin" in stderr else -1]
+    if "No module named 'PyQt5" in last:
+        return "PyQt5 is not installed, and windows need it. Install it with: pip install PyQt5"
+    if "platform plugin" in stderr or ("ImportError" in last and ".so" in last):
+        said = last if "ImportError" in last else _unloadable_library() or stderr.strip().splitlines()[0]
         return (
-            "Qt cannot start, probably for want of its system libraries. On Debian or Ubuntu: "
-            f"sudo apt install libqt5gui5. Qt said: {said}"
+            f"Qt cannot start, probably for want of its system libraries ({said}). On Debian or Ubuntu: "
+            "sudo apt install libqt5gui5"
         )
-    return f"The window closed unexpectedly. {' '.join(stderr.strip().splitlines()[-1:])}"
+    return f"The window closed unexpectedly. {last}"
 
 
 def start_watcher(record: Path, screen: int) -> "subprocess.Popen[bytes]":

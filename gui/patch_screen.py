@@ -28,6 +28,7 @@ class PatchScreen:
         )
         self._answers: queue.Queue[dict[str, Any] | None] = queue.Queue()
         self._escaped = threading.Event()
+        self.typed: queue.Queue[str] = queue.Queue()  # one line for each `show_entry_field`
         self.confirmed = threading.Event()  # Enter or Space on the aiming pattern
         threading.Thread(target=self._listen, daemon=True).start()
         try:
@@ -46,6 +47,8 @@ class PatchScreen:
                     message = json.loads(line)
                     if "key" in message:
                         (self._escaped if message["key"] == "escape" else self.confirmed).set()
+                    elif "typed" in message:
+                        self.typed.put(message["typed"])
                     else:
                         self._answers.put(message)
         self._answers.put(None)
@@ -77,6 +80,14 @@ class PatchScreen:
 
     def show_aiming_pattern(self, message: str) -> None:
         self._ask(aim=message)
+
+    def show_entry_field(self, prompt: str) -> None:
+        self._ask(entry=prompt)
+
+    def check(self) -> None:
+        """Raise ScreenError if the window is gone."""
+        if self._process.poll() is not None:
+            self._answer()
 
     def escaped(self) -> bool:
         return self._escaped.is_set()

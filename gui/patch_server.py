@@ -11,6 +11,7 @@ from PyQt5.QtGui import QScreen
 from PyQt5.QtWidgets import QApplication
 
 from photopic.drivers.screen import ScreenError
+from photopic.gui.entry_strip import EntryStrip
 from photopic.gui.patch_window import PatchWindow
 from photopic.gui.screens import choose_screen, covers, describe, fill_screen, spare_screen
 from photopic.measure.plan import ScreenSettings
@@ -29,6 +30,8 @@ class Server(QObject):
         self.requested.connect(self._serve)
         window.escaped.connect(lambda: say(key="escape"))
         window.confirmed.connect(lambda: say(key="confirm"))
+        self._strip = EntryStrip(window)
+        self._strip.entered.connect(lambda text: say(typed=text))
 
     def listen(self) -> None:
         for line in sys.stdin:
@@ -42,6 +45,8 @@ class Server(QObject):
             return
         if "aim" in request:
             self._window.paint_aiming_pattern(request["aim"])
+        elif "entry" in request:
+            self._strip.ask(request["entry"])
         else:
             self._window.paint_patch(tuple(request["code"]), request["dither"])
         QApplication.sync()  # a round trip: the window system now has the pixels

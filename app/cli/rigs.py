@@ -1,20 +1,22 @@
 """A plan's meter, and the real screen that it looks at."""
 
-import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from photopic.cli.terminal import out
-from photopic.drivers.catalogue import DRIVERS, Driver, find_driver
+from photopic.cli.attendant import Attendant
+from photopic.cli.attendant import attended as attended
+from photopic.drivers.catalogue import Driver, find_driver, meter_names
 from photopic.drivers.clock import Clock, SystemClock
+from photopic.drivers.correction import CorrectedMeter
 from photopic.drivers.meter import Meter, MeterOptions
 from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.rig import emulated_meter
+from photopic.formats.readers.ccmx import read_ccmx
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.plan import Plan
 from photopic.measure.scheduler import Rig
@@ -29,10 +31,6 @@ class OpenRig:
     spare_screen: int | None  # where live plots cannot disturb the meter
 
 
-def attended() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
-
-
 def meter_driver(plan: Plan) -> Driver:
     """The plan's meter. A virtual rig has a CS-100A unless another is named."""
     return find_driver(plan.meter.name or "cs100a")
@@ -40,12 +38,20 @@ def meter_driver(plan: Plan) -> Driver:
 
 def check_meter(plan: Plan, *, needs_colour: bool) -> None:
     """All that can be checked without the hardware."""
-    if needs_colour and not meter_driver(plan).colour:
-        raise InputError(
-            f"The {plan.meter.name} measures luminance alone, so it cannot find colours. "
-            "Leave the targets out, or use a colorimeter."
-        )
-    meter_driver(plan)
+    if not meter_driver(plan).colour:
+        alone = f"The meter '{plan.meter.name}' measures luminance alone"
+        if needs_colour:
+            raise InputError(
+                f"{alone}, so it cannot find colours. Leave the targets out, or use a colorimeter."
+            )
+        if plan.meter.ccmx:
+            raise InputError(f"{alone}, and a .ccmx correction needs X, Y and Z. Leave the correction out.")
+    if plan.meter.ccmx:
+        read_ccmx(Path(plan.meter.ccmx))
+
+
+def _with_correction(meter: Meter, plan: Plan) -> Meter:
+    return CorrectedMeter(meter, *read_ccmx(Path(plan.meter.ccmx))) if plan.meter.ccmx else meter
 
 
 def virtual_meter(
@@ -55,38 +61,30 @@ def virtual_meter(
     rng: np.random.Generator,
     faults: Sequence[Fault] = (),
 ) -> Meter:
-    return emulated_meter(light, clock, rng, plan.virtual.noise, plan.meter.name or "cs100a", faults)
+    meter = emulated_meter(light, clock, rng, plan.virtual.noise, plan.meter.name or "cs100a", faults)
+    return _with_correction(meter, plan)
 
 
-def _let_user_aim(screen: PatchScreen, plan: Plan) -> None:
-    message = (
-        f"Aim the meter at the cross and focus it. Check that it is switched to {plan.meter.unit}. "
-        "Darken the room, then press Enter. Esc stops."
-    )
-    screen.show_aiming_pattern(message)
-    out.print(message)
+def real_meter(plan: Plan, clock: Clock, attendant: Attendant) -> Meter:
+    """Not yet open."""
+    if not plan.meter.name:
+        raise InputError(f"No meter is named. Choose one with --meter: {', '.join(meter_names())}.")
+    settings = plan.meter.model_dump(exclude={"name", "ccmx"})
+    options = MeterOptions(**settings, ask=attendant.ask, entry=attendant.entry)
+    return _with_correction(meter_driver(plan).make(options, clock), plan)
 
-    def wait_for_enter() -> None:
-        sys.stdin.readline()
-        screen.confirmed.set()
 
-    threading.Thread(target=wait_for_enter, daemon=True).start()
-    while not screen.confirmed.wait(0.1):
-        if screen.escaped():
-            raise KeyboardInterrupt
+def unit_to_check(plan: Plan) -> str | None:
+    return plan.meter.unit if meter_driver(plan).unit_unseen else None
 
 
 @contextmanager
 def real_rig(plan: Plan) -> Iterator[OpenRig]:
-    if not plan.meter.name:
-        raise InputError(f"No meter is named. Choose one with --meter: {', '.join(DRIVERS)}.")
-    clock = SystemClock()
-    options = MeterOptions(**plan.meter.model_dump(exclude={"name", "ccmx"}))
-    with closing(find_driver(plan.meter.name).make(options, clock)) as meter:
+    clock, attendant = SystemClock(), Attendant()
+    with closing(real_meter(plan, clock, attendant)) as meter:
         about = meter.open()
         with closing(PatchScreen(plan.screen)) as screen:
-            if attended():
-                _let_user_aim(screen, plan)
-            yield OpenRig(
-                Rig(screen, meter, clock), {"meter": about, "screen": screen.about}, screen.spare_screen
-            )
+            rig = Rig(screen, meter, clock)
+            attendant.screen, attendant.stop = screen, rig.stop
+            attendant.aim(unit_to_check(plan))
+            yield OpenRig(rig, {"meter": about, "screen": screen.about}, screen.spare_screen)

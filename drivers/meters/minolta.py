@@ -144,8 +144,10 @@ class Minolta(WiredMeter):
             self._wire.write(mode + b"\r\n")
             with suppress(NoReply, GarbledReply):
                 reply = self._wire.read_until(b"\n", 1.0).strip()
-                if attempt or b"," in reply:  # answers to earlier commands may come first
-                    reply = self._wire.read_rest(1.0, 3.0).strip().rpartition(b"\n")[2] or reply
+                if (
+                    attempt or b"," in reply or (self._troubled and mode == ABSOLUTE)
+                ):  # answers to earlier commands may come first
+                    reply = self._wire.read_rest(2.0, 6.0).strip().rpartition(b"\n")[2] or reply
                 _check_fault(self.model, reply)
                 if self._acknowledged(reply):
                     return

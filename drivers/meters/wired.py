@@ -14,6 +14,7 @@ class WiredMeter(ABC):
         self._options = options or MeterOptions()
         self._link: Wire | None = None
         self._in_step = False
+        self._troubled = False  # an exchange has failed since the last good reading
 
     def _format(self) -> SerialFormat:
         return SerialFormat(9600)
@@ -35,6 +36,12 @@ class WiredMeter(ABC):
             raise Disconnected("The meter's port is not open.")
         return self._link
 
+    def _drain(self, slowest: float) -> bytes:
+        """Drop the rest of a reply. After trouble, wait as long as the slowest command takes, in seconds:
+        that reply may have been to an earlier try, with more still queued behind it.
+        """
+        return self._wire.read_rest(slowest if self._troubled else 0.2)
+
     def _connect(self) -> None:
         form = self._format()
         self._link = Wire(self._open_port(form), self._clock, seven_bits=form.data_bits == 7)
@@ -45,6 +52,7 @@ class WiredMeter(ABC):
         try:
             about = self._set_up()
         except BaseException:
+            self._troubled = True
             self.close()  # half set up, it could give numbers in the wrong unit
             raise
         self._in_step = True
@@ -53,9 +61,9 @@ class WiredMeter(ABC):
     def read(self) -> Measurement:
         if not self._in_step:
             self._synchronise()
-        self._in_step = False  # until the whole exchange has gone well
+        self._in_step, self._troubled = False, True  # until the whole exchange has gone well
         found = self._measure()
-        self._in_step = True
+        self._in_step, self._troubled = True, False
         return found
 
     def close(self) -> None:

@@ -17,6 +17,7 @@ Answer = tuple[bytes, float]  # a reply, and the seconds that it takes to come
 class Emulator(ABC):
     reports_battery = False
     flat = False
+    is_program = False  # it starts afresh with each opening, and what it still had to say is lost
 
     @abstractmethod
     def receive(self, data: bytes) -> Answer: ...
@@ -63,6 +64,8 @@ class EmulatedPort:
         self._opened = now
         self._collect()
         self._arrived = b""
+        if self._emulator.is_program:
+            self._coming.clear()
         self._queue(*self._emulator.greeting(), now)
         return self
 

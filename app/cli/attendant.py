@@ -1,0 +1,61 @@
+"""The person at the rig, as a meter sees them."""
+
+import queue
+import sys
+import threading
+from contextlib import suppress
+
+from photopic.cli.terminal import out
+from photopic.drivers.meter import nobody_there
+from photopic.gui.patch_screen import PatchScreen
+from photopic.measure.scheduler import RunStopped
+
+
+def attended() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+class Attendant:
+    def __init__(self) -> None:
+        self.screen: PatchScreen | None = None  # once the patch window is up
+        self.stop = threading.Event()
+
+    def ask(self, request: str) -> None:
+        """Only before the patch window is up: later it hides the terminal, and the person may have left."""
+        if self.screen or not attended():
+            nobody_there(request)
+        out.print(f"{request} Then press Enter.")
+        if not sys.stdin.readline():
+            nobody_there(request)
+
+    def entry(self, prompt: str) -> str:
+        screen = self.screen or nobody_there(prompt)
+        screen.show_entry_field(prompt)
+        while True:
+            with suppress(queue.Empty):
+                return screen.typed.get(timeout=0.1)
+            screen.check()
+            if screen.escaped() or self.stop.is_set():
+                raise RunStopped("Stopped on request.")
+
+    def aim(self, unit: str | None) -> None:
+        """`unit` is what the meter must be switched to, if its readings do not tell."""
+        screen = self.screen
+        if screen is None or not attended():
+            return
+        check = f"Check that it is switched to {unit}. " if unit else ""
+        message = (
+            f"Aim the meter at the cross and focus it. {check}Darken the room, then press Enter. Esc stops."
+        )
+        screen.show_aiming_pattern(message)
+        out.print(message)
+
+        def wait_for_enter() -> None:
+            sys.stdin.readline()
+            screen.confirmed.set()
+
+        threading.Thread(target=wait_for_enter, daemon=True).start()
+        while not screen.confirmed.wait(0.1):
+            screen.check()
+            if screen.escaped():
+                raise KeyboardInterrupt

@@ -1,0 +1,15 @@
+"""What a driver for another meter needs. docs/meters.md shows a whole one.
+
+A driver is a class, named in the entry point group `photopic.meters`, with:
+
+    colour: bool                 whether it gives x and y
+    seconds: float               the time of a usual reading
+    __init__(port: str | None)   touches no hardware
+    open() -> dict[str, str]     connects, and returns notes for the record; is called again after a fault
+    read() -> Measurement        Measurement((x, y, Y), quality, reply), or one of the four errors
+    close()
+"""
+
+from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, MeterFault, NoReply, Quality
+
+__all__ = ["Disconnected", "GarbledReply", "Measurement", "MeterFault", "NoReply", "Quality"]

@@ -1,0 +1,54 @@
+"""A driver at an emulated meter, whose light and faults a test sets as it goes."""
+
+import os
+import select
+import threading
+from contextlib import contextmanager
+
+import numpy as np
+
+from photopic.drivers.clock import VirtualClock
+from photopic.drivers.virtual.faults import Fault
+from photopic.drivers.virtual.rig import emulated_meter
+from photopic.drivers.virtual.sensor import Sensor
+
+WHITE = (95.047, 100.0, 108.883)  # D65: x 0.3127, y 0.3290
+ORANGE = (24.0, 20.0, 6.0)  # x 0.48, y 0.40
+
+
+class Bench:
+    def __init__(self, name=None, light=WHITE):
+        self.light = light
+        self.clock = VirtualClock(0)
+        self.faults = []
+        self.sensor = Sensor(lambda: np.array(self.light), np.random.default_rng(0), noise=0)
+        if name:
+            self.meter = emulated_meter(self.sensor.light, self.clock, self.sensor.rng, 0, name, self.faults)
+
+    def fail(self, kind, seconds=np.inf):
+        self.faults.append(Fault(kind, self.clock.ticks(), seconds))
+
+
+@contextmanager
+def on_terminal(emulator):
+    """Yields the name of a pseudo-terminal at whose far end the emulator answers at once."""
+    import tty
+
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    done = threading.Event()
+
+    def serve():
+        while not done.is_set():
+            if select.select([ours], [], [], 0.02)[0]:
+                os.write(ours, emulator.receive(os.read(ours, 1024))[0])
+
+    server = threading.Thread(target=serve)
+    server.start()
+    try:
+        yield os.ttyname(theirs)
+    finally:
+        done.set()
+        server.join()
+        os.close(ours)
+        os.close(theirs)
