@@ -29,7 +29,12 @@ def virtual_run(path, display, seed, targets=(), **flags):
     plan = make_plan(flags=merge({"seed": seed, "virtual": {"display": str(display)}}, flags))
     record = new_record("virtual", plan.screen.bits, {})
     record.plan, record.targets = plan.model_dump(), list(targets)
-    with virtual_rig(plan) as opened, RecordWriter(path, record) as writer:
+    return carry_out(path, record, plan)
+
+
+def carry_out(path, record, plan):
+    """Do what a record lacks of a plan, into a new file."""
+    with virtual_rig(plan, record) as opened, RecordWriter(path, record) as writer:
         writer.begin()
         run_job(plan, opened.rig, writer)
     return record

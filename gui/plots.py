@@ -93,7 +93,11 @@ class ChromaticityPlot:
             return points[np.isfinite(points).all(axis=1)]
 
         self.readings.setData(pos=chromaticities(XYZ_to_xyY(_thinned(samples.XYZ))))
-        self.targets.setData(pos=chromaticities([target.values for target in record.targets]))
+        waiting = record.targets[len(record.searches) :]
+        wanted = [found.target for found in record.searches] + [
+            one.values for one in waiting if one.space == "xyY"
+        ]
+        self.targets.setData(pos=chromaticities(wanted))
         self.found.setData(pos=chromaticities([search.measured for search in record.searches]))
         if record.fit and record.fit.primaries is not None:
             self.gamut.setData(chromaticities(XYZ_to_xyY(record.fit.primaries[[0, 1, 2, 0]])))

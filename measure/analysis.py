@@ -7,20 +7,23 @@ from photopic.measure.vision_summary import vision_warnings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
+from photopic.solvers.gamut.quality import Gamut
 from photopic.solvers.samples import AXES
 
 FITTED_STEPS = ("ramp", "mixed")
 POOR_LINEARITY = 1.0  # RMS, % of range
 
 
-def fit_record(record: Record, method: str | None = None) -> Characterisation:
+def fit_record(record: Record, method: str | None = None, *, gamut: Gamut | bool = True) -> Characterisation:
+    """`gamut` may be False, to leave out the model of the whole gamut, or a model that was made before."""
     # scipy is slow to load, and a stored fit needs none of it.
     from photopic.solvers.characterise import characterise
 
-    return characterise(as_samples(record.in_steps(*FITTED_STEPS)), method or record.plan.get("fit", "auto"))
+    samples = as_samples(record.in_steps(*FITTED_STEPS))
+    return characterise(samples, method or record.plan.get("fit", "auto"), gamut)
 
 
-def current_fit(record: Record, method: str | None = None) -> Characterisation:
+def current_fit(record: Record, method: str | None = None, *, gamut: bool = True) -> Characterisation:
     """The stored fit, unless another is named or the run has not got that far."""
     if record.origin == "by-eye" and (method or not record.fit):
         raise InputError(
@@ -31,7 +34,9 @@ def current_fit(record: Record, method: str | None = None) -> Characterisation:
     if record.fit and not method:
         return record.fit
     try:
-        return fit_record(record, method)
+        if record.fit and record.fit.gamut:
+            return fit_record(record, method, gamut=record.fit.gamut)
+        return fit_record(record, method, gamut=gamut)
     except InputError as error:
         if record.status == "complete":
             raise
@@ -59,6 +64,8 @@ def record_warnings(record: Record, fit: Characterisation | None) -> list[str]:
         if record.fit is None:
             warnings.append("The run is not finished, so this fit rests on the readings so far.")
     for name, found in record.linearity.items():
+        if name == "grey" and fit and fit.grey_warning():
+            continue  # that says it already
         if found.rms > POOR_LINEARITY and name == "grey":
             warnings.append(
                 f"Through the per-channel tables, grey measured {found.rms:.2g} % of its range from linear "

@@ -40,9 +40,12 @@ class MixedSettings(Section):
 
 class SearchSettings(Section):
     targets: str | None = None
-    method: str = "recursive-linear"
+    method: str = "adaptive"
     tolerance: float = Field(default=1.0, gt=0)
     budget: int | None = Field(default=None, ge=1)
+    background: Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)] | None = (
+        None
+    )
 
 
 class VerifySettings(Section):

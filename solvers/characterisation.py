@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.arrays import Floats, Mask, rms
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.gamma.curve import Curve, RampFit
+from photopic.solvers.gamut.neutral import neutral_table
+from photopic.solvers.gamut.quality import Gamut
 from photopic.solvers.samples import CHANNELS
 from photopic.solvers.two_step import TwoStep
 
 TABLE_AXES = ("channels", "grey")
 LARGEST_TABLE = 65536
+GREY_WITHIN = 1.0  # % of range
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,7 @@ class Characterisation:
     black: Floats  # XYZ; X and Z are NaN if colour was not measured
     ramps: dict[str, RampFit]  # red, green and blue; or grey; or all four
     primaries: Floats | None  # as in TwoStep
+    gamut: Gamut | None = None  # None if only grey was measured, or nothing but by eye
 
     @property
     def has_channels(self) -> bool:
@@ -39,33 +44,60 @@ class Characterisation:
 
     @property
     def warnings(self) -> list[str]:
-        return [fault for fit in self.ramps.values() for fault in fit.faults]
+        faults = [fault for fit in self.ramps.values() for fault in fit.faults]
+        return faults + (self.gamut.quality.warnings() if self.gamut else [])
 
     def two_step(self) -> TwoStep:
         if self.primaries is None:
             raise InputError("This calibration holds luminance alone. Colour needs a run with a colorimeter.")
         return TwoStep(self.curves, self.primaries, self.black)
 
+    def colour_model(self) -> Gamut:
+        self.two_step()
+        if self.gamut is None:
+            raise InputError("This calibration has no model of its gamut yet. Let its run finish.")
+        return self.gamut
+
     def luminance(self, drive: Floats) -> Floats:
-        if not self.has_channels:
-            if np.ptp(drive, axis=-1).any():
-                raise InputError("Only grey was measured, so only the luminance of R = G = B is known.")
-            return np.asarray(self.black[1] + self.ramps["grey"].curve(drive[..., 0]))
-        return np.asarray(self.black[1] + sum(curve(drive[..., i]) for i, curve in enumerate(self.curves)))
+        if self.gamut:
+            return self.gamut.model.predict(drive)[..., 1]
+        if not self.has_channels and np.ptp(drive, axis=-1).any():
+            raise InputError("Only grey was measured, so only the luminance of R = G = B is known.")
+        light = sum(curve(drive[..., i]) for i, curve in enumerate(self.curves))
+        if "grey" in self.ramps:  # the grey that the channels share gives what was measured for grey
+            shared = drive.min(axis=-1)
+            light += self.ramps["grey"].curve(shared) - sum(curve(shared) for curve in self.curves)
+        return np.asarray(self.black[1] + light)
 
     def predict(self, drive: Floats) -> Floats:
-        return self.two_step().predict(drive)
+        return self.colour_model().model.predict(drive)
 
     def solve(self, XYZ: Floats) -> tuple[Floats, Mask]:
         """The drive for each colour, or for the nearest that can be shown, and which are in gamut."""
-        linear = self.two_step().linear_for(XYZ)
-        return self.two_step().drive(linear), np.all(np.abs(linear - 0.5) < 0.5001, axis=-1)
+        return self.colour_model().inverse.solve(XYZ)
 
-    def gamma_table(self, size: int, axis: str = "channels") -> Floats:
+    def grey_warning(self) -> str | None:
+        """What to say with per-channel tables, if they leave grey far from linear."""
+        Y = self.luminance(self.gamma_table(256))
+        departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, len(Y)))
+        if (worst := np.abs(departure).max()) <= GREY_WITHIN:
+            return None
+        return (
+            f"The per-channel tables leave grey up to {worst:.1f} % of its range from linear "
+            f"({rms(departure):.1f} % RMS), since the channels do not add up. "
+            "For grey stimuli, export with --axis grey."
+        )
+
+    def gamma_table(self, size: int, axis: str = "channels", white: ArrayLike | None = None) -> Floats:
+        """`white` is a chromaticity (x, y) for the grey axis to keep."""
         if axis not in TABLE_AXES:
             raise unknown_name("axis", axis, TABLE_AXES)
         if not isinstance(size, int | np.integer) or not 2 <= size <= LARGEST_TABLE:
             raise InputError(f"A table has a whole number of rows from 2 to {LARGEST_TABLE}, not {size}.")
+        if white is not None:
+            if axis != "grey":
+                raise InputError("A constant chromaticity is for the grey axis. Ask for that axis too.")
+            return neutral_table(self.colour_model(), size, np.asarray(white, dtype=float))
         if axis == "grey" and "grey" not in self.ramps:
             raise InputError("Grey was not measured, so only the per-channel tables can be made.")
         curves = [self.ramps["grey"].curve] * 3 if axis == "grey" else self.curves

@@ -70,3 +70,13 @@ def delta_E00(XYZ: ArrayLike, other: ArrayLike, white: ArrayLike) -> Floats:
     """CIEDE2000 between colours seen beside a white."""
     difference = colour_science().difference.delta_E_CIE2000
     return np.asarray(difference(XYZ_to_Lab(XYZ, white), XYZ_to_Lab(other, white)))
+
+
+def XYZ_to_uv(XYZ: ArrayLike) -> Floats:
+    """CIE 1976 u'v'. Equal energy lies at 4/19, 9/19:
+
+    >>> (19 * XYZ_to_uv([1.0, 1.0, 1.0])).round(6).tolist()
+    [4.0, 9.0]
+    """
+    light = np.asarray(XYZ, dtype=float)
+    return np.asarray(light[..., :2] * [4, 9] / (light @ [1, 15, 3])[..., None])

@@ -11,14 +11,36 @@ from photopic._api.contrast import ContrastMethods
 from photopic.measure.analysis import current_fit
 from photopic.measure.record.store import open_record
 from photopic.measure.viewing import viewing
-from photopic.solvers.arrays import Floats
-from photopic.solvers.errors import InputError
+from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.errors import InputError, unknown_name
+
+OUT_OF_GAMUT = ("warn", "nearest", "nan", "raise")
+
+
+class OutOfGamutWarning(UserWarning):
+    """`solve` gave the nearest colours in place of some that the display cannot show."""
+
+
+# Python shows a warning once for each line, which in a trial loop would hide all but the first.
+warnings.simplefilter("always", OutOfGamutWarning, append=True)
+
+
+def _triples(values: ArrayLike, names: str) -> Floats:
+    triples = np.asarray(values, dtype=float)
+    if triples.shape[-1:] != (3,):
+        raise InputError(f"{names} must lie on the last axis, but the shape is {triples.shape}.")
+    return triples
+
+
+def _colours(XYZ: ArrayLike) -> Floats:
+    colours = _triples(XYZ, "X, Y and Z")
+    if colours.size and not (colours.min() > -1e12 and colours.max() < 1e12):
+        raise InputError("X, Y and Z must be finite numbers, in cd/m². Take NaN and infinity out first.")
+    return colours
 
 
 def _drive(rgb: ArrayLike) -> Floats:
-    drive = np.asarray(rgb, dtype=float)
-    if drive.shape[-1:] != (3,):
-        raise InputError(f"R, G and B must lie on the last axis, but the shape is {drive.shape}.")
+    drive = _triples(rgb, "R, G and B")
     if drive.size and not (drive.min() >= 0 and drive.max() <= 1):
         raise InputError("Drive levels must lie in 0..1. Divide codes by the highest code, such as 255.")
     return drive
@@ -32,20 +54,57 @@ class Calibration(ContrastMethods):
         size: int = 256,
         axis: str = "channels",
         *,
+        white: tuple[float, float] | None = None,
         target: str = "linear",
         room_light: float | None = None,
     ) -> Floats:
         """A (size, 3) table for Screen('LoadNormalizedGammaTable').
 
         With axis="channels" each channel is linear in luminance, and with axis="grey" R=G=B is.
+        A `white` (x, y) holds the grey axis at that chromaticity.
         Other targets are "power:2.2", "srgb", "gsdf", "ambient" and "ambient-inverse". The last three allow
         for `room_light`, the luminance that the screen reflects.
         """
-        return self._target_table(size, axis, target, room_light)
+        if white is None:
+            return self._target_table(size, axis, target, room_light)
+        if target != "linear":
+            raise InputError("A constant chromaticity goes with the linear target alone. Leave one out.")
+        return self._fit.gamma_table(size, axis, white)
 
     def luminance(self, rgb: ArrayLike) -> Floats:
         """Y for drive levels (..., 3)."""
         return self._fit.luminance(_drive(rgb))
+
+    def predict(self, rgb: ArrayLike) -> Floats:
+        """XYZ for drive levels (..., 3)."""
+        return self._fit.predict(_drive(rgb))
+
+    def solve(self, XYZ: ArrayLike, out_of_gamut: str = "warn") -> Floats:
+        """Drive levels for colours (..., 3). Show them through no gamma table.
+
+        For a colour that the display cannot show, `out_of_gamut` chooses: "warn" gives the nearest colour
+        with an OutOfGamutWarning, "nearest" the same in silence, "nan" NaN, and "raise" a ValueError.
+        """
+        if out_of_gamut not in OUT_OF_GAMUT:
+            raise unknown_name("choice for out_of_gamut", str(out_of_gamut), OUT_OF_GAMUT)
+        drive, inside = self._fit.solve(_colours(XYZ))
+        if out_of_gamut == "nearest" or inside.all():
+            return drive
+        message = (
+            f"{np.count_nonzero(~inside)} of {inside.size} colours are out of this display's gamut. "
+            "`in_gamut` says which; lower their luminance or saturation."
+        )
+        if out_of_gamut == "raise":
+            raise InputError(message)
+        if out_of_gamut == "nan":
+            drive[~inside] = np.nan
+        else:
+            warnings.warn(f"{message} They get the nearest colours.", OutOfGamutWarning, stacklevel=2)
+        return drive
+
+    def in_gamut(self, XYZ: ArrayLike) -> Mask:
+        """Whether the display can show each colour (..., 3), to within 0.3 % of X, Y and Z."""
+        return self._fit.solve(_colours(XYZ))[1]
 
 
 def load(path: str | os.PathLike[str]) -> Calibration:

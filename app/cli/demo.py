@@ -8,7 +8,8 @@ import numpy as np
 from photopic.cli import running
 from photopic.cli.rigs import meter_driver
 from photopic.cli.terminal import out
-from photopic.drivers.virtual.display import load_display
+from photopic.cli.virtual_rig import find_display
+from photopic.drivers.virtual.display import display_names
 from photopic.gui.launch import has_display
 from photopic.measure.plan import Settings, make_plan, merge
 from photopic.solvers.arrays import as_triple
@@ -31,7 +32,8 @@ def _free_folder() -> Path:
 
 
 def run_demo(display: str, folder: Path | None, flags: Settings, *, headless: bool) -> None:
-    truth = load_display(display)
+    truth = find_display(display)
+    display = display if display in display_names() else str(Path(display).resolve())
     folder = folder or _free_folder()
     plan = make_plan(flags=merge({"out": str(folder / "demo.h5"), "virtual": {"display": display}}, flags))
     folder.mkdir(parents=True, exist_ok=True)

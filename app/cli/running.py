@@ -10,8 +10,7 @@ from threading import Event
 from photopic.cli.rigs import OpenRig, attended, check_meter, meter_driver, real_rig
 from photopic.cli.summary import print_summary
 from photopic.cli.terminal import out, progress_bar
-from photopic.cli.virtual_rig import virtual_rig
-from photopic.drivers.virtual.display import load_display
+from photopic.cli.virtual_rig import find_display, virtual_rig
 from photopic.formats.exporting import check_replaceable, write_export
 from photopic.formats.targets import read_targets
 from photopic.formats.writers.export import Export
@@ -40,7 +39,7 @@ def check_settings(plan: Plan) -> list[Target]:
     find_method(plan.search.method)
     check_meter(plan, needs_colour=bool(plan.search.targets))
     if plan.virtual.display:
-        load_display(plan.virtual.display)
+        find_display(plan.virtual.display)
     if plan.out:
         check_new(Path(plan.out))
         for path in _beside(Path(plan.out)):
@@ -57,7 +56,8 @@ def print_estimate(plan: Plan, targets: list[Target]) -> None:
     if targets:
         more = len(targets) * find_method(plan.search.method).usual
         out.print(
-            f"Targets: {len(targets)}, which usually take {more} more, about {duration_text(more * each)}."
+            f"Targets: {len(targets)} in {targets[0].space}, which usually take {more} more, "
+            f"about {duration_text(more * each)}."
         )
     if plan.warmup == "auto":
         out.print("Warm-up comes first, and lasts until the display is steady.")
@@ -136,7 +136,11 @@ def extend(path: Path, flags: Settings, *, watch: bool, targets: Sequence[Target
         find_method(plan.search.method)
         check_meter(plan, needs_colour=bool(targets))
         if targets and record.fit:
-            record.fit.two_step()
+            record.fit.colour_model()
+        if targets and record.relative:
+            raise InputError(
+                f"{path} is in relative luminance, and a search needs cd/m². Use `photopic run`."
+            )
         with open_rig(plan, record) as opened:
             record.plan = plan.model_dump()
             record.targets += targets

@@ -20,8 +20,13 @@ from photopic.solvers.errors import InputError
 
 def _fit_so_far(record: Record) -> Characterisation | None:
     with suppress(InputError):
-        return current_fit(record)
+        return current_fit(record, gamut=False)
     return None
+
+
+def _warnings(record: Record, fit: Characterisation | None) -> list[str]:
+    grey = fit and fit.grey_warning()
+    return record_warnings(record, fit) + ([grey] if grey else [])
 
 
 def _without_nan(value: Any) -> Any:
@@ -47,10 +52,11 @@ def as_json(record: Record) -> str:
         "fits": {name: {"method": ramp.method, "reason": ramp.reason} for name, ramp in fit.ramps.items()}
         if fit
         else {},
+        "model": fit and fit.gamut and asdict(fit.gamut.quality),
         "linearity": {name: asdict(found) for name, found in record.linearity.items()},
         "searches": [asdict(found) for found in record.searches],
         **record.results,
-        "warnings": record_warnings(record, fit),
+        "warnings": _warnings(record, fit),
     }
     return json.dumps(_without_nan(summary), indent=2)
 
@@ -64,6 +70,9 @@ def _print_fit(fit: Characterisation, relative: bool) -> None:
     for name, ramp in fit.ramps.items():
         gamma = f" (gamma {ramp.parameters['gamma']:.2f})" if "gamma" in ramp.parameters else ""
         out.print(f"  {name:<6}{ramp.curve.span:>7.4g} {unit}  {ramp.method}{gamma}: {ramp.reason}")
+    if fit.gamut:
+        out.print("\nModel of the whole gamut", style="bold")
+        out.print("\n".join(f"  {line}" for line in fit.gamut.quality.verdicts()))
 
 
 def _print_linearity(record: Record) -> None:
@@ -102,6 +111,6 @@ def print_summary(path: Path, record: Record) -> None:
     for heading, lines in vision_sections(record, fit).items():
         out.print(f"\n{heading}", style="bold")
         out.print("\n".join(f"  {line}" for line in lines))
-    if warnings := record_warnings(record, fit):
+    if warnings := _warnings(record, fit):
         out.print()
         print_warnings(warnings)

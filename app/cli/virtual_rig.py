@@ -3,17 +3,45 @@
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from photopic.cli.rigs import OpenRig, virtual_meter
 from photopic.drivers.clock import VirtualClock
-from photopic.drivers.virtual.display import load_display
+from photopic.drivers.virtual.display import Display, display_names, load_display
+from photopic.drivers.virtual.measured_display import MeasuredDisplay
 from photopic.drivers.virtual.screen import VirtualScreen
+from photopic.formats.importing import recognise
 from photopic.gui.launch import has_display
+from photopic.measure.analysis import FITTED_STEPS
+from photopic.measure.files import read_bytes
 from photopic.measure.plan import Plan
-from photopic.measure.record.model import Record
+from photopic.measure.record.model import Record, as_samples
+from photopic.measure.record.store import is_record, open_record
 from photopic.measure.scheduler import Rig
+from photopic.solvers.errors import InputError
+
+
+@cache
+def find_display(name: str) -> Display:
+    """A virtual display by its name, or one made from a record or any file that can be imported."""
+    if name in display_names() or not (Path(name).suffix or Path(name).exists()):
+        return load_display(name)
+    path = Path(name)
+    try:
+        readings = (
+            open_record(path).in_steps(*FITTED_STEPS)
+            if is_record(path)
+            else recognise(read_bytes(path)).readings
+        )
+        return MeasuredDisplay(as_samples(readings), f"made from the readings in {path.name}")
+    except InputError as error:
+        raise InputError(
+            f"{path} cannot be a virtual display: {str(error).rstrip('.')}. "
+            "If it needs options, `photopic import` it first and name the record."
+        ) from None
 
 
 @contextmanager
@@ -21,10 +49,10 @@ def virtual_rig(plan: Plan, earlier: Record | None = None, pace: float = 0.0) ->
     assert plan.virtual.display
     readings = earlier.readings if earlier else []
     clock = VirtualClock(max([time.time(), *(reading.time for reading in readings[-1:])]), pace)
-    screen = VirtualScreen(load_display(plan.virtual.display), plan.screen.bits)
+    screen = VirtualScreen(find_display(plan.virtual.display), plan.screen.bits)
     rng = np.random.default_rng([plan.seed, 3, len(readings)])
     with closing(virtual_meter(plan, screen.light, clock, rng)) as meter:
         about = meter.open()
         about["model"] = f"emulated {about['model']}"
-        setup = {"meter": about, "screen": {"name": f"virtual {plan.virtual.display}"}}
+        setup = {"meter": about, "screen": {"name": f"virtual {Path(plan.virtual.display).name}"}}
         yield OpenRig(Rig(screen, meter, clock), setup, 0 if has_display() else None)

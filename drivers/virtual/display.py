@@ -15,6 +15,9 @@ NONE: Triple = (0.0, 0.0, 0.0)
 
 
 class Display(Protocol):
+    @property
+    def description(self) -> str: ...
+
     def light(self, drive: ArrayLike) -> Floats:
         """XYZ in cd/m² for drive levels (..., 3) on 0..1."""
 

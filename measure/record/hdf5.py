@@ -17,6 +17,9 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.gamma.linearity import Linearity
+from photopic.solvers.gamut.model import GamutModel
+from photopic.solvers.gamut.noise import Noise
+from photopic.solvers.gamut.quality import Gamut, ModelQuality
 from photopic.solvers.search.result import SearchResult, Target
 from photopic.solvers.spectra import Spectrum
 
@@ -109,11 +112,27 @@ def _read_spectra(group: h5py.Group, readings: list[Reading]) -> None:
         readings[place] = replace(readings[place], spectrum=Spectrum(start, step, tuple(row[: int(count)])))
 
 
+def _write_gamut(group: h5py.Group, gamut: Gamut) -> None:
+    for field in fields(GamutModel):  # these compress badly, and slowly
+        group.create_dataset(field.name, data=getattr(gamut.model, field.name)).attrs["units"] = (
+            "XYZ in cd/m^2"
+        )
+    group.attrs.update(quality=json.dumps(asdict(gamut.quality)), noise=json.dumps(asdict(gamut.noise)))
+
+
+def _read_gamut(group: h5py.Group) -> Gamut:
+    model = GamutModel(*(group[field.name][()] for field in fields(GamutModel)))
+    quality, noise = (json.loads(group.attrs[name]) for name in ("quality", "noise"))
+    return Gamut(model, ModelQuality(**quality), Noise(**noise))
+
+
 def _write_fit(group: h5py.Group, fit: Characterisation) -> None:
     _put(group, "black", fit.black, "XYZ in cd/m^2")
     _put(group, "gamma_table", fit.gamma_table(256), "R, G, B drive on 0..1")
     if fit.primaries is not None:
         _put(group, "primaries", fit.primaries, "rows R, G, B: XYZ above black in cd/m^2")
+    if fit.gamut:
+        _write_gamut(group.create_group("gamut"), fit.gamut)
     ramps = group.create_group("ramps", track_order=True)
     for name, ramp in fit.ramps.items():
         _put(ramps, name, ramp.curve.light, "cd/m^2 above black, at evenly spaced drives from 0 to 1")
@@ -133,9 +152,9 @@ def _read_fit(group: h5py.Group) -> Characterisation:
         )
         for name, ramp in group["ramps"].items()
     }
-    return Characterisation(
-        group["black"][()], ramps, group["primaries"][()] if "primaries" in group else None
-    )
+    primaries = group["primaries"][()] if "primaries" in group else None
+    gamut = _read_gamut(group["gamut"]) if "gamut" in group else None
+    return Characterisation(group["black"][()], ramps, primaries, gamut)
 
 
 def write_record(path: Path, record: Record) -> None:

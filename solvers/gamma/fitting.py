@@ -14,6 +14,7 @@ from photopic.solvers.gamma.outliers import find_outliers
 from photopic.solvers.gamma.spline import interpolate, smooth
 
 FEWEST_LEVELS = 4
+FULL_DRIVE = 0.97
 FOLDS = 8
 NEAR_TIE = 1.05
 
@@ -69,7 +70,7 @@ def _check(name: str, ramp: Ramp) -> None:
         raise InputError(
             f"The {name} ramp has {len(levels)} level(s), and a fit needs {FEWEST_LEVELS}. Measure more."
         )
-    if levels[-1] < 0.97:
+    if levels[-1] < FULL_DRIVE:
         raise InputError(
             f"The {name} ramp stops at drive {levels[-1]:.2f}, so most of its table would be a guess. "
             "Measure it up to full drive."

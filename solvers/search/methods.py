@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from importlib.metadata import entry_points
 
 import numpy as np
 
 from photopic.solvers.arrays import Code, as_triple
-from photopic.solvers.errors import unknown_name
+from photopic.solvers.colorimetry import xyY_to_XYZ
+from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.search.adaptive import adaptive
 from photopic.solvers.search.direct import nelder_mead, powell, residual_adjustment
 from photopic.solvers.search.linear import recursive_linear, two_step
 from photopic.solvers.search.result import SearchResult
@@ -22,6 +25,7 @@ class Method:
 
 
 METHODS = {
+    "adaptive": Method(adaptive, 12, 2),
     "two-step": Method(two_step, 1, 1),
     "recursive-linear": Method(recursive_linear, 96, 25),
     "recursive-linear-grid": Method(partial(recursive_linear, grid=True), 96, 25),
@@ -34,10 +38,30 @@ METHODS = {
 }
 
 
+PLUGINS = "photopic.search_methods"
+
+
 def find_method(name: str) -> Method:
-    if name not in METHODS:
-        raise unknown_name("search method", name, METHODS)
-    return METHODS[name]
+    if name in METHODS:
+        return METHODS[name]
+    plugins = entry_points(group=PLUGINS)
+    if name not in plugins.names:
+        raise unknown_name("search method", name, [*METHODS, *sorted(plugins.names)])
+    try:
+        return Method(plugins[name].load(), 100, 25)
+    except Exception as error:  # another package's import may raise anything
+        raise InputError(
+            f"The search method '{name}' cannot be loaded: {error!r}. Mend its package."
+        ) from None
+
+
+def _outcome(task: SearchTask, code: Code) -> str:
+    if task.error_of(code) <= task.tolerance:
+        return "reached"
+    # The gamut is judged as the meter finds it here, which may be beyond the model's, or short of it.
+    seen, modelled = xyY_to_XYZ([task.colour_of(code), task.predict(code)])
+    _, inside = task.gamut.inverse.solve(task.XYZ - np.nan_to_num(seen - modelled))
+    return "closest" if inside else "out-of-gamut"
 
 
 def run_search(task: SearchTask, method: str, name: str) -> SearchResult:
@@ -46,9 +70,6 @@ def run_search(task: SearchTask, method: str, name: str) -> SearchResult:
         task.colour_of(code)
     except BudgetSpent:
         code = task.best_tried()
-    error = task.error_of(code)
-    linear = task.two_step.linear_for(task.XYZ)
-    outside = bool(np.any((linear < 0) | (linear > 1)))
-    outcome = "reached" if error <= task.tolerance else "out-of-gamut" if outside else "closest"
+    error, outcome = task.error_of(code), _outcome(task, code)
     measured = as_triple(task.colour_of(code))
     return SearchResult(name, as_triple(task.target), method, code, measured, error, len(task.path), outcome)

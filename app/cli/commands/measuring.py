@@ -31,7 +31,9 @@ def _minutes(warmup: str | None) -> str | float | None:
 
 @app.command()
 def demo(
-    display: Annotated[str, Option(help="crt, lcd, dlp or oled.")] = "lcd",
+    display: Annotated[
+        str, Option(help="crt, lcd, dlp, oled, or a file of a real display's readings.")
+    ] = "lcd",
     folder: Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write demo.h5.")] = None,
     headless: Annotated[bool, Option("--headless", help="Open no window.")] = False,
     meter: MeterName = None,

@@ -1,0 +1,1 @@
+"""A model of a display's whole gamut."""

@@ -1,0 +1,156 @@
+"""A Gaussian process over the terms of `terms`, with X, Y and Z taken together.
+
+Rasmussen & Williams (2006), Gaussian Processes for Machine Learning: chapter 2 for the prediction, and 5.4
+for the marginal likelihood and leave-one-out errors.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.spatial.distance import cdist
+
+from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.gamut.base import Base
+from photopic.solvers.gamut.noise import Noise
+from photopic.solvers.gamut.terms import (
+    Term,
+    channel_terms,
+    inputs_of,
+    interaction_terms,
+    noise_scales,
+    noises_of,
+)
+from photopic.solvers.samples import Samples
+
+Key = tuple[str, float]  # a fault and a length
+FIRST_SIGNAL, FIRST_NOISE = 0.01**2, 0.002**2
+NEGLIGIBLE, LEAST_NOISE = 1e-5**2, 5e-5**2
+NOISE = "noise"
+ROUNDS = 20
+
+
+@dataclass(frozen=True)
+class Colours(Samples):
+    """Distinct colours, each the median of its readings."""
+
+    repeats: Floats
+
+    def select(self, keep: Mask) -> "Colours":
+        return Colours(self.drive[keep], self.XYZ[keep], self.repeats[keep])
+
+
+def matern(first: Floats, second: Floats, length: float) -> Floats:
+    """The Matérn 5/2 correlation between two sets of points."""
+    distance = cdist(first * (5**0.5 / length), second * (5**0.5 / length))
+    np.minimum(distance, 50, out=distance)  # smaller numbers are slow, and as good as 0
+    return np.asarray((1 + distance * (1 + distance / 3)) * np.exp(-distance))
+
+
+def _terms(base: Base, drive: Floats, additive: bool) -> list[Term]:
+    return channel_terms(base, drive) + ([] if additive else interaction_terms(base, drive))
+
+
+def _covariances(base: Base, colours: Colours, additive: bool) -> Iterator[tuple[Key, Floats]]:
+    """Each term's covariance between the colours' X, Y and Z."""
+    count, inputs = len(colours), inputs_of(base, colours.drive)
+
+    def spread(likeness: Floats, directions: Floats) -> Floats:
+        rows = directions.reshape(3 * count, -1)
+        covariance = rows @ rows.T.copy()
+        covariance.reshape(count, 3, -1)[...] *= np.repeat(likeness, 3, axis=1)[:, None]
+        return np.asarray(covariance)
+
+    for term in _terms(base, colours.drive, additive):
+        points = inputs[term.inputs]
+        yield (term.fault, term.length), spread(matern(points, points, term.length), term.directions)
+    for kind, directions in enumerate(noises_of(base, colours.drive)):
+        yield (NOISE, kind), spread(np.diag(1 / colours.repeats), directions)
+
+
+def _inverse(covariance: Floats) -> Floats:
+    """Only the lower triangle is read, and only that of the result is filled."""
+    root, _ = lapack.dpotrf(covariance + np.diag(1e-10 * np.diag(covariance)), lower=True)
+    return np.asarray(lapack.dpotri(root, lower=True, overwrite_c=True)[0])
+
+
+def learn_variances(base: Base, colours: Colours, additive: bool) -> dict[Key, float]:
+    """Climb the marginal likelihood by the fixed-point rule of MacKay (1992)."""
+    residual = (colours.XYZ - base.predict(colours.drive)).ravel()
+    seen = np.isfinite(residual)
+    residual = residual[seen]
+    wanted, lower = np.tri(len(seen), dtype=bool) & seen & seen[:, None], np.tri(len(residual), dtype=bool)
+    parts: dict[Key, Floats] = {}
+    for key, covariance in _covariances(base, colours, additive):
+        parts[key] = parts.get(key, 0) + covariance[wanted]
+    keys = list(parts)
+    stack = np.array([parts.pop(key) for key in keys])
+    noise = np.array([fault == NOISE for fault, _ in keys])
+    variances = np.where(noise, FIRST_NOISE, FIRST_SIGNAL)
+    twice, whole = (2 - np.eye(len(residual)))[lower], np.zeros(lower.shape)
+    for _ in range(ROUNDS):
+        whole[lower] = variances @ stack
+        inverse = _inverse(whole)
+        weights = inverse @ residual + residual @ inverse - np.diag(inverse) * residual
+        used, allowed = stack @ (np.outer(weights, weights)[lower] * twice), stack @ (inverse[lower] * twice)
+        variances *= np.clip(np.abs(used) / np.maximum(allowed, 1e-300), 0.1, 10)
+        variances = np.maximum(variances, np.where(noise, LEAST_NOISE, NEGLIGIBLE / 2))
+    return dict(zip(keys, variances.tolist(), strict=True))
+
+
+def _smoothed(asked: Floats, known: Floats, length: float, loads: Floats) -> Floats:
+    """The correlation of each asked point with the known ones, times their loads."""
+    if asked.shape[1] == 1 and len(asked) > 2048:  # a function of one input is quicker to look up
+        points = np.unique(asked)
+        points = points if len(points) <= 2048 else np.linspace(points[0], points[-1], 1024)
+        values = _smoothed(points[:, None], known, length, loads)
+        return np.column_stack([np.interp(asked[:, 0], points, column) for column in values.T])
+    return np.vstack([matern(asked[i : i + 64], known, length) @ loads for i in range(0, len(asked), 64)])
+
+
+class Process:
+    """The process, given some colours."""
+
+    def __init__(self, base: Base, colours: Colours, variances: dict[Key, float], additive: bool) -> None:
+        self.base, self.colours, self.variances, self._additive = base, colours, variances, additive
+        residual = colours.XYZ - base.predict(colours.drive)
+        seen = np.isfinite(residual)
+        whole = np.zeros((seen.size, seen.size))
+        for key, covariance in _covariances(base, colours, additive):
+            covariance *= variances[key]
+            whole += covariance
+        inverse = _inverse(whole[np.ix_(seen.ravel(), seen.ravel())])
+        inverse += np.tril(inverse, -1).T
+        self._weights = np.zeros(seen.shape)
+        self._weights[seen] = inverse @ residual[seen]
+        row = np.cumsum(seen).reshape(seen.shape) - 1
+        both = seen[:, :, None] & seen[:, None, :]
+        blocks = np.where(both, inverse[row[:, :, None], row[:, None, :]], np.eye(3))
+        misses = np.linalg.solve(blocks, self._weights[:, :, None])[:, :, 0]
+        self.left_out: Floats = colours.XYZ - misses  # what all the others predict for each colour
+        self.surprise: Floats = np.sum(misses * self._weights, axis=1)  # its miss in deviations, squared
+
+    @property
+    def noise(self) -> Noise:
+        scales = noise_scales(self.base).tolist()
+        return Noise(*(scale * self.variances[NOISE, kind] ** 0.5 for kind, scale in enumerate(scales)))
+
+    def correction(self, drive: Floats) -> Floats:
+        """What the base model lacks at drive levels (n, 3)."""
+        known, asked = inputs_of(self.base, self.colours.drive), inputs_of(self.base, drive)
+        pairs = list(
+            zip(*(_terms(self.base, at, self._additive) for at in (self.colours.drive, drive)), strict=True)
+        )
+        groups: dict[Key, list[tuple[Floats, Floats]]] = defaultdict(list)
+        for fitted, term in pairs:
+            variance = self.variances[term.fault, term.length]
+            if variance > NEGLIGIBLE:
+                loads = variance * np.einsum("nar,na->nr", fitted.directions, self._weights)
+                groups[term.inputs, term.length].append((loads, term.directions))
+        XYZ = np.zeros(drive.shape)
+        for (inputs, length), members in groups.items():
+            loads, directions = (np.concatenate(arrays, axis=-1) for arrays in zip(*members, strict=True))
+            XYZ += np.einsum("nar,nr->na", directions, _smoothed(asked[inputs], known[inputs], length, loads))
+        return XYZ

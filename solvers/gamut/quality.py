@@ -1,0 +1,101 @@
+"""A fitted model, how far it can be trusted, and what it says of the classic assumptions."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from photopic.solvers.arrays import Floats, Triple
+from photopic.solvers.colorimetry import XYZ_to_uv
+from photopic.solvers.gamut.inverse import Inverse
+from photopic.solvers.gamut.lattice import nodes
+from photopic.solvers.gamut.model import GamutModel
+from photopic.solvers.gamut.noise import Noise
+from photopic.solvers.samples import CHANNELS
+
+FEWEST_MIXED = 10  # colours off the ramps, for the model to be tested on them
+ADDITIVE_WITHIN = 2.0  # % of luminance
+CONSTANT_WITHIN = 0.004  # in u'v'
+POOR = 1.0  # mean ΔE00
+
+
+@dataclass(frozen=True)
+class ModelQuality:
+    """Errors are at colours left out of the fit, one at a time, and include the meter's noise."""
+
+    colours: int
+    mixed: int  # those on no ramp
+    mean: float  # ΔE00
+    high: float  # its 95th percentile
+    percent: Triple  # the model's own usual error in x, y and Y
+    additivity: float | None  # the largest excess of a mixture's luminance over its channels' sum, in %
+    constancy: Triple | None  # the largest shift of each primary in u'v', from a quarter of full drive up
+    outliers: list[Triple]  # the drives of the colours that the fit leaves out
+
+    def verdicts(self) -> list[str]:
+        among = (
+            "greys and mixed colours" if self.mixed >= FEWEST_MIXED else "ramps (no mixed colour tests it)"
+        )
+        unit = "ΔE00" if self.constancy else "ΔE00 in lightness alone"
+        lines = [
+            f"Cross-validated error on {among}: mean {unit} {self.mean:.2g}, and 95 % under {self.high:.2g}."
+        ]
+        if self.additivity is None:
+            lines.append("Additivity is assumed, since no mixture was measured.")
+        else:
+            verdict = "holds" if abs(self.additivity) <= ADDITIVE_WITHIN else "fails"
+            side = "brighter" if self.additivity > 0 else "dimmer"
+            lines.append(
+                f"Additivity {verdict}: mixtures are up to {abs(self.additivity):.2g} % {side} "
+                "than the sum of their channels."
+            )
+        if self.constancy:
+            shift = max(self.constancy)
+            lines.append(
+                f"Constancy of the primaries {'holds' if shift <= CONSTANT_WITHIN else 'fails'}: "
+                f"{CHANNELS[self.constancy.index(shift)]} shifts most, by {shift:.4f} in u'v'."
+            )
+        return lines
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self.outliers:
+            where = "; ".join("{:.2f} {:.2f} {:.2f}".format(*drive) for drive in self.outliers[:5])
+            found.append(
+                f"The colour model leaves out {len(self.outliers)} stray colour(s), at drive {where}."
+            )
+        if self.mean > POOR:
+            found.append(
+                f"The colour model misses by {self.mean:.2g} ΔE00 on average, so colours solved without the "
+                "meter are rough. Turn off the display's dynamic contrast, or find them with `photopic search`."
+            )
+        return found
+
+
+@dataclass(frozen=True)
+class Gamut:
+    model: GamutModel
+    quality: ModelQuality
+    noise: Noise
+
+    @cached_property
+    def inverse(self) -> Inverse:
+        return Inverse(self.model)
+
+
+def additivity(model: GamutModel) -> float:
+    """Among mixtures of at least a tenth of white's luminance: see `ModelQuality`."""
+    drive = nodes(5)
+    alone = model.predict(drive[:, None, :] * np.eye(3))[..., 1] - model.black[1]
+    together = model.predict(drive)[:, 1] - model.black[1]
+    bright = together >= 0.1 * together[-1]
+    excess = 100 * (together[bright] / np.maximum(alone.sum(axis=1)[bright], 1e-9) - 1)
+    return float(excess[np.abs(excess).argmax()])
+
+
+def primary_shifts(model: GamutModel) -> Floats:
+    """See `ModelQuality`. Black is subtracted, and levels too dark to have a colour do not count."""
+    light = np.moveaxis(model.channels[:, :, model.channels.shape[-1] // 4 :], 0, -1)
+    lit = light[..., 1] > 0.02 * light[:, -1:, 1]
+    uv = XYZ_to_uv(np.where(lit[..., None], light, light[:, -1:]))
+    return np.asarray(np.linalg.norm(uv - uv[:, -1:], axis=-1).max(axis=1))
