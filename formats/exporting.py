@@ -1,29 +1,125 @@
 """The export formats by name."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from photopic.formats.writers import psychtoolbox
+from photopic.formats.importing import recognise
+from photopic.formats.readers.imported import Hints
+from photopic.formats.writers import argyll, cube, mcalibrator2, psychopy, psychtoolbox, spreadsheet
+from photopic.formats.writers.bit_stealing import bit_stealing
 from photopic.formats.writers.export import Export, Written
-from photopic.measure.files import check_writable, write_atomically
+from photopic.measure.files import check_writable, read_bytes, write_atomically
 from photopic.measure.record.store import is_record
 from photopic.solvers.errors import InputError, unknown_name
 
-FORMATS: dict[str, Callable[[Export], Written]] = {"ptb": psychtoolbox.gamma_table}
+TABLE = ("size", "axis", "target", "room_light")
+COLOUR_TABLE = ("size", "target", "room_light")
+
+
+@dataclass(frozen=True)
+class Format:
+    write: Callable[[Export], Written]
+    options: tuple[str, ...] = ()  # the fields of Export that it heeds
+    ending: str = ""  # that its reader insists on
+
+
+FORMATS = {
+    "ptb": Format(psychtoolbox.gamma_table, TABLE),
+    "ptb-text": Format(psychtoolbox.gamma_text, TABLE),
+    "ptb-cal": Format(psychtoolbox.cal_file, ("size",), ".mat"),
+    "ptb-3d": Format(psychtoolbox.table_3d, COLOUR_TABLE),
+    "psychopy": Format(psychopy.monitor_file, ("axis",), ".json"),
+    "psychopy-ramp": Format(psychopy.ramp, TABLE),
+    "ti3": Format(argyll.ti3, ending=".ti3"),
+    "argyll-cal": Format(argyll.cal, TABLE),
+    "cube": Format(cube.cube_3d, COLOUR_TABLE),
+    "cube-1d": Format(cube.cube_1d, TABLE),
+    "mcalibrator2": Format(mcalibrator2.lut_files, TABLE),
+    "readings": Format(spreadsheet.readings),
+    "searches": Format(spreadsheet.searches),
+    "bit-stealing": Format(partial(bit_stealing, method="display")),
+    "bit-stealing-paper": Format(partial(bit_stealing, method="paper")),
+}
+BY_ENDING = {
+    ".mat": "ptb",
+    ".txt": "ptb-text",
+    ".json": "psychopy",
+    ".ti3": "ti3",
+    ".cal": "argyll-cal",
+    ".cube": "cube",
+}
+
+
+def format_for(path: Path) -> str:
+    if path.suffix.lower() not in BY_ENDING:
+        raise InputError(
+            f"The name {path.name} does not show a format. Give --format one of: {', '.join(FORMATS)}."
+        )
+    return BY_ENDING[path.suffix.lower()]
+
+
+def _holds_others_readings(path: Path) -> bool:
+    content = read_bytes(path)
+    try:
+        found = recognise(content, Hints())
+    except InputError as error:
+        # A refusal that names a flag is of readings too.
+        return b"Photopic " not in content and " --" in str(error).replace("--help", "")
+    return b"Photopic " not in content or any("--pick" in note for note in found.notes)
 
 
 def check_replaceable(path: Path) -> None:
-    """An export can be made again, so it may be replaced. A record cannot."""
+    """An export can be made again, so it may be replaced. Measurements cannot."""
     check_writable(path)
     if is_record(path):
         raise InputError(f"{path} is a record, and a record is never overwritten. Choose another name.")
+    if path.is_file() and _holds_others_readings(path):
+        raise InputError(f"{path} holds measurements or targets, which would be lost. Choose another name.")
+
+
+def _check_options(name: str, export: Export) -> None:
+    for option in TABLE:
+        if option not in FORMATS[name].options and getattr(export, option) != getattr(Export, option):
+            raise InputError(
+                f"--{option.replace('_', '-')} does not apply to the format {name}. Leave it out."
+            )
+    if not export.out.name.endswith(FORMATS[name].ending):
+        raise InputError(
+            f"The format {name} loads only from a name that ends in {FORMATS[name].ending}. Change --out."
+        )
+
+
+def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
+    if folder.is_dir() and any(folder.iterdir()) and not (folder / "photopic.txt").exists():
+        raise InputError(f"{folder} holds other files, whose tables could be lost. Name a new folder.")
+    if not folder.is_dir():
+        check_writable(folder)
+        if folder.exists():
+            raise InputError(f"{folder} is a file, and this format is a folder of files. Name a new folder.")
+        folder.mkdir()
+    # A table left from an earlier export would pass for this record's.
+    for name in set(mcalibrator2.OPTIONAL_FILES) - set(files):
+        (folder / name).unlink(missing_ok=True)
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+
+
+def write_file(name: str, export: Export) -> Written:
+    if name not in FORMATS:
+        raise unknown_name("format", name, FORMATS)
+    _check_options(name, export)
+    written = FORMATS[name].write(export)
+    if isinstance(written.content, dict):
+        _write_folder(export.out, written.content)
+    else:
+        # A monitor file's calibrations are all in the new content.
+        (check_writable if name == "psychopy" else check_replaceable)(export.out)
+        write_atomically(export.out, written.content)
+    return written
 
 
 def write_export(name: str, export: Export) -> list[str]:
     """Write the file, and return the lines that load it."""
-    if name not in FORMATS:
-        raise unknown_name("format", name, FORMATS)
-    check_replaceable(export.out)
-    written = FORMATS[name](export)
-    write_atomically(export.out, written.content)
-    return written.usage
+    return write_file(name, export).usage

@@ -1,10 +1,16 @@
 """What every writer is given, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+
 from photopic.measure.record.model import Record
+from photopic.measure.viewing import viewing
+from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.contrast.targets import target_table
 
 ORIGINS = {
     "measured": "measured",
@@ -12,6 +18,22 @@ ORIGINS = {
     "imported": "imported",
     "by-eye": "BY EYE: relative luminance, with no meter",
 }
+FINE = 4097  # rows of a table that is interpolated
+
+
+def one_line(text: str) -> str:
+    """Text that cannot end a comment or a quoted value. Octave and MATLAB agree only on ASCII."""
+    words = "".join(letter if letter.isprintable() else " " for letter in text).split()
+    return " ".join(words).replace('"', "'").replace("²", "2").encode("ascii", "backslashreplace").decode()
+
+
+def display_name(record: Record) -> str:
+    setup = record.setup
+    return str(setup.get("screen", {}).get("name") or setup.get("source", {}).get("display") or "unknown")
+
+
+def meter_name(record: Record) -> str:
+    return "none" if record.origin == "by-eye" else str(record.setup.get("meter", {}).get("model", "unknown"))
 
 
 @dataclass(frozen=True)
@@ -21,22 +43,61 @@ class Export:
     fit: Characterisation
     warnings: list[str]
     out: Path
-    size: int = 256
+    size: int | None = None  # each format has its own default
     axis: str = "channels"
+    target: str = "linear"
+    room_light: float | None = None
+
+    def rows(self, default: int = 256) -> int:
+        return default if self.size is None else self.size
+
+    def table(self, size: int | None = None, axis: str | None = None) -> Floats:
+        """The gamma table as it was asked for."""
+        seen = viewing(self.record, self.room_light)
+        return target_table(self.fit, size or self.rows(), axis or self.axis, self.target, seen)
+
+    def grey_column(self) -> Floats:
+        """The drive of R = G = B for each row."""
+        return self.table(axis="grey")[:, 0]
+
+    def shares(self, inputs: Floats) -> Floats:
+        """The share of the range above black that the target asks for at each input (0..1)."""
+        curve = self.fit.curves[1]
+        light = curve(self.table(FINE, "channels")[:, 1])
+        return np.asarray(np.interp(inputs, np.linspace(0, 1, FINE), light / curve.span))
 
     def provenance(self) -> dict[str, str]:
+        origin = ORIGINS[self.record.origin]
+        if source := self.record.setup.get("source"):
+            origin += f" from {source['name']} (measured: {source['date']})"
+        room = "" if self.room_light is None else f", with a room light of {self.room_light:g}"
         return {
+            "software": f"Photopic {version('photopic')}",
             "record": self.source.name,
             "date": self.record.created,
-            "origin": ORIGINS[self.record.origin],
-            "meter": str(self.record.setup.get("meter", {}).get("model", "unknown")),
+            "origin": origin,
+            "meter": meter_name(self.record),
             "fit": ", ".join(f"{name} {ramp.method}" for name, ramp in self.fit.ramps.items()),
             "axis": self.axis,
+            "target": self.target + room,
+            "unit": "share of white" if self.record.relative else "cd/m²",
             "warnings": " ".join(self.warnings),
         }
+
+    def comments(self, mark: str) -> list[str]:
+        return [f"{mark}{key}: {one_line(text)}" for key, text in self.provenance().items() if text]
 
 
 @dataclass(frozen=True)
 class Written:
-    content: bytes
+    content: bytes | dict[str, bytes]  # one file, or the files of a folder by name
     usage: list[str]  # the lines that load it
+    warnings: list[str] = field(default_factory=list)  # about this format alone
+
+
+def number_rows(values: Floats, pattern: str = "{:.8f}") -> list[str]:
+    return [" ".join(map(pattern.format, row)) for row in values.tolist()]
+
+
+def text_bytes(lines: list[str]) -> bytes:
+    return "".join(line + "\n" for line in lines).encode()

@@ -4,39 +4,134 @@ import io
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from scipy.io import savemat
 
-from photopic.formats.writers.export import Export, Written
+from photopic.formats.observer import matching_functions
+from photopic.formats.writers.colour_table import colour_table, nodes_a_side
+from photopic.formats.writers.export import Export, Written, display_name, number_rows, one_line, text_bytes
+from photopic.formats.writers.primary_spectra import primary_spectra
+from photopic.solvers.arrays import Floats
+
+RISE = 1e-9  # MATLAB's interp1 refuses a curve with two equal values
 
 
-def mat_bytes(variables: dict[str, Any]) -> bytes:
+def mat_bytes(variables: dict[str, Any], export: Export) -> bytes:
     content = io.BytesIO()
-    savemat(content, variables)  # type: ignore[arg-type]
+    about = {key: one_line(text) for key, text in export.provenance().items()}
+    savemat(content, {**variables, "photopic": about})  # type: ignore[arg-type]
     return content.getvalue()
 
 
-def matlab_text(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"
+def matlab_text(text: Path | str) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
 
 
-def ascii_only(text: str) -> str:
-    """Octave counts a MAT file's text in bytes and MATLAB in characters. They agree only on ASCII."""
-    return text.replace("²", "2").encode("ascii", "backslashreplace").decode()
-
-
-def gamma_table(export: Export) -> Written:
-    table = export.fit.gamma_table(export.size, export.axis)
-    # Labs' scripts look for the table under each of these names.
-    variables: dict[str, Any] = dict.fromkeys(("gammaTable", "gammatable", "gamma_table"), table)
-    if "grey" in export.fit.ramps:
-        variables["greyTable"] = export.fit.gamma_table(export.size, "grey")[:, :1]
-    variables["photopic"] = {key: ascii_only(text) for key, text in export.provenance().items()}
-    usage = [
-        f"load({matlab_text(export.out)}, '-mat', 'gammaTable');",
-        "Screen('LoadNormalizedGammaTable', window, gammaTable);",
-    ]
-    if export.size != 256:
+def _table_usage(loading: str, rows: int) -> list[str]:
+    usage = [loading, "Screen('LoadNormalizedGammaTable', window, gammaTable);"]
+    if rows != 256:
         usage.append(
             "% Windows takes only 256 rows, and Linux only a number that divides the card's ramp size."
         )
-    return Written(mat_bytes(variables), usage)
+    return usage
+
+
+def gamma_table(export: Export) -> Written:
+    table = export.table()
+    # Labs' scripts look for the table under each of these names.
+    variables: dict[str, Any] = dict.fromkeys(("gammaTable", "gammatable", "gamma_table"), table)
+    if "grey" in export.fit.ramps:
+        variables["greyTable"] = export.grey_column()[:, None]
+    loading = f"load({matlab_text(export.out)}, '-mat', 'gammaTable');"
+    return Written(mat_bytes(variables, export), _table_usage(loading, len(table)))
+
+
+def gamma_text(export: Export) -> Written:
+    table = export.table()
+    loading = f"gammaTable = load({matlab_text(export.out)}, '-ascii');"
+    return Written(text_bytes(export.comments("% ") + number_rows(table)), _table_usage(loading, len(table)))
+
+
+def _light(export: Export) -> tuple[dict[str, Floats], list[str]]:
+    """Spectra if they were measured. If not, XYZ, with T_device to tell Psychtoolbox so."""
+    model = export.fit.two_step()
+    if measured := primary_spectra(export):
+        nm, primaries, black = measured
+        step = nm[1] - nm[0]  # Psychtoolbox's spectra are power in each band
+        sensors, primaries, black, warnings = np.eye(len(nm)), primaries * step, black * step, []
+    else:
+        nm = np.arange(380.0, 781.0, 5.0)
+        sensors, primaries, black = matching_functions(nm).T, model.primaries.T, model.black
+        warnings = [
+            "No spectra were measured, so this file is exact only for CIE 1931 XYZ. Psychtoolbox takes cone "
+            "fundamentals without a word, but their results can be off by a quarter for S cones."
+        ]
+    S = np.array([nm[0], nm[1] - nm[0], len(nm)], dtype=float)
+    fields = {"P_device": primaries, "P_ambient": black[:, None], "T_device": sensors, "T_ambient": sensors}
+    return {**fields, "S_device": S, "S_ambient": S}, warnings
+
+
+def cal_file(export: Export) -> Written:
+    """Every number is a float: with integers Psychtoolbox's arithmetic rounds."""
+    light, warnings = _light(export)
+    drive = np.linspace(0.0, 1.0, len(export.table(export.rows(1024))))
+    rising = np.column_stack([curve(drive) / curve.span + RISE * drive for curve in export.fit.curves])
+    about = {key: one_line(text) for key, text in export.provenance().items()}
+    setup = export.record.setup
+    describe = {
+        "computer": one_line(setup.get("computer", {}).get("name", "unknown")),
+        "monitor": one_line(display_name(export.record)),
+        "driver": "unknown",
+        "who": "unknown",
+        "date": about["date"],
+        "program": about["software"],
+        "comment": "; ".join(export.comments("")),
+        "whichScreen": float(export.record.plan.get("screen", {}).get("number", 0)),
+        "dacsize": float(export.record.bits),
+        "hz": 0.0,
+        "S": light["S_device"],
+        "gamma": {"fitType": about["fit"]},
+    }
+    cals = np.empty((1, 1), dtype=object)
+    cals[0, 0] = {
+        **light,
+        "nDevices": 3.0,
+        "nPrimaryBases": 1.0,
+        "gammaFormat": 0.0,
+        "gammaInput": drive[:, None],
+        "gammaTable": (rising - rising[0]) / (rising[-1] - rising[0]),
+        "describe": describe,
+    }
+    usage = [
+        f"cal = LoadCalFile({matlab_text(export.out.stem)}, [], {matlab_text(export.out.parent.resolve())});",
+        "load T_xyz1931;",
+        "cal = SetGammaMethod(SetSensorColorSpace(cal, 683 * T_xyz1931, S_xyz1931), 0);",
+        "[settings, outOfGamut] = SensorToSettings(cal, XYZ);  % XYZ is 3 x n; load no gamma table",
+    ]
+    return Written(mat_bytes({"cals": cals}, export), usage, warnings)
+
+
+def table_3d(export: Export) -> Written:
+    """Psychtoolbox reads the table as a texture, whose nodes lie at the centres of its cells."""
+    count = nodes_a_side(export, 64)
+    table = colour_table(export, (np.arange(count) + 0.5) / count)
+    variables = {
+        "clut": np.moveaxis(table.drive, -1, 0),
+        "rgbToXYZ": table.matrix,
+        "blackXYZ": table.black[:, None],
+    }
+    usage = [
+        f"load({matlab_text(export.out)}, '-mat', 'clut');",
+        "PsychImaging('PrepareConfiguration');",
+        "PsychImaging('AddTask', 'FinalFormatting', 'DisplayColorCorrection', 'LookupTable3D');",
+        "window = PsychImaging('OpenWindow', screenNumber);",
+        "PsychColorCorrection('SetLookupTable3D', window, clut, [], [], [], 2);",
+        "% Load no gamma table with it.",
+    ]
+    edge = 0.5 / count
+    darkest = 100 * float(export.shares(np.array(edge)))
+    clamped = (
+        f"Psychtoolbox holds inputs below {edge:.3g} and above {1 - edge:.3g} at those values, so 0 shows "
+        f"{darkest:.2g} % of the range, not black. A larger --size, or --target power:2.2, lowers that."
+    )
+    return Written(mat_bytes(variables, export), usage, [*table.warnings, clamped])

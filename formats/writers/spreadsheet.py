@@ -2,26 +2,47 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 
+from photopic.formats.writers.export import Export, Written
 from photopic.measure.record.model import Record
+from photopic.solvers.errors import InputError
+
+Rows = Iterable[Sequence[object]]
+PROVENANCE = ("record", "date", "meter", "fit", "software")
+SEARCH_COLUMNS = "name x y Y R G B measured_x measured_y measured_Y error readings outcome method"
 
 
-def _inert(cell: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    return "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.10g}" if math.isfinite(value) else ""
+    # A spreadsheet would run text that starts like a formula.
+    return (
+        "'" + value if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    )
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Rows) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([header, *([_inert(cell) for cell in row] for row in rows)])
-    return text.getvalue().encode()
+    csv.writer(text).writerows([header, *([_cell(value) for value in row] for row in rows)])
+    return text.getvalue().encode(errors="replace")
 
 
-def searches_csv(record: Record) -> bytes:
-    header = ["name", "x", "y", "Y", "R", "G", "B", "measured_x", "measured_y", "measured_Y"]
-    header += ["error", "readings", "outcome", "method", "origin"]
-    rows = (
+def csv_file(export: Export, header: list[str], rows: Rows) -> Written:
+    """CSV has no comments, so each row ends with where it came from."""
+    about = export.provenance()
+    ending = [export.record.origin, *(about[key] for key in PROVENANCE)]
+    content = csv_bytes([*header, "origin", *PROVENANCE], ([*row, *ending] for row in rows))
+    path = str(export.out)
+    quoted = path.replace("'", "''")
+    return Written(
+        content, [f"table = pandas.read_csv({path!r})  # Python", f"t = readtable('{quoted}');  % MATLAB"]
+    )
+
+
+def _search_rows(record: Record) -> Rows:
+    return (
         [
             found.name,
             *(round(value, 6) for value in found.target),
@@ -30,8 +51,51 @@ def searches_csv(record: Record) -> bytes:
             found.readings,
             found.outcome,
             found.method,
-            record.origin,
         ]
         for found in record.searches
     )
-    return csv_bytes(header, rows)
+
+
+def searches_csv(record: Record) -> bytes:
+    return csv_bytes(
+        [*SEARCH_COLUMNS.split(), "origin"], ([*row, record.origin] for row in _search_rows(record))
+    )
+
+
+def searches(export: Export) -> Written:
+    if not export.record.searches:
+        raise InputError("This record holds no colours that were searched for. `photopic search` adds some.")
+    return csv_file(export, SEARCH_COLUMNS.split(), _search_rows(export.record))
+
+
+def readings(export: Export) -> Written:
+    """All of them, raw and in order. `r`, `g` and `b` are drive levels on 0..1, and `shown` their codes."""
+    record, aside = export.record, export.record.set_aside
+    if not record.readings:
+        raise InputError("This record holds no readings of a meter. Export its table with --format ptb-text.")
+    header = [
+        "step",
+        "r",
+        "g",
+        "b",
+        "x",
+        "y",
+        "Y_relative" if record.relative else "Y",
+        "quality",
+        "time",
+        "set_aside",
+        "shown",
+    ]
+    rows = (
+        [
+            reading.step,
+            *reading.drive,
+            *reading.xyY,
+            reading.quality.value,
+            round(reading.time) if math.isfinite(reading.time) else "",
+            aside.get(place, ""),
+            "{} {} {}".format(*reading.code(record.top)),
+        ]
+        for place, reading in enumerate(record.readings)
+    )
+    return csv_file(export, header, rows)

@@ -11,6 +11,7 @@ from photopic.cli.flags import (
 from photopic.cli.terminal import out, print_warnings
 from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.record.store import check_new, open_record, save_new
+from photopic.solvers.contrast.targets import TARGET_HELP
 
 app = Typer()
 
@@ -19,24 +20,46 @@ app = Typer()
 def export(
     path: RecordPath,
     file: Annotated[Path, Option("--out", metavar="FILE", help="The file to write.")],
-    name: Annotated[str, Option("--format", help="ptb: a gamma table for Psychtoolbox.")] = "ptb",
-    size: Annotated[int, Option(help="The table's rows.")] = 256,
+    name: Annotated[
+        str | None, Option("--format", help="One of the above. Default: by the ending of --out.")
+    ] = None,
+    size: Annotated[
+        int | None, Option(help="A table's rows (usually 256), or a 3D table's nodes a side.")
+    ] = None,
     axis: Annotated[
         str, Option(metavar="channels|grey", help="Make each channel linear, or R=G=B.")
     ] = "channels",
+    target: Annotated[str, Option(help=TARGET_HELP)] = "linear",
+    room_light: Annotated[
+        float | None, Option(metavar="Y", help="The light that the screen reflects, for gsdf and ambient.")
+    ] = None,
     fit: Annotated[str | None, Option(help="Fit again with auto, gog, gogo or spline.")] = None,
 ) -> None:
-    """Write a record's calibration for another program."""
-    from photopic.formats.exporting import write_export
+    """Write a record's calibration for another program.
+
+    \b
+    ptb, ptb-text       the gamma table for Psychtoolbox, as .mat or text
+    ptb-cal             a cal file for SensorToSettings
+    ptb-3d              a 3D table for PsychColorCorrection
+    psychopy            a calibration, added to a PsychoPy monitor file
+    psychopy-ramp       the gamma table for win.gammaRamp
+    ti3, argyll-cal     the readings, and the gamma table, for ArgyllCMS
+    cube, cube-1d       a 3D table, and the gamma table, as .cube
+    mcalibrator2        a folder of .lut files
+    readings, searches  CSV
+    bit-stealing, bit-stealing-paper    luminances and their codes, as CSV or .mat
+    """
+    from photopic.formats.exporting import format_for, write_file
     from photopic.formats.writers.export import ORIGINS, Export
 
     record = open_record(path)
     fitted = current_fit(record, fit)
     warnings = record_warnings(record, fitted)
-    usage = write_export(name, Export(path, record, fitted, warnings, file, size, axis))
-    print_warnings(warnings)
+    asked = Export(path, record, fitted, warnings, file, size, axis, target, room_light)
+    written = write_file(name or format_for(file), asked)
+    print_warnings(warnings + written.warnings)
     out.print(f"Wrote {file} ({ORIGINS[record.origin]}). To load it:")
-    out.print("\n".join(f"  {line}" for line in usage))
+    out.print("\n".join(f"  {line}" for line in written.usage))
 
 
 @app.command("import")

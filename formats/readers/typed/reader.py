@@ -23,6 +23,7 @@ from photopic.formats.tables.cells import units_in
 from photopic.formats.tables.names import DIRECTIONS, channel_in, meaning, words_in
 from photopic.formats.tables.sheets import Sheet
 from photopic.formats.tables.table import Table, find_table, upright
+from photopic.measure.analysis import FITTED_STEPS
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
@@ -61,7 +62,18 @@ def _renamed(table: Table, columns: str) -> Table:
     return replace(table, header=header)
 
 
+def _fitted_rows(table: Table, notes: list[str]) -> Table:
+    """Photopic's own CSV also lists the readings that no fit may use, such as those of the warm-up."""
+    if not {"step", "set_aside", "software"} <= set(table.header):
+        return table
+    steps, aside = (table.cells(table.header.index(name)) for name in ("step", "set_aside"))
+    kept = [row for row, step in enumerate(steps) if step in FITTED_STEPS and not aside[row]]
+    notes.append(f"Photopic wrote it. Its {len(kept)} readings of ramps and mixed colours were taken.")
+    return replace(table, rows=[table.rows[row] for row in kept], sections=[""] * len(kept))
+
+
 def _understand(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, list[Series]]:
+    table = _fitted_rows(table, notes)
     table = _renamed(table, hints.columns) if hints.columns else table
     table = with_levels(table, hints.levels) if hints.levels else table
     plain_pair = [name.lower() for name in table.header] == ["x", "y"]

@@ -1,0 +1,190 @@
+"""Exports, read by the programs that they are for, and judged by the virtual display's true light."""
+
+import csv
+import json
+import re
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat, savemat
+
+from photopic.drivers.virtual.display import load_display
+from photopic.formats.exporting import FORMATS
+from photopic.formats.importing import recognise
+from photopic.measure.record.hdf5 import read_record, write_record
+from photopic.solvers.colorimetry import colour_science
+from support.commands import photopic, refused
+from support.machine import need
+
+TRUTH = load_display("lcd")
+
+
+def assert_linear(table, display=TRUTH, tolerance=0.004):
+    for channel in np.eye(3):
+        Y = display.light(table * channel)[:, 1]
+        np.testing.assert_allclose((Y - Y[0]) / (Y[-1] - Y[0]), np.linspace(0, 1, len(Y)), atol=tolerance)
+
+
+def argyll(command, text=""):
+    need(command.split()[0])
+    done = subprocess.run(command, shell=True, input=text, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def looked_up(options, rgb):
+    text = argyll(f"xicclu -v0 {options}", "".join("{} {} {}\n".format(*row) for row in rgb))
+    return np.array(text.split(), dtype=float).reshape(-1, 3)
+
+
+def test_colprof_builds_the_displays_profile_and_its_readings_come_back_out(ideal, export):
+    argyll(export(ideal.record, "ti3", "my booth.ti3").replace("-qm", "-ql"))
+    rgb = [[1, 1, 1], [0.5, 0.5, 0.5], [0.8, 0.4, 0.3], [0.3, 0.6, 0.9]]
+    XYZ = looked_up("-ff -ia -px 'my booth.icc'", rgb)
+    np.testing.assert_allclose(XYZ, ideal.light(rgb) / ideal.light([1, 1, 1])[1], atol=0.005)
+    inside = recognise(Path("my booth.icc").read_bytes())
+    assert "ICC profile" in inside.kind
+    assert not inside.warnings
+    true = ideal.light([reading.drive for reading in inside.readings])[:, 1]
+    np.testing.assert_allclose([reading.xyY[2] for reading in inside.readings], true, atol=1e-4)
+
+
+def test_xicclu_applies_the_cal_file(record, export):
+    export(record, "argyll-cal", "booth.cal")
+    assert_linear(looked_up("-ff booth.cal", np.linspace([0, 0, 0], [1, 1, 1], 18)))
+
+
+def test_a_monitor_file_gains_a_calibration_and_loses_none(record, ideal, export, psychopy):
+    psychopy(
+        "m = monitors.Monitor('booth'); m.setWidth(52.5); m.setNotes('é');"
+        "m.setLumsPost(np.array([[1.5, np.nan]])); m.setSizePix([800, 600]); m.save()"
+    )
+    before = json.loads(Path("booth.json").read_text())
+    assert "psychopy-ramp" in photopic("export", record, "--out", "booth.json")  # no exponent fits this one
+    lines = export(ideal.record, "psychopy", "booth.json")
+    after = json.loads(Path("booth.json").read_text())
+    assert len(after) == len(before) + 2
+    assert json.dumps({name: after[name] for name in before}) == json.dumps(before)
+    script = lines.replace(", visual", "").rpartition("win =")[0]
+    script += "x = np.linspace([0, 0, 0], [1, 1, 1], 32); np.savetxt('table', monitor.linearizeLums(x))\n"
+    script += "assert np.allclose(x ** (1 / monitor.getGamma()), np.loadtxt('table'), atol=1e-5)\n"
+    printed = psychopy(script + "print(monitor.getWidth(), monitor.getSizePix(), monitor.getNotes())")
+    assert_linear(np.loadtxt("table"), ideal, tolerance=0.001)
+    assert "52.5 [800, 600]" in printed
+    assert "ideal.h5" in printed
+
+
+def test_psychopys_ramp_is_three_rows_in_memory_order(record, export):
+    window = type("Window", (), {})()
+    exec(export(record, "psychopy-ramp", "ramp.txt", "--size", 1024), {"win": window})
+    assert window.gammaRamp.shape == (3, 1024)
+    assert window.gammaRamp.flags.c_contiguous
+    assert_linear(window.gammaRamp.T)
+
+
+def test_colour_science_applies_the_cubes(record, ideal, export):
+    colour_science()
+    scope = {"rgb": np.linspace([0, 0, 0], [1, 1, 1], 50)}
+    exec(export(record, "cube-1d", "gamma.cube"), scope)
+    assert_linear(scope["drive"])
+    scope = {"rgb": np.random.default_rng(1).uniform(0.3, 0.9, (50, 3))}
+    exec(export(ideal.record, "cube", "booth.cube", "--size", 17, "--target", "power:2"), scope)
+    black, *primaries = np.loadtxt(re.findall(r"XYZ of .*: (.*)", Path("booth.cube").read_text()))
+    np.testing.assert_allclose(ideal.light(scope["drive"]), black + scope["rgb"] ** 2 @ primaries, rtol=0.003)
+
+
+def test_mcalibrator2s_files(record, export):
+    export(record, "mcalibrator2", "luts")
+    assert Path("luts/red.lut").read_text().startswith("   1 0.00000000\n   2 0.")
+    assert_linear(
+        np.column_stack([np.loadtxt(f"luts/{name}.lut")[:, 1] for name in ("red", "green", "blue")])
+    )
+    assert_linear(np.loadtxt("luts/rgb_gamma.lut"))
+    grey = TRUTH.light(np.loadtxt("luts/gray.lut")[:, [1, 1, 1]])[:, 1]
+    np.testing.assert_allclose(grey, np.linspace(grey[0], grey[-1], 256), atol=0.004 * grey[-1])
+    np.testing.assert_allclose(np.loadtxt("luts/phosphors.txt")[2], TRUTH.light(np.eye(3))[:, 1], rtol=0.01)
+
+
+def test_bit_stealing_tables(record, export):
+    export(record, "bit-stealing", "table.csv")
+    export(record, "bit-stealing", "table.mat")
+    table = np.loadtxt("table.csv", delimiter=",", skiprows=1, usecols=range(4))
+    np.testing.assert_allclose(table[:, 0], TRUTH.light(table[:, 1:] / 255)[:, 1], atol=0.02 * table[-1, 0])
+    np.testing.assert_array_equal(loadmat("table.mat")["bitStealingCodes"], table[:, 1:])
+
+
+def test_csv_files_hold_every_row_and_no_formula(record, export):
+    found = read_record(record)
+    found.searches[0] = replace(found.searches[0], name='=HYPERLINK("x"),\n1')
+    write_record(record, found)
+    export(record, "searches", "searches.csv")
+    export(record, "readings", "readings.csv")
+    with Path("searches.csv").open(newline="") as first, Path("readings.csv").open(newline="") as second:
+        searches, readings = list(csv.DictReader(first)), list(csv.DictReader(second))
+    assert searches[0]["name"] == "'" + found.searches[0].name
+    assert [tuple(int(row[c]) for c in "RGB") for row in searches] == [one.code for one in found.searches]
+    assert [float(row["Y"]) for row in readings] == pytest.approx([one.xyY[2] for one in found.readings])
+    again = recognise(Path("readings.csv").read_bytes()).readings
+    assert len(again) == len(found.in_steps("ramp", "mixed"))
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_export_names_its_source_and_can_be_made_again(record, export, name):
+    out = Path("out" + FORMATS[name].ending)
+    for _ in range(2):
+        export(record, name, out, *(["--size", 4] if "size" in FORMATS[name].options else []))
+    content = (out / "photopic.txt" if out.is_dir() else out).read_bytes().lower()
+    found = read_record(record)
+    for fact in (
+        "run.h5",
+        found.created,
+        found.setup["meter"]["model"],
+        found.fit.ramps["red"].method,
+        "virtual",
+    ):
+        assert fact.lower().encode() in content
+
+
+def test_no_export_replaces_measurements(record):
+    Path("lab").mkdir()
+    files = {
+        "lab/red.lut": "1 0",
+        "ramp.txt": "0 1\n85 9\n170 40\n255 99\n",
+        "Y.txt": "1\n9\n40\n99\n",
+        "a.json": "[]",
+    }
+    for name, text in files.items():
+        Path(name).write_text(text)
+    savemat("mine.mat", {"levels": [0, 85, 170, 255], "lum": [1, 9, 40, 99]})
+    for out in ("ramp.txt", "Y.txt", "mine.mat"):
+        assert "would be lost" in refused("export", record, "--out", out)
+    assert "left as it is" in refused("export", record, "--out", "a.json")
+    assert "never overwritten" in refused("export", record, "--format", "ptb", "--out", record)
+    assert "new folder" in refused("export", record, "--format", "mcalibrator2", "--out", "lab")
+    assert {name: Path(name).read_text() for name in files} == files
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--format ptb-cal --out a.mat --target srgb", "--target does not apply"),
+        ("--format ptb-cal --out a.dat", "ends in .mat"),
+        ("--format ptb3d --out a.mat", "Did you mean 'ptb-3d'"),
+        ("--out a.cube --size 256", "2 to 129 nodes"),
+        ("--out a.csv", "Give --format"),
+    ],
+)
+def test_an_option_that_does_not_suit_is_named(record, options, message):
+    assert message in refused("export", record, *options.split())
+
+
+def test_a_grey_luminance_record_gives_every_gamma_table_and_no_colour():
+    Path("ramp.csv").write_text("".join(f"{v},{1 + 99 * (v / 255) ** 2}\n" for v in range(0, 256, 51)))
+    photopic("import", "ramp.csv", "--out", "run.h5")
+    for name, found in FORMATS.items():
+        works = "axis" in found.options or name == "readings"
+        photopic("export", "run.h5", "--format", name, "--out", name + found.ending, status=0 if works else 2)
+    assert np.loadtxt("ptb-text", comments="%")[64] == pytest.approx([0.501] * 3, abs=0.005)
