@@ -1,7 +1,7 @@
 """The export formats by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from photopic.measure.files import check_writable, read_bytes, write_atomically
 from photopic.measure.record.store import is_record
 from photopic.solvers.errors import InputError, unknown_name
 
-TABLE = ("size", "axis", "target", "room_light")
+TABLE = ("size", "axis", "white", "target", "room_light")
 COLOUR_TABLE = ("size", "target", "room_light")
 
 
@@ -110,14 +110,17 @@ def write_file(name: str, export: Export) -> Written:
     if name not in FORMATS:
         raise unknown_name("format", name, FORMATS)
     _check_options(name, export)
-    written = FORMATS[name].write(export)
+    per_channel = "axis" in FORMATS[name].options and export.axis == "channels"
+    grey = export.fit.grey_warning() if per_channel else None
+    more = [grey] if grey and grey not in export.warnings else []
+    written = FORMATS[name].write(replace(export, warnings=export.warnings + more))
     if isinstance(written.content, dict):
         _write_folder(export.out, written.content)
     else:
         # A monitor file's calibrations are all in the new content.
         (check_writable if name == "psychopy" else check_replaceable)(export.out)
         write_atomically(export.out, written.content)
-    return written
+    return replace(written, warnings=more + written.warnings)
 
 
 def write_export(name: str, export: Export) -> list[str]:

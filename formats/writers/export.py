@@ -11,6 +11,7 @@ from photopic.measure.viewing import viewing
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.targets import target_table
+from photopic.solvers.errors import InputError
 
 ORIGINS = {
     "measured": "measured",
@@ -47,23 +48,33 @@ class Export:
     axis: str = "channels"
     target: str = "linear"
     room_light: float | None = None
+    white: tuple[float, float] | None = None  # a chromaticity for the grey axis to keep
 
     def rows(self, default: int = 256) -> int:
         return default if self.size is None else self.size
 
-    def table(self, size: int | None = None, axis: str | None = None) -> Floats:
+    def table(self, size: int | None = None) -> Floats:
         """The gamma table as it was asked for."""
-        seen = viewing(self.record, self.room_light)
-        return target_table(self.fit, size or self.rows(), axis or self.axis, self.target, seen)
+        size = size or self.rows()
+        if self.white is None:
+            return self.plain_table(self.axis, size)
+        linear = self.fit.gamma_table(size, self.axis, self.white)
+        if self.target == "linear":
+            return linear
+        if self.target.lower().startswith(("gsdf", "ambient")):
+            raise InputError("--white lowers the luminance of white, which this --target rests on. Give one.")
+        fine, shares = self.fit.gamma_table(FINE, self.axis, self.white), self.shares(np.linspace(0, 1, size))
+        return np.column_stack([np.interp(shares, np.linspace(0, 1, FINE), column) for column in fine.T])
 
-    def grey_column(self) -> Floats:
-        """The drive of R = G = B for each row."""
-        return self.table(axis="grey")[:, 0]
+    def plain_table(self, axis: str, size: int | None = None) -> Floats:
+        """For each channel alone, or for R = G = B, whatever the axis and white that were asked for."""
+        seen = viewing(self.record, self.room_light)
+        return target_table(self.fit, size or self.rows(), axis, self.target, seen)
 
     def shares(self, inputs: Floats) -> Floats:
         """The share of the range above black that the target asks for at each input (0..1)."""
         curve = self.fit.curves[1]
-        light = curve(self.table(FINE, "channels")[:, 1])
+        light = curve(self.plain_table("channels", FINE)[:, 1])
         return np.asarray(np.interp(inputs, np.linspace(0, 1, FINE), light / curve.span))
 
     def provenance(self) -> dict[str, str]:
@@ -78,7 +89,7 @@ class Export:
             "origin": origin,
             "meter": meter_name(self.record),
             "fit": ", ".join(f"{name} {ramp.method}" for name, ramp in self.fit.ramps.items()),
-            "axis": self.axis,
+            "axis": self.axis + (" at x = {:g}, y = {:g}".format(*self.white) if self.white else ""),
             "target": self.target + room,
             "unit": "share of white" if self.record.relative else "cd/m²",
             "warnings": " ".join(self.warnings),

@@ -12,9 +12,9 @@ OPTIONAL_FILES = ("red.lut", "green.lut", "blue.lut", "gray.lut", "phosphors.txt
 
 def lut_files(export: Export) -> Written:
     fit, table = export.fit, export.table()
-    columns = dict(zip(CHANNELS, export.table(axis="channels").T, strict=True)) if fit.has_channels else {}
+    columns = dict(zip(CHANNELS, export.plain_table("channels").T, strict=True)) if fit.has_channels else {}
     if "grey" in fit.ramps:
-        columns["gray"] = export.grey_column()
+        columns["gray"] = export.plain_table("grey")[:, 0]
     files = {
         f"{name}.lut": [f"{place:4d} {drive:.8f}" for place, drive in enumerate(column, 1)]
         for name, column in columns.items()

@@ -12,6 +12,7 @@ from photopic.formats.writers.colour_table import colour_table, nodes_a_side
 from photopic.formats.writers.export import Export, Written, display_name, number_rows, one_line, text_bytes
 from photopic.formats.writers.primary_spectra import primary_spectra
 from photopic.solvers.arrays import Floats
+from photopic.solvers.gamut.quality import ADDITIVE_WITHIN
 
 RISE = 1e-9  # MATLAB's interp1 refuses a curve with two equal values
 
@@ -41,7 +42,7 @@ def gamma_table(export: Export) -> Written:
     # Labs' scripts look for the table under each of these names.
     variables: dict[str, Any] = dict.fromkeys(("gammaTable", "gammatable", "gamma_table"), table)
     if "grey" in export.fit.ramps:
-        variables["greyTable"] = export.grey_column()[:, None]
+        variables["greyTable"] = export.plain_table("grey")[:, :1]
     loading = f"load({matlab_text(export.out)}, '-mat', 'gammaTable');"
     return Written(mat_bytes(variables, export), _table_usage(loading, len(table)))
 
@@ -74,6 +75,12 @@ def _light(export: Export) -> tuple[dict[str, Floats], list[str]]:
 def cal_file(export: Export) -> Written:
     """Every number is a float: with integers Psychtoolbox's arithmetic rounds."""
     light, warnings = _light(export)
+    excess = export.fit.gamut and export.fit.gamut.quality.additivity
+    if excess and abs(excess) > ADDITIVE_WITHIN:
+        warnings.append(
+            f"A cal file assumes that the channels add up, and on this display they miss by up to "
+            f"{abs(excess):.2g} %. For mixed colours use --format ptb-3d, or `photopic search`."
+        )
     drive = np.linspace(0.0, 1.0, len(export.table(export.rows(1024))))
     rising = np.column_stack([curve(drive) / curve.span + RISE * drive for curve in export.fit.curves])
     about = {key: one_line(text) for key, text in export.provenance().items()}

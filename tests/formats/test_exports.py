@@ -174,6 +174,7 @@ def test_no_export_replaces_measurements(record):
         ("--format ptb-cal --out a.dat", "ends in .mat"),
         ("--format ptb3d --out a.mat", "Did you mean 'ptb-3d'"),
         ("--out a.cube --size 256", "2 to 129 nodes"),
+        ("--out a.mat --axis grey --white D65", "such as 0.3127,0.329"),
         ("--out a.csv", "Give --format"),
     ],
 )
@@ -188,3 +189,26 @@ def test_a_grey_luminance_record_gives_every_gamma_table_and_no_colour():
         works = "axis" in found.options or name == "readings"
         photopic("export", "run.h5", "--format", name, "--out", name + found.ending, status=0 if works else 2)
     assert np.loadtxt("ptb-text", comments="%")[64] == pytest.approx([0.501] * 3, abs=0.005)
+
+
+def test_per_channel_tables_warn_where_grey_is_not_linear(demo_record):
+    asked = ("export", demo_record("dlp"), "--out", "gamma.txt")
+    assert photopic(*asked).count("per-channel tables leave grey") == 1
+    assert "per-channel tables leave grey" in Path("gamma.txt").read_text()
+    assert "per-channel tables leave grey" not in photopic(*asked, "--axis", "grey")
+
+
+def test_grey_can_keep_a_chromaticity_under_another_target(record, export):
+    export(record, "ptb-text", "gamma.txt", "--axis", "grey", "--white", "0.32,0.34", "--target", "power:2")
+    XYZ = TRUTH.light(np.loadtxt("gamma.txt", comments="%"))
+    np.testing.assert_allclose((XYZ / XYZ.sum(axis=1)[:, None])[80:, :2], [[0.32, 0.34]] * 176, atol=0.003)
+    Y = XYZ[:, 1] - XYZ[0, 1]
+    np.testing.assert_allclose(Y / Y[-1], np.linspace(0, 1, 256) ** 2, atol=0.006)
+
+
+def test_a_3d_table_follows_a_display_whose_channels_do_not_add_up(record, export):
+    export(record, "ptb-3d", "clut.mat", "--size", 8)
+    file, centres = loadmat("clut.mat"), (np.arange(1, 7) + 0.5) / 8
+    inputs = np.stack(np.meshgrid(centres, centres, centres, indexing="ij"), axis=-1)
+    shown = TRUTH.light(np.moveaxis(file["clut"], 0, -1)[1:7, 1:7, 1:7])
+    np.testing.assert_allclose(shown, inputs @ file["rgbToXYZ"].T + file["blackXYZ"].T, rtol=0.02)

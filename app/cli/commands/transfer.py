@@ -1,5 +1,6 @@
 """Commands that bring other programs' files in, and send a calibration out."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +13,19 @@ from photopic.cli.terminal import out, print_warnings
 from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.record.store import check_new, open_record, save_new
 from photopic.solvers.contrast.targets import TARGET_HELP
+from photopic.solvers.errors import InputError
 
 app = Typer()
+
+
+def _chromaticity(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    with suppress(ValueError):
+        x, y = map(float, text.split(","))
+        if x > 0 and y > 0 and x + y < 1:
+            return x, y
+    raise InputError(f"--white is '{text}'. Give a chromaticity as x,y, such as 0.3127,0.329 for D65.")
 
 
 @app.command()
@@ -29,6 +41,9 @@ def export(
     axis: Annotated[
         str, Option(metavar="channels|grey", help="Make each channel linear, or R=G=B.")
     ] = "channels",
+    white: Annotated[
+        str | None, Option(metavar="X,Y", help="With --axis grey: the chromaticity that grey keeps.")
+    ] = None,
     target: Annotated[str, Option(help=TARGET_HELP)] = "linear",
     room_light: Annotated[
         float | None, Option(metavar="Y", help="The light that the screen reflects, for gsdf and ambient.")
@@ -55,7 +70,7 @@ def export(
     record = open_record(path)
     fitted = current_fit(record, fit)
     warnings = record_warnings(record, fitted)
-    asked = Export(path, record, fitted, warnings, file, size, axis, target, room_light)
+    asked = Export(path, record, fitted, warnings, file, size, axis, target, room_light, _chromaticity(white))
     written = write_file(name or format_for(file), asked)
     print_warnings(warnings + written.warnings)
     out.print(f"Wrote {file} ({ORIGINS[record.origin]}). To load it:")
