@@ -126,7 +126,9 @@ def _set_bad_black_aside(record: Record) -> None:
     if black > 1.5 * next_up + 0.001 * np.nanmax(Y):
         message = f"Black reads {black:.3g}, but the levels just above it read {next_up:.3g}. "
         if dim[0] <= NEAR_BLACK:
-            record.marks += [Mark(int(i), "brighter than the levels above it") for i in np.flatnonzero(level == 0)]
+            record.marks += [
+                Mark(int(i), "brighter than the levels above it") for i in np.flatnonzero(level == 0)
+            ]
             message += "It was set aside, and the darkest of them stands for black."
         else:
             message += "Every fit starts from black, so measure it again."

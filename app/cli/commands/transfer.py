@@ -111,3 +111,20 @@ def import_(
     record = import_file(file, Hints(columns, levels, scale, unit, pick))
     save_new(path, record)
     print_summary(path, record)
+
+
+@app.command()
+def report(
+    path: RecordPath,
+    file: Annotated[
+        Path | None, Option("--out", metavar="FILE", help="The page to write. Default: RUN-report.html.")
+    ] = None,
+) -> None:
+    """Write a record's report, as one HTML page."""
+    from photopic.formats.report.page import write_report
+    from photopic.formats.writers.export import ORIGINS
+
+    record = open_record(path)
+    file = file or path.with_name(f"{path.stem}-report.html")
+    write_report(path, record, file)
+    out.print(f"Wrote {file} ({ORIGINS[record.origin]}). Open it in a browser.")

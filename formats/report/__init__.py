@@ -1,0 +1,1 @@
+"""The report: one HTML page that says what a record holds, and how far it can be trusted."""

@@ -1,0 +1,105 @@
+"""A paragraph for a paper's Methods section. It says only what the record holds."""
+
+import numpy as np
+
+from photopic.formats.report.colour import corners
+from photopic.formats.report.luminance import contrast_ratio
+from photopic.formats.report.section import counted, listed
+from photopic.formats.report.verdict import channel_linearity
+from photopic.formats.writers.export import display_name, meter_name
+from photopic.measure.analysis import FITTED_STEPS
+from photopic.measure.record.model import Record, as_samples
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.gamut.quality import FEWEST_MIXED
+
+FITS = {
+    "gog": "a gain-offset-gamma model",
+    "gogo": "a gain-offset-gamma-offset model",
+    "spline": "a monotone spline",
+    "model": "a model of the whole gamut",
+}
+
+
+def _opening(record: Record) -> str:
+    software = f"Photopic {record.setup.get('software', {}).get('photopic', '')}".strip()
+    display = "[make and model]" if display_name(record) == "unknown" else display_name(record)
+    meter = "[make and model]" if meter_name(record) == "unknown" else meter_name(record)
+    if record.origin == "by-eye":
+        return (
+            f"The display ({display}) was calibrated on {record.created[:10]} by visual matching, with no "
+            f"photometer, using {software}. Luminances are therefore relative to the display's white."
+        )
+    if record.origin == "imported":
+        return (
+            f"The display ({display}) was measured with a meter ({meter}), and the readings were "
+            f"analysed with {software}."
+        )
+    virtual = "[These figures are of a virtual display and an emulated meter.] " * (
+        record.origin == "virtual"
+    )
+    warming = [reading.time for reading in record.in_steps("warmup")]
+    after = (
+        f", after {(warming[-1] - warming[0]) / 60:.0f} min of monitored warm-up" if len(warming) > 2 else ""
+    )
+    return (
+        f"{virtual}The display ({display}, {record.bits} bits per channel) was characterized on "
+        f"{record.created[:10]} with a meter ({meter}) and {software}{after}."
+    )
+
+
+def _readings(record: Record, fit: Characterisation) -> list[str]:
+    samples = as_samples(record.in_steps(*FITTED_STEPS))
+    if not len(samples):
+        return []
+    ramps = [
+        f"{len(samples.ramp(name, 0).levels)} levels of {name}"
+        for name, ramp in fit.ramps.items()
+        if ramp.method != "model"
+    ]
+    mixed = fit.gamut.quality.mixed if fit.gamut else 0
+    order = "" if record.origin == "imported" else ", in random order"
+    methods = {
+        ramp.method: [name for name, other in fit.ramps.items() if other.method == ramp.method]
+        for ramp in fit.ramps.values()
+    }
+    fits = [f"{FITS.get(method, method)} ({', '.join(names)})" for method, names in methods.items()]
+    patches = listed(ramps + [counted(mixed, "mixed colour")] * (mixed > 0))
+    return [
+        f"The calibration rests on {len(samples)} readings of {patches}{order}.",
+        f"Luminance above black was fitted with {listed(fits)}, and the fits were inverted for gamma tables.",
+    ]
+
+
+def _results(record: Record, fit: Characterisation) -> list[str]:
+    sentences = []
+    if not record.relative:
+        ratio = contrast_ratio(fit)
+        black = f" and black {fit.black[1]:.3g} cd/m² ({ratio})" if ratio else ""
+        sentences.append(f"White was {fit.white:.4g} cd/m²{black}.")
+    if found := corners(fit):
+        places = [f"{name} ({x:.3f}, {y:.3f})" for name, (x, y, _) in found.items()]
+        sentences.append(f"The CIE 1931 xy chromaticities were {listed(places)}.")
+    if (worst := channel_linearity(record)) is not None:
+        grey = f", and grey by {record.linearity['grey'].rms:.2g} %" if "grey" in record.linearity else ""
+        sentences.append(
+            f"Measured again through the tables, the channels departed from linearity by at most "
+            f"{worst:.2g} % of their range (RMS){grey}."
+        )
+    else:
+        sentences.append("Linearity was not verified by measurement.")
+    if found and fit.gamut and fit.gamut.quality.mixed >= FEWEST_MIXED:
+        sentences.append(
+            f"A model of the display predicted colours left out of its fit with a mean error of "
+            f"{fit.gamut.quality.mean:.2g} ΔE00."
+        )
+    if errors := [search.error for search in record.searches if search.outcome == "reached"]:
+        sentences.append(
+            f"Codes for {len(errors)} of {counted(len(record.searches), 'target colour')} were found by "
+            f"search with the meter, with a median error of {np.median(errors):.2g} % and at most "
+            f"{max(errors):.2g} % (root sum of squares of the percent errors in x, y and Y)."
+        )
+    return sentences
+
+
+def methods_paragraph(record: Record, fit: Characterisation) -> str:
+    return " ".join([_opening(record), *_readings(record, fit), *_results(record, fit)])

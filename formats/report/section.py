@@ -1,0 +1,36 @@
+"""What the page is made of. All of it is plain text, which the template escapes."""
+
+from dataclasses import dataclass, field
+
+from photopic.measure.record.model import Record
+
+
+@dataclass(frozen=True)
+class Picture:
+    svg: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    lines: list[str] = field(default_factory=list)
+    header: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    picture: Picture | None = None
+
+
+def unit_of(record: Record) -> str:
+    return "share of white" if record.relative else "cd/m²"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: list[str]) -> str:
+    """
+    >>> listed(["red", "green", "blue"])
+    'red, green and blue'
+    """
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

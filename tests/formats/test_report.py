@@ -1,0 +1,113 @@
+import base64
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from photopic.drivers.virtual.display import load_display
+from photopic.formats.report.verdict import verdict
+from photopic.measure.record.hdf5 import read_record, write_record
+from photopic.measure.record.model import Event
+from photopic.solvers.gamma.linearity import Linearity
+from support.commands import photopic, refused
+from support.observer import Observer, calibrated, display_named
+
+HOSTILE = '<script>alert("1")</script><img src=x> {{ 7*7 }} & $a_$'
+
+
+class Page(HTMLParser):
+    """The words under each heading, and the tags, of a record's report."""
+
+    def __init__(self, record):
+        super().__init__()
+        self.tags, self.links, self.sections, self._heading = set(), [], {"": ""}, False
+        photopic("report", record, "--out", "report.html")
+        self.feed(Path("report.html").read_text(encoding="utf-8"))
+        self.verdict = list(self.sections)[1]
+        self.text = " ".join(f"{title} {words}" for title, words in list(self.sections.items())[1:])
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+        self._heading = tag == "h2"
+
+    def handle_data(self, data):
+        if self._heading:
+            self.sections[data], self._heading = "", False
+        else:
+            self.sections[list(self.sections)[-1]] += data + " "
+
+    def numbers(self, title):
+        return [float(number) for number in re.findall(r"\d+\.?\d*", self.sections[title])]
+
+
+def test_a_runs_report_has_the_true_figures_and_users_text_stays_text(record):
+    found = read_record(record)
+    found.searches[0] = replace(found.searches[0], name=HOSTILE)
+    found.events.append(Event(found.readings[9].time, "warning", "lost " + HOSTILE))
+    found.plan["notes"] = found.setup["screen"]["name"] = HOSTILE
+    write_record(record, found)
+    page, truth = Page(record), load_display("lcd")
+
+    black, white = truth.light([[0, 0, 0], [1, 1, 1]])[:, 1]
+    assert page.numbers("Black, white and contrast")[:3] == pytest.approx(
+        [black, white, white / black], rel=0.05
+    )
+    red = truth.light([1, 0, 0])
+    assert page.numbers("Gamut")[:2] == pytest.approx(red[:2] / red.sum(), abs=0.003)
+    for search in found.searches:
+        assert "{} {} {}".format(*search.code) in page.sections["Targets"]
+    assert "virtual display and an emulated meter" in page.sections["For a Methods section"]
+
+    for title in (page.verdict, "Targets", "Faults met", "Set-up", "For a Methods section"):
+        assert HOSTILE in page.sections[title]
+    assert "script" not in page.tags
+    assert len(page.links) == 5
+    for link in page.links:  # each is a whole picture inside the page
+        assert ElementTree.fromstring(
+            base64.b64decode(link.removeprefix("data:image/svg+xml;base64,"))
+        ).tag.endswith("svg")
+
+
+def test_the_verdict_follows_the_evidence(demo_record):
+    good = read_record(demo_record("crt"))
+
+    def grade(warnings=(), **changes):
+        return verdict(replace(good, **changes), good.fit, list(warnings)).grade
+
+    assert grade() == "good"
+    assert grade(["The red ramp is clipped."]) == "care"
+    assert grade(linearity={}) == "care"
+    assert grade(searches=[replace(good.searches[0], outcome="out-of-gamut")]) == "care"
+    assert grade(linearity={**good.linearity, "blue": Linearity(3.0, 5.0, 5)}) == "bad"
+    assert grade(results={"contrast": {"passed": False}}) == "bad"
+    assert grade(status="interrupted") == "bad"
+
+
+def test_a_record_by_eye_claims_no_absolute_luminance():
+    write_record(Path("eye.h5"), replace(calibrated(Observer(display_named("crt"), 1), 1), relative=True))
+    page = Page("eye.h5")
+    assert "by eye" in page.verdict
+    assert "with no photometer" in page.sections["For a Methods section"]
+    assert not re.search(r"[\d(] ?cd/m²", page.text)
+
+
+def test_a_record_of_luminance_alone_claims_no_colour_and_no_check():
+    Path("ramp.csv").write_text("".join(f"{v},{1 + 99 * (v / 255) ** 2}\n" for v in range(0, 256, 17)))
+    photopic("import", "ramp.csv", "--out", "run.h5")
+    page = Page("run.h5")
+    assert "not verified" in page.verdict
+    assert "Not known" in page.sections["Gamut"]
+    assert "White was 100 cd/m² and black 1 cd/m² (100:1)" in page.sections["For a Methods section"]
+    assert "would be lost" in refused("report", "run.h5", "--out", "ramp.csv")
+
+
+def test_a_run_that_has_only_begun(record):
+    found = read_record(record)
+    write_record(
+        record, replace(found, status="interrupted", fit=None, readings=found.readings[:3], linearity={})
+    )
+    assert "no calibration yet" in Page(record).verdict
