@@ -8,19 +8,19 @@ from functools import cached_property
 
 import numpy as np
 
-from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.colorimetry import XYZ_to_Lab
 from photopic.solvers.gamut.lattice import Planes, along_each, nodes, tetrahedral
 from photopic.solvers.gamut.model import CHUNK, GamutModel
+from photopic.solvers.gamut.single import SingleInverse
 
 GAMUT_TOLERANCE = 0.003  # of each of X, Y and Z: a colour read back from the meter is this far from the model
-TABLE_TOLERANCE = 0.001  # where the table is further off, Newton's method finishes the job
-EXACT = 2e-5
+TABLE_TOLERANCE = 0.002  # where the table is further off, Newton's method finishes the job
+EXACT = 5e-5
 DARK = 0.015  # of white: added to a colour before a tolerance is taken of it
 MOST_STEPS = 20
-TABLE_SIZE = 49
+TABLE_SIZE = 41
 FEWEST_FOR_TABLE = 50_000  # colours
-_PROBES = np.hstack([np.zeros((3, 1)), np.eye(3)])[:, :, None]  # a point, and a step along each channel
 
 
 class Inverse:
@@ -42,14 +42,26 @@ class Inverse:
         """The drive (..., 3) for each colour, or for the nearest in CIELAB, and which are in gamut."""
         flat = XYZ.reshape(-1, 3)
         drive, inside = np.empty(flat.shape), np.ones(len(flat), dtype=bool)
-        left = np.arange(len(flat)) if len(flat) < FEWEST_FOR_TABLE else self._table.fill(flat, drive)
-        for start in range(0, len(left), CHUNK // 4):
-            some = left[start : start + CHUNK // 4]
-            drive[some], inside[some] = self._exactly(flat[some].T)
+        if len(flat) >= FEWEST_FOR_TABLE:
+            (left, start), tolerance = self._table.fill(flat, drive), TABLE_TOLERANCE
+        else:
+            left, start, tolerance = np.arange(len(flat)), self.first_guess(flat.T), EXACT
+        if len(flat) == 1 and (
+            found := self._single.solve(flat[0], start[:, 0], EXACT * self.scale(flat.T)[:, 0])
+        ):
+            return np.reshape(found, XYZ.shape), inside.reshape(XYZ.shape[:-1])
+        for first in range(0, len(left), CHUNK // 2):
+            some = slice(first, first + CHUNK // 2)
+            drive[left[some]], inside[left[some]] = self._exactly(
+                flat[left[some]].T, start[:, some], tolerance
+            )
         return drive.reshape(XYZ.shape), inside.reshape(XYZ.shape[:-1])
 
-    def _exactly(self, XYZ: Planes) -> tuple[Planes, Mask]:
-        share, miss = self.newton(XYZ)
+    def first_guess(self, XYZ: Planes) -> Floats:
+        return np.asarray(self._unmix @ (XYZ - self._model.black[:, None]))
+
+    def _exactly(self, XYZ: Planes, start: Planes, tolerance: float) -> tuple[Planes, Mask]:
+        share, miss = self.newton(XYZ, start, tolerance)
         held = np.minimum(np.maximum(share, 0), 1)
         inside = self.within(miss + self._primaries @ (held - share), XYZ, GAMUT_TOLERANCE)
         if not inside.all():
@@ -66,35 +78,36 @@ class Inverse:
         held = np.minimum(np.maximum(share, 0), 1)
         return np.asarray(self._model.light(self.drive(held)) + self._primaries @ (share - held))
 
+    def scale(self, XYZ: Planes) -> Planes:
+        """What tolerances are shares of."""
+        return np.asarray(np.abs(XYZ) + DARK * self._white[:, None])
+
     def within(self, miss: Planes, XYZ: Planes, tolerance: float) -> Mask:
-        return np.asarray(
-            (np.abs(miss) <= tolerance * (np.abs(XYZ) + DARK * self._white[:, None])).all(axis=0)
-        )
+        return np.asarray((np.abs(miss) <= tolerance * self.scale(XYZ)).all(axis=0))
 
     def _probed(self, share: Planes) -> tuple[Planes, Planes]:
-        """The light (3, 4, n) at some shares and a small step along each channel, and those steps."""
+        """The light (XYZ, channel, n) a small step along each channel, and those steps."""
         step = (1e-6 + 1e-3 * np.abs(share)) * np.where(share > 0.5, -1, 1)
-        points = share[:, None] + _PROBES * step[:, None]
+        points = share[:, None] + np.eye(3)[:, :, None] * step
         return self.light(points.reshape(3, -1)).reshape(points.shape), step
 
-    def newton(self, XYZ: Planes) -> tuple[Planes, Planes]:
+    def newton(self, XYZ: Planes, start: Planes, tolerance: float) -> tuple[Planes, Planes]:
         """The shares for some colours, and the XYZ by which they still miss."""
-        share = self._unmix @ (XYZ - self._model.black[:, None])
-        miss = np.empty_like(share)
-        active = np.arange(share.shape[1])
+        share, miss, active = start.astype(float), np.empty(start.shape), np.arange(start.shape[1])
         for steps in range(MOST_STEPS + 1):
             wanted = XYZ[:, active]
-            light, step = self._probed(share[:, active])
-            off = miss[:, active] = light[:, 0] - wanted
-            going = ~self.within(off, wanted, EXACT)
-            if steps == MOST_STEPS or not going.any():
+            miss[:, active] = self.light(share[:, active]) - wanted
+            active = active[~self.within(miss[:, active], wanted, tolerance)]
+            if steps == MOST_STEPS or not len(active):
                 break
+            probes, step = self._probed(share[:, active])
+            slopes = (probes - (XYZ[:, active] + miss[:, active])[:, None]) / step
             # A little of the plain matrix keeps a flat spot from being singular.
-            slopes = ((light[:, 1:] - light[:, :1]) / step).transpose(2, 0, 1) + 1e-4 * self._primaries
-            change = np.linalg.solve(slopes[going], off.T[going, :, None])[:, :, 0].T
-            active = active[going]
+            change = np.linalg.solve(
+                slopes.transpose(2, 0, 1) + 1e-4 * self._primaries, miss.T[active, :, None]
+            )
             # Whole steps can hop to and fro across a kink for ever.
-            share[:, active] -= np.minimum(np.maximum(change, -0.5), 0.5) * (1 if steps < 6 else 0.5)
+            share[:, active] -= np.clip(change[:, :, 0].T, -0.5, 0.5) * (1 if steps < 6 else 0.5)
         return share, miss
 
     def _nearest(self, XYZ: Planes, share: Planes) -> Planes:
@@ -102,8 +115,8 @@ class Inverse:
         wanted = XYZ_to_Lab(XYZ.T, self._white)
         best, least = share.copy(), np.full(len(wanted), np.inf)
         for _ in range(MOST_STEPS // 2):
-            light, step = self._probed(share)
-            Lab = XYZ_to_Lab(light.T, self._white)
+            probes, step = self._probed(share)
+            Lab = XYZ_to_Lab(np.hstack([self.light(share)[:, None], probes]).T, self._white)
             off = Lab[:, 0] - wanted
             better = (distance := np.sum(off**2, axis=1)) < least
             best[:, better], least[better] = share[:, better], distance[better]
@@ -115,6 +128,10 @@ class Inverse:
             change = np.linalg.solve(normal, (pull * free)[:, :, None])[:, :, 0].T
             share = np.where(better, np.clip(share - change, 0, 1), (share + best) / 2)
         return best
+
+    @cached_property
+    def _single(self) -> SingleInverse:
+        return SingleInverse(self._model, self._drives)
 
     @cached_property
     def _table(self) -> "_Table":
@@ -136,7 +153,9 @@ class _Table:
         matrix /= 1.002 * (matrix @ above).max()
         colours = np.linalg.pinv(matrix) @ nodes(TABLE_SIZE).T ** 2 + model.black[:, None]
         pieces = np.array_split(colours, colours.shape[1] // 2048, axis=1)
-        shares = np.hstack([inverse.newton(piece)[0] for piece in pieces])
+        shares = np.hstack(
+            [inverse.newton(piece, inverse.first_guess(piece), 4 * EXACT)[0] for piece in pieces]
+        )
         self._shares = shares.reshape(3, *[TABLE_SIZE] * 3).astype(np.float32)
         self._matrix, self._black = matrix.astype(np.float32), model.black.astype(np.float32)[:, None]
         self._drives = drives.astype(np.float32)
@@ -144,20 +163,22 @@ class _Table:
         good = inverse.within(inverse.light(share.astype(float)) - probes, probes, TABLE_TOLERANCE)
         self._rough = np.bincount(cell[~good], minlength=TABLE_SIZE**3) > 0
 
-    def _look_up(self, XYZ: Planes) -> tuple[Planes, np.ndarray, Mask]:
+    def _look_up(self, XYZ: Planes) -> tuple[Planes, Ints, Mask]:
         """The shares, the cell of each colour, and which colours lie off the lattice."""
         mixed = self._matrix @ (XYZ - self._black)
         held = np.clip(mixed, 0, 1)
         share, cell = tetrahedral(self._shares, np.sqrt(held))
         return share, cell, (np.abs(mixed - held) > 1e-5).any(axis=0)
 
-    def fill(self, XYZ: Floats, drive: Floats) -> np.ndarray:
-        """Write the drive for each colour, and return the places of those that need a closer look."""
-        doubtful = np.empty(len(XYZ), dtype=bool)
+    def fill(self, XYZ: Floats, drive: Floats) -> tuple[Ints, Floats]:
+        """Write the drive for each colour. Return the places and shares of those that need a closer look."""
+        places, shares = [], []
         for start in range(0, len(XYZ), CHUNK):
             some = slice(start, start + CHUNK)
             share, cell, off = self._look_up(XYZ[some].T.astype(np.float32, order="C"))
             outside = ((share < -3e-5) | (share > 1.001)).any(axis=0)
-            doubtful[some] = off | outside | self._rough.take(cell)
+            doubtful = np.flatnonzero(off | outside | self._rough.take(cell))
+            places.append(start + doubtful)
+            shares.append(share[:, doubtful])
             drive[some] = along_each(self._drives, np.sqrt(np.clip(share, 0, 1))).T
-        return np.flatnonzero(doubtful)
+        return np.concatenate(places), np.hstack(shares, dtype=float)

@@ -67,7 +67,7 @@ class ModelQuality:
         if self.mean > POOR:
             found.append(
                 f"The colour model misses by {self.mean:.2g} ΔE00 on average, so colours solved without the "
-                "meter are rough. Turn off the display's dynamic contrast, or find them with `photopic search`."
+                "meter are rough. Turn off any dynamic contrast, or find them with `photopic search`."
             )
         return found
 

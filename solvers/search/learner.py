@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_solve
 
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
@@ -17,13 +17,13 @@ from photopic.solvers.gamut.process import matern
 from photopic.solvers.gamut.quality import Gamut
 from photopic.solvers.search.task import Observation
 
-RECENT, NEAREST = 60, 40  # the readings used, which keeps the cost of a step flat
+RECENT, NEAREST = 30, 34  # the readings used, which keeps the cost of a step flat
 SMOOTH = ((0.5, 0.45), (0.12, 0.45), (0.02, 0.1))  # lengths in drive, with their shares of the variance
 LEAST_ERROR = 0.03  # %
 DRIFT = np.array([0.1, 0.1, 0.5])  # %, in x, y and Y
 DRIFT_SECONDS = 7200.0
 # Multiples of the expected model error and drift, and the share of that error which is a code's own.
-GUESSES = list(product((0.6, 1.5, 5.0, 25.0), (1.0, 10.0), (0.02, 0.3)))
+GUESSES = np.array(list(product((0.6, 1.5, 5.0, 25.0), (1.0, 10.0), (0.02, 0.3))))
 
 
 @dataclass(frozen=True)
@@ -54,30 +54,26 @@ class Learner:
         self._to_now = in_time[-1] if used else np.zeros(0)
         errors = 100 * np.log(measured / self._modelled(self._drive))
         noise = gamut.noise.percent(measured) ** 2 + 1e-6
-        parts = (*_likeness(self._drive, self._drive), in_time)
+        parts = np.array([*_likeness(self._drive, self._drive), in_time])
         self._components = [self._likeliest(i, parts, noise[:, i], errors[:, i]) for i in range(3)]
 
     def _modelled(self, drive: Floats) -> Floats:
         return XYZ_to_xyY(np.maximum(self._gamut.model.predict(drive), 1e-9))
 
-    def _likeliest(self, i: int, parts: tuple[Floats, ...], noise: Floats, errors: Floats) -> _Component:
-        expected = max(self._gamut.quality.percent[i], LEAST_ERROR)
-        scored = []
-        for multiple, drift, own in GUESSES:
-            variances = (
-                (multiple * expected) ** 2,
-                own * (multiple * expected) ** 2,
-                (drift * DRIFT[i]) ** 2,
-            )
-            covariance = np.diag(noise) + sum(
-                size * part for size, part in zip(variances, parts, strict=True)
-            )
-            factor = cho_factor(covariance, check_finite=False)
-            weights = cho_solve(factor, errors, check_finite=False)
-            doubt = np.log(multiple) ** 2 + np.log(drift) + 3 * own  # until the readings say otherwise
-            deviance = errors @ weights + 2 * np.log(np.diag(factor[0])).sum() + doubt
-            scored.append((deviance, _Component(*variances, factor, weights)))
-        return min(scored, key=lambda pair: pair[0])[1]
+    def _likeliest(self, i: int, parts: Floats, noise: Floats, errors: Floats) -> _Component:
+        multiple, drift, own = GUESSES.T
+        smooth = (multiple * max(self._gamut.quality.percent[i], LEAST_ERROR)) ** 2
+        variances = np.column_stack([smooth, own * smooth, (drift * DRIFT[i]) ** 2])
+        # With the errors as a last row, one factorisation gives the likelihood whole.
+        bordered = np.full((len(GUESSES), len(errors) + 1, len(errors) + 1), 1e12)
+        bordered[:, :-1, :-1] = np.tensordot(variances, parts, 1) + np.diag(noise)
+        bordered[:, -1, :-1] = errors
+        roots = np.linalg.cholesky(bordered)
+        deviance = np.sum(roots[:, -1, :-1] ** 2 + 2 * np.log(np.diagonal(roots, 0, 1, 2)[:, :-1]), axis=1)
+        doubt = np.log(multiple) ** 2 + np.log(drift) + 3 * own  # until the readings say otherwise
+        best = np.argmin(deviance + doubt)
+        factor = (roots[best, :-1, :-1], True)
+        return _Component(*variances[best].tolist(), factor=factor, weights=cho_solve(factor, errors))
 
     def _links(self, drive: Floats) -> list[Floats]:
         smooth, own = _likeness(drive, self._drive)
