@@ -1,6 +1,7 @@
 """What simulated observers recover of each virtual display by eye. No person took part."""
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from photopic.measure.by_eye.sitting import room_light_options
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import observer as simulated
+
+warnings.filterwarnings("ignore", "This display's channels")  # the table shows how far off it is
 
 OBSERVERS = int(sys.argv[1]) if sys.argv[1:] else 100
 SECONDS = {"match": 15, "motion": 2, "tableau": 10, "interval": 3}  # assumed, as is 12 for any other page

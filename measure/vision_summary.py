@@ -7,6 +7,7 @@ from photopic.measure.by_eye.wording import calibration_lines, calibration_warni
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.advice import smallest_contrasts
+from photopic.solvers.contrast.bit_stealing import near_grey_doubt
 
 COARSE = 0.06  # log units: with a larger standard error the check of contrast says little
 
@@ -20,6 +21,7 @@ def _resolution(record: Record, fit: Characterisation) -> list[str]:
     steps = smallest_contrasts(fit, record.bits, middle)
     listed = ", ".join(f"{name} {100 * step:.2g} %" for name, step in steps.items())
     return [
+        *filter(None, [near_grey_doubt(fit)]),
         f"One step at half of white, as Michelson contrast: {listed}.",
         "Noisy-bit has no steps. `photopic advise` compares these with the threshold for your stimulus.",
     ]
@@ -59,10 +61,12 @@ def vision_sections(record: Record, fit: Characterisation | None) -> dict[str, l
 def vision_warnings(record: Record) -> list[str]:
     warnings = calibration_warnings(record.results["by_eye"]) if "by_eye" in record.results else []
     if check := record.results.get("contrast"):
-        if not check["passed"]:
+        failed = dict.fromkeys(level["method"] for level in check["levels"] if not level["passed"])
+        if failed:
+            remedy = "Calibrate again, when warmed up." if "noisy-bit" in failed else "Use noisy-bit."
             warnings.append(
-                f"Measured contrasts are more than {check['tolerance']:g} log unit from this calibration's. "
-                "Do not use it for low contrasts: warm the display up, and calibrate again with the meter."
+                f"Contrasts by {' and '.join(failed)} measured more than {check['tolerance']:g} log unit from "
+                f"this calibration's. {remedy}"
             )
         if (widest := max(level["uncertainty"] for level in check["levels"])) > COARSE:
             warnings.append(

@@ -1,5 +1,7 @@
 """Contrast finer than the display's codes."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,7 +10,7 @@ from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast import advice
 from photopic.solvers.contrast.ambient import Viewing, remap_image
-from photopic.solvers.contrast.bit_stealing import bit_stealing_table
+from photopic.solvers.contrast.bit_stealing import bit_stealing_table, near_grey_doubt
 from photopic.solvers.contrast.checks import positive, shares
 from photopic.solvers.contrast.levels import LuminanceTable, grey_table
 from photopic.solvers.contrast.noisy_bit import NoisyBit
@@ -53,6 +55,8 @@ class ContrastMethods:
         key = (self._bits if bits is None else bits, channels, bit_stealing)
         if key not in self._dithers:
             self._dithers[key] = self._dither(*key)
+            if bit_stealing or channels != "same":
+                self._warn_if_not_additive()
         return self._dithers[key](image, generator, noise)
 
     def _dither(self, bits: int, channels: str, bit_stealing: bool) -> NoisyBit:
@@ -65,7 +69,7 @@ class ContrastMethods:
             )
         if bits != self._bits or channels != "same":
             raise InputError("Bit-stealing sets each channel's code itself. Leave `bits` and `channels` out.")
-        return NoisyBit(self._fit, self.bit_stealing_table(), top)
+        return NoisyBit(self._fit, bit_stealing_table(self._fit, top), top)
 
     def bit_stealing_table(self, method: str = "display", hue_error: float | None = None) -> LuminanceTable:
         """Greys and near-greys: `.codes` (n, 3), their `.luminance`, and `.lookup(contrast, background)`.
@@ -73,7 +77,12 @@ class ContrastMethods:
         The method "display" takes those within `hue_error` (0.003 in u'v' by default) of grey.
         The method "paper" takes the nine increments of To et al. (2013).
         """
+        self._warn_if_not_additive()
         return bit_stealing_table(self._fit, 2**self._bits - 1, method, hue_error)
+
+    def _warn_if_not_additive(self) -> None:
+        if doubt := near_grey_doubt(self._fit):
+            warnings.warn(doubt, stacklevel=3)
 
     def advise(
         self,

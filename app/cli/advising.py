@@ -38,6 +38,8 @@ def print_advice(advice: Advice) -> None:
     for name, enough in advice.enough.items():
         if step := advice.smallest.get(name):
             figures = f"one step is {100 * step:.2g} %, {step / advice.threshold:.2g} times the threshold"
+        elif name == "bit-stealing":
+            figures = "it needs three calibrated channels that add up to grey"
         else:
             figures = f"no steps; its noise raises the threshold by {100 * advice.threshold_elevation:.2g} %"
         out.print(f"  {name:<14}{'enough' if enough else 'NOT enough':<12}{figures}")

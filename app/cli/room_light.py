@@ -59,6 +59,7 @@ def _wait_for_lights(screen: PatchScreen) -> None:
 
     threading.Thread(target=hear_terminal, daemon=True).start()
     while not screen.confirmed.wait(0.1):
+        screen.check()
         if screen.escaped():
             raise RunStopped("Stopped with Esc. The room light was not measured.")
 

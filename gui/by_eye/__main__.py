@@ -19,8 +19,8 @@ from PyQt5.QtWidgets import QApplication
 from photopic.drivers.screen import ScreenError
 from photopic.gui.by_eye.window import TaskWindow
 from photopic.gui.screens import choose_screen, describe, fill_screen
-from photopic.measure.by_eye.sitting import Options, Sitting
-from photopic.measure.record.store import RecordWriter, new_record
+from photopic.measure.by_eye.sitting import Options, Sitting, new_by_eye_record
+from photopic.measure.record.store import RecordWriter
 from photopic.solvers.errors import InputError
 
 
@@ -35,9 +35,7 @@ def _leave_with_the_command(application: QApplication) -> None:
 def _sit(application: QApplication, path: Path, options: Options) -> None:
     screen, window = choose_screen(options["screen"]), TaskWindow()
     fill_screen(window, screen)
-    new = None if path.exists() else new_record("by-eye", 8, {"screen": describe(screen)})
-    if new:
-        new.relative = True
+    new = None if path.exists() else new_by_eye_record(describe(screen))
     with RecordWriter(path, new) as writer:
         known = writer.record.setup.get("screen", {})
         if any(name in known and known[name] != describe(screen)[name] for name in ("name", "pixels")):

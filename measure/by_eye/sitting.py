@@ -8,10 +8,16 @@ from photopic.measure.by_eye.calibration import Outcome, calibrate
 from photopic.measure.by_eye.room_light import measure_room_light
 from photopic.measure.by_eye.session import BEGIN, END, Session, open_answers, save
 from photopic.measure.record.model import Record
-from photopic.measure.record.store import RecordWriter
+from photopic.measure.record.store import RecordWriter, new_record
 from photopic.solvers.contrast.ambient import USUAL_PEDESTAL
 
 Options = dict[str, Any]
+
+
+def new_by_eye_record(screen: dict[str, Any]) -> Record:
+    record = new_record("by-eye", 8, {"screen": screen})
+    record.relative = True
+    return record
 
 
 def calibration_options(per_channel: bool = False, curve: bool = False, screen: int = 0) -> Options:

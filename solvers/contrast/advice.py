@@ -6,7 +6,7 @@ import numpy as np
 
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.contrast.bit_stealing import bit_stealing_table
+from photopic.solvers.contrast.bit_stealing import bit_stealing_table, near_grey_doubt
 from photopic.solvers.contrast.csf import INTEGRATION_TIME, csf, physical_csf, practical_csf
 from photopic.solvers.contrast.levels import check_range, grey_table, step_at
 from photopic.solvers.contrast.noise import TILE, high_pass_tile
@@ -83,7 +83,7 @@ def smallest_contrasts(fit: Characterisation, bits: int, luminance: float) -> di
     steps = {"plain codes": step_at(greys, luminance)}
     if bits < 10:
         steps["10 bits"] = step_at(grey_table(fit, 1023), luminance)
-    if fit.has_channels:
+    if fit.has_channels and not near_grey_doubt(fit):
         # Its steps are uneven, and a stimulus may need any of those nearby.
         steps["bit-stealing"] = step_at(bit_stealing_table(fit, top), luminance, steps["plain codes"] / 2)
     return {name: step / (2 * luminance) for name, step in steps.items()}
@@ -108,5 +108,6 @@ def advise(fit: Characterisation, bits: int, stimulus: Stimulus, candelas: float
     rms = smallest["plain codes"]  # half a step, either way
     elevation = threshold_elevation(rms, u, L, field, resolution)
     enough = {name: ENOUGH_STEPS * step * sensitivity <= 1 for name, step in smallest.items()}
+    enough.setdefault("bit-stealing", False)  # where the calibration does not allow it
     enough["noisy-bit"] = elevation <= MOST_ELEVATION
     return Advice(1 / sensitivity, smallest, enough, elevation, noise_visibility(rms, L, resolution))

@@ -14,6 +14,7 @@ METHODS = ("display", "paper")
 HUE_ERROR = 0.003  # distance in CIE 1976 u'v'
 # Entries closer than this share of a grey step could change places on the real display.
 CLOSEST = 0.05
+ADDITIVE = 0.05  # of the range: how far the sum of the channels may lie from grey
 
 PAPER_INCREMENTS = np.array(
     [(0, 0, 1), (1, 0, 0), (1, 0, 1), (1, 0, 2), (2, 0, 1), (2, 0, 2), (0, 1, 0), (0, 1, 1), (1, 1, 0)]
@@ -33,6 +34,24 @@ def channel_weights(green_to_red: float, red_to_blue: float) -> Floats:
     """
     weights = np.array([red_to_blue, green_to_red * red_to_blue, 1.0])
     return np.asarray(weights / weights.sum())
+
+
+def near_grey_doubt(fit: Characterisation) -> str | None:
+    """Why the luminance of a near-grey is not to be trusted, if the channels do not add up.
+
+    White light then comes in with the weakest channel, and which is the weakest turns on less than a code.
+    """
+    if not fit.has_channels:
+        return None
+    drive = np.linspace(0.3, 1, 15)
+    grey = fit.luminance(np.repeat(drive[:, None], 3, axis=1)) - fit.black[1]
+    apart = np.abs(sum(curve(drive) for curve in fit.curves) - grey).max() / grey[-1]
+    if apart <= ADDITIVE:
+        return None
+    return (
+        f"This display's channels do not add up to grey (by {100 * apart:.0f} % of its range), so contrasts "
+        "from unequal channels, as in bit-stealing, may be far off. Use noisy-bit with its defaults."
+    )
 
 
 def _in_order(greys: LuminanceTable, codes: Ints, luminance: Floats) -> LuminanceTable:

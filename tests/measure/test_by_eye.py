@@ -146,6 +146,7 @@ def test_a_white_subpixel_or_segment_is_noticed(name):
     ratios = [ratio["ratio"] for ratio in record.results["by_eye"]["ratios"].values()]
     assert ratios == pytest.approx(simulated.true_ratios(display), rel=0.1)
     assert any("add up to" in warning for warning in vision_warnings(record))
+    assert np.abs(simulated.noisy_bit_errors(photopic.Calibration(record.fit, 8), display, 0.8)).max() < 0.1
 
 
 def test_answers_survive_a_crash_and_lead_back_to_the_same_page():

@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from photopic.drivers.virtual.display import ModelDisplay, load_display
-from photopic.measure.by_eye.sitting import Sitting, calibration_options
-from photopic.measure.record.store import new_record
+from photopic.measure.by_eye.sitting import Sitting, calibration_options, new_by_eye_record
 
 ROOM = 100  # pixels
 DARK_LIGHT = 0.1  # cd/m²: the eye's own, below which Weber's law ends
@@ -130,7 +129,7 @@ class Notebook:
     """Stands in for a record's file, so that a hundred sittings need not each sync a disk."""
 
     def __init__(self, record=None):
-        self.record = record or new_record("by-eye", 8, {})
+        self.record = record or new_by_eye_record({})
         self.begin = self.checkpoint = lambda: None
         self.add = self.record.answers.append
 
