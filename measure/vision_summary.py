@@ -63,7 +63,7 @@ def vision_warnings(record: Record) -> list[str]:
     if check := record.results.get("contrast"):
         failed = dict.fromkeys(level["method"] for level in check["levels"] if not level["passed"])
         if failed:
-            remedy = "Calibrate again, when warmed up." if "noisy-bit" in failed else "Use noisy-bit."
+            remedy = "Calibrate again." if "noisy-bit" in failed else "Use noisy-bit."
             warnings.append(
                 f"Contrasts by {' and '.join(failed)} measured more than {check['tolerance']:g} log unit from "
                 f"this calibration's. {remedy}"
