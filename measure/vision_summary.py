@@ -65,8 +65,8 @@ def vision_warnings(record: Record) -> list[str]:
         if failed:
             remedy = "Calibrate again." if "noisy-bit" in failed else "Use noisy-bit."
             warnings.append(
-                f"Contrasts by {' and '.join(failed)} measured more than {check['tolerance']:g} log unit from "
-                f"this calibration's. {remedy}"
+                f"Contrasts by {' and '.join(failed)} measured more than {check['tolerance']:g} log unit "
+                f"from this calibration's. {remedy}"
             )
         if (widest := max(level["uncertainty"] for level in check["levels"])) > COARSE:
             warnings.append(
