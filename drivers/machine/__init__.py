@@ -1,0 +1,1 @@
+"""The computer itself: its sleep, its screen saver and its video ramps."""
