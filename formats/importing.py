@@ -19,6 +19,7 @@ from photopic.formats.readers.matlab.variables import is_mat_file, matlab_variab
 from photopic.formats.readers.psychopy import read_psychopy
 from photopic.formats.readers.ti3 import read_ti3
 from photopic.formats.readers.typed.reader import read_tables
+from photopic.formats.readers.typed.unnamed import NoRamp
 from photopic.formats.tables.sheets import WORKBOOKS, read_sheets
 from photopic.formats.targets import LARGEST, parse_targets
 from photopic.measure.analysis import fit_record
@@ -53,7 +54,17 @@ def _from_matlab(content: bytes, hints: Hints) -> Imported:
     sheets = as_sheets({name: value for name, value in variables.items() if name not in tables})
     if tables and not sheets:
         raise InputError(f"{FINISHED}, such as Mcalibrator2's mcalibrator2_results file")
-    return replace(read_tables(sheets, hints), kind="a table in MATLAB variables")
+    found = replace(read_tables(sheets, hints), kind="a table in MATLAB variables")
+    flags = [
+        name
+        for name, value in variables.items()
+        if re.search("(?i)channel|gun$", name) and isinstance(value, np.ndarray) and not value.ndim
+    ]
+    if flags and all(np.ptp(reading.drive) == 0 for reading in found.readings):
+        found.warnings.append(
+            f"Its ramp was taken as grey, but `{flags[0]}` suggests that it is one channel's."
+        )
+    return found
 
 
 def _refuse_target_list(content: bytes) -> None:
@@ -76,11 +87,8 @@ def _from_sheets(content: bytes, hints: Hints) -> Imported:
         return read_hcfr(sheets, hints)
     try:
         return read_tables(sheets, hints)
-    except InputError as error:
-        if not (hints.levels or hints.columns) and not re.match(
-            r"line \d|its levels|its readings", str(error)
-        ):
-            _refuse_target_list(content)
+    except NoRamp:
+        _refuse_target_list(content)
         raise
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from photopic.formats.tables.cells import plain, units_in
 from photopic.formats.tables.sheets import WORKBOOKS, Sheet, read_sheets
 from photopic.formats.tables.table import Table, find_table
-from photopic.measure.files import decode, read_bytes
+from photopic.measure.files import decode, encoding_is_guessed, read_bytes
 from photopic.solvers.arrays import Floats, as_triple
 from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 from photopic.solvers.errors import InputError
@@ -49,7 +49,9 @@ def _spaces(header: list[str]) -> dict[str, list[int]]:
         for position, pattern in enumerate(patterns):
             fitting = [i for i, name in enumerate(names) if re.fullmatch(pattern, name.lower())]
             # Where both x and X or y and Y are there, the case tells them apart.
-            capital = space != "xyY" or position == 2
+            capital = space != "xyY" or (
+                position > 0 and names[(places or [0])[0]].isupper() == (position == 1)
+            )
             free = sorted(set(fitting) - set(places), key=lambda i: (names[i][0].isupper() != capital, i))
             places += free[:1]
         if len(places) == 3:
@@ -137,16 +139,24 @@ def _from_table(table: Table) -> list[Target]:
 
 
 def _mcalibrator2_table(content: bytes) -> Table | None:
-    """Mcalibrator2's lists have no header: each colour is x,y,Y and a semicolon."""
+    """Mcalibrator2's lists need no header: each colour is x,y,Y and a semicolon."""
     text = "" if content.startswith(WORKBOOKS) else plain(decode(content))
-    lines = [re.sub(r"[%#].*|[\[\]]", "", line) for line in text.split("\n")]
-    entries = [
-        (i, part.strip()) for i, line in enumerate(lines, 1) for part in line.split(";") if part.strip()
-    ]
-    found = [(line, MCALIBRATOR2_ENTRY.fullmatch(entry)) for line, entry in entries]
-    if not any(";" in line for line in lines) or not found or not all(match for _, match in found):
+    lines = [re.sub(r"(%|# |```).*|[\[\]\"]", "", line) for line in text.split("\n")]
+    parts = [(i, part.strip(", \t")) for i, line in enumerate(lines, 1) for part in line.split(";")]
+    entries = [(line, part, MCALIBRATOR2_ENTRY.fullmatch(part)) for line, part in parts if part]
+    first = next(
+        (place for place, (line, _, match) in enumerate(entries) if match and ";" in lines[line - 1]), None
+    )
+    if first is None:
         return None
-    return Table(["x", "y", "Y"], [(line, list(match.groups())) for line, match in found if match])
+    header = ["x", "y", "Y"]
+    for place, (line, part, match) in enumerate(entries):
+        cells = re.split(r"[, \t]+", part)
+        if place < first and len(cells) == 3 and _spaces(cells):
+            header = cells
+        elif not match and (place > first or ";" in lines[line - 1]) and re.search(r"\d[., ]|[., ]\d", part):
+            raise InputError(f"line {line}: '{part[:40]}' is not three numbers. Write each colour as x,y,Y;")
+    return Table(header, [(line, list(match.groups())) for line, _, match in entries if match])
 
 
 def _table(sheets: list[Sheet]) -> Table:
@@ -171,7 +181,15 @@ def parse_targets(content: bytes) -> list[Target]:
     table = _mcalibrator2_table(content) or _table(read_sheets(content))
     if not table.rows:
         raise InputError("it lists no colours. Put one on each line below the header")
-    return _from_table(table)
+    for line in [line for line in table.left_out if line < table.rows[-1][0]][:1]:
+        raise InputError(f"line {line}: it has no numbers. Give three for a colour, or start a remark with #")
+    targets = _from_table(table)
+    garbled = [target.name for target in targets if re.search(r"[^\x00-\x7f]{3}", target.name)]
+    if garbled and not content.startswith(WORKBOOKS) and encoding_is_guessed(content):
+        raise InputError(
+            f"it does not say its encoding, and a name came out as '{garbled[0]}'. Save it as UTF-8"
+        )
+    return targets
 
 
 def read_targets(path: Path) -> list[Target]:

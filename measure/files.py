@@ -1,6 +1,7 @@
 """Reading users' text files, and writing files so that none is ever half written."""
 
 import codecs
+import locale
 import os
 import re
 import tempfile
@@ -9,6 +10,7 @@ from pathlib import Path
 from photopic.solvers.errors import InputError
 
 LARGEST_INPUT = 64 * 2**20  # bytes
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,25 +34,45 @@ def read_bytes(path: Path, limit: int = LARGEST_INPUT) -> bytes:
     return content
 
 
-def _mostly_utf8(content: bytes) -> str:
-    """UTF-8 with a few legacy bytes, as after an edit in another program; or a legacy code page."""
-    text = content.decode("utf-8-sig", errors="surrogateescape")
-    stray = re.compile("[\udc80-\udcff]")
-    if 2 * len(stray.findall(text)) > len(text) - len(text.encode("ascii", errors="ignore")):
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    return stray.sub(lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)
-
-
-def decode(content: bytes) -> str:
-    """Text with plain line ends. Numbers read alike in every legacy code page, so one stands for them all."""
+def _marked_encoding(content: bytes) -> str:
     encoding = next((name for mark, name in MARKS if content.startswith(mark)), "utf-8-sig")
     start = content[:200]
     if encoding == "utf-8-sig" and start.count(0) > len(start) // 3:  # UTF-16 without its mark
-        encoding = "utf-16-be" if start[0::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = _mostly_utf8(content) if encoding == "utf-8-sig" else content.decode(encoding, "replace")
+        return "utf-16-be" if start[0::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    return encoding
+
+
+def _is_legacy(content: bytes) -> bool:
+    """A few stray bytes in UTF-8, as an edit in another program leaves, do not make it so."""
+    if _marked_encoding(content) != "utf-8-sig":
+        return False
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    return 2 * len(STRAY_BYTE.findall(text)) > len(text) - len(text.encode("ascii", errors="ignore"))
+
+
+def _code_page() -> str | None:
+    """That of this computer's older programs, where it is not UTF-8."""
+    name = codecs.lookup(locale.getencoding()).name
+    return None if name in ("utf-8", "ascii") else name
+
+
+def encoding_is_guessed(content: bytes) -> bool:
+    """Whether `decode` takes Western letters for want of any sign. Numbers read alike in every code page."""
+    return _is_legacy(content) and not _code_page()
+
+
+def decode(content: bytes) -> str:
+    """Text with plain line ends."""
+    encoding = _marked_encoding(content)
+    if _is_legacy(content):
+        text = content.removeprefix(codecs.BOM_UTF8).decode(_code_page() or "cp1252", errors="replace")
+    elif encoding == "utf-8-sig":
+        text = STRAY_BYTE.sub(
+            lambda found: found[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+            content.decode(encoding, errors="surrogateescape"),
+        )
+    else:
+        text = content.decode(encoding, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -17,6 +17,12 @@ from photopic.measure.vision_summary import log_error, vision_sections
 from photopic.solvers.characterisation import Characterisation
 
 LONGEST_LIST = 12  # values of a setting
+FLAGS = {
+    Quality.DIM: "dim, so that Y is usable but x and y are rough",
+    Quality.NO_CHROMA: "Y is usable, but x and y are missing",
+    Quality.UNDER_RANGE: "too dark to give a number",
+    Quality.OVER_RANGE: "too bright to give a number",
+}
 
 
 def _contrast_picture(levels: list[dict[str, Any]]) -> Picture:
@@ -53,8 +59,11 @@ def _clock(record: Record, time: float) -> str:
 def faults_section(record: Record) -> Section:
     events = [event for event in record.events if record.origin != "imported" or event.kind != "note"]
     rows = [[_clock(record, event.time), event.kind, event.message] for event in events]
-    flagged = Counter(reading.quality.value for reading in record.readings if reading.quality != Quality.OK)
-    lines = [f"The meter flagged {counted(count, 'reading')}: {flag}." for flag, count in flagged.items()]
+    flagged = Counter(reading.quality for reading in record.readings if reading.quality != Quality.OK)
+    lines = [
+        f"{counted(count, 'reading')} flagged by the meter: {FLAGS.get(flag, flag)}."
+        for flag, count in flagged.items()
+    ]
     aside = Counter(record.set_aside.values())
     lines += [
         f"{counted(count, 'reading')} set aside: {reason.rstrip('.')}." for reason, count in aside.items()

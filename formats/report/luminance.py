@@ -23,10 +23,6 @@ def contrast_ratio(fit: Characterisation) -> str | None:
 
 def range_section(record: Record, fit: Characterisation) -> Section:
     title = "Black, white and contrast"
-    if record.origin == "by-eye":
-        return Section(
-            title, ["The eye cannot give these. Luminance here runs from 0 at black to 1 at white."]
-        )
     unit, ratio = unit_of(record), contrast_ratio(fit)
     lines = (
         [] if ratio else ["Black is too dark to measure, or was not measured, so no contrast ratio is given."]

@@ -22,8 +22,8 @@ FITS = {
 
 def _opening(record: Record) -> str:
     software = f"Photopic {record.setup.get('software', {}).get('photopic', '')}".strip()
-    display = "[make and model]" if display_name(record) == "unknown" else display_name(record)
-    meter = "[make and model]" if meter_name(record) == "unknown" else meter_name(record)
+    display = "make and model: to fill in" if display_name(record) == "unknown" else display_name(record)
+    meter = "make and model: to fill in" if meter_name(record) == "unknown" else meter_name(record)
     if record.origin == "by-eye":
         return (
             f"The display ({display}) was calibrated on {record.created[:10]} by visual matching, with no "
@@ -50,7 +50,7 @@ def _opening(record: Record) -> str:
 def _readings(record: Record, fit: Characterisation) -> list[str]:
     samples = as_samples(record.in_steps(*FITTED_STEPS))
     if not len(samples):
-        return []
+        return [f"The curve for grey came {fit.ramps['grey'].reason}."] if "grey" in fit.ramps else []
     ramps = [
         f"{len(samples.ramp(name, 0).levels)} levels of {name}"
         for name, ramp in fit.ramps.items()
@@ -101,5 +101,6 @@ def _results(record: Record, fit: Characterisation) -> list[str]:
     return sentences
 
 
-def methods_paragraph(record: Record, fit: Characterisation) -> str:
-    return " ".join([_opening(record), *_readings(record, fit), *_results(record, fit)])
+def methods_paragraph(record: Record, fit: Characterisation, warned: bool) -> str:
+    reminder = ["[Add those of the warnings above that bear on your stimuli.]"] if warned else []
+    return " ".join([_opening(record), *_readings(record, fit), *_results(record, fit), *reminder])

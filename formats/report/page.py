@@ -21,10 +21,22 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 
 
-def _sections(record: Record, fit: Characterisation | None) -> list[Section]:
+def _sections(record: Record, fit: Characterisation | None, warned: bool) -> list[Section]:
     closing = [circumstances.faults_section(record), circumstances.setup_section(record)]
     if fit is None:
         return [luminance.drift_section(record), *closing]
+    methods = Section("For a Methods section", [methods_paragraph(record, fit, warned)])
+    if record.origin == "by-eye":
+        unknown = (
+            "black, white and contrast in cd/m², verified linearity, gamut, constancy, warm-up and drift"
+        )
+        return [
+            luminance.curves_section(record, fit),
+            *circumstances.contrast_sections(record, fit),
+            Section("What needs a meter", [f"The eye cannot give these: {unknown}."]),
+            *closing,
+            methods,
+        ]
     return [
         luminance.range_section(record, fit),
         luminance.curves_section(record, fit),
@@ -35,7 +47,7 @@ def _sections(record: Record, fit: Characterisation | None) -> list[Section]:
         colour.targets_section(record),
         *circumstances.contrast_sections(record, fit),
         *closing,
-        Section("For a Methods section", [methods_paragraph(record, fit)]),
+        methods,
     ]
 
 
@@ -43,7 +55,8 @@ def report_page(name: str, record: Record) -> str:
     fit = None
     with suppress(InputError):  # a run that has only begun
         fit = current_fit(record)
-    warnings = record_warnings(record, fit)
+    grey = fit.grey_warning() if fit else None
+    warnings = list(dict.fromkeys([*([grey] if grey else []), *record_warnings(record, fit)]))
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -57,7 +70,7 @@ def report_page(name: str, record: Record) -> str:
         meter=meter_name(record),
         verdict=verdict(record, fit, warnings),
         warnings=warnings,
-        sections=_sections(record, fit),
+        sections=_sections(record, fit, bool(warnings)),
         version=version("photopic"),
     )
 

@@ -6,7 +6,7 @@ from photopic.formats.report.section import counted
 from photopic.measure.analysis import POOR_LINEARITY
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.gamut.quality import FEWEST_MIXED, POOR
+from photopic.solvers.gamut.quality import ADDITIVE_WITHIN, FEWEST_MIXED, POOR
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,23 @@ def _colour_line(record: Record, fit: Characterisation) -> list[str]:
     ]
 
 
+def _additivity_line(fit: Characterisation) -> list[str]:
+    excess = fit.gamut.quality.additivity if fit.gamut else None
+    if excess is None or abs(excess) <= ADDITIVE_WITHIN:
+        return []
+    return [
+        f"The channels miss adding up by as much as {abs(excess):.2g} %, so gamma tables and a matrix will "
+        "not give mixed colours. Use Photopic's codes or its 3D table for those."
+    ]
+
+
 def verdict(record: Record, fit: Characterisation | None, warnings: list[str]) -> Verdict:
     unfinished = (
         "The run is still going." if record.status == "running" else "`photopic resume` goes on with the run."
     )
     if fit is None:
         return Verdict("bad", "There is no calibration yet.", [unfinished])
-    lines = [_tables_line(record), *_colour_line(record, fit)]
+    lines = [_tables_line(record), *_colour_line(record, fit), *_additivity_line(fit)]
     missed = sum(search.outcome != "reached" for search in record.searches)
     if record.searches:
         lines.append(f"Targets reached: {len(record.searches) - missed} of {len(record.searches)}.")

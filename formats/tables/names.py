@@ -38,12 +38,17 @@ KIND_WORDS = {
     "measurement measurements meas reading readings photometer cd candela",
     "mean": "mean avg average median",
     "level": "level levels lvl drive input inputs intensity intensities dac ddl dv code codes value values "
-    "val rgb pixel digital ire signal stim stimulus setting settings graylevel greylevel gunvalue grauwert "
-    "stufe niveau nivel",
+    "val vals rgb pixel digital ire signal stim stimulus setting settings graylevel greylevel gunvalue "
+    "grauwert stufe niveau nivel",
     "label": "channel gun color colour phosphor primary kanal farbe",
     "count": "rep repeat repetition trial run pass sweep index idx id no n step sample patch",
 }
 KINDS = {kind: set(words.split()) for kind, words in KIND_WORDS.items()}
+_CHANNEL, _QUANTITY = "red|green|blue|gr[ae]y|white|[rgbw]", "luminance|lums?|levels?|[xyz]"
+# Such as Rx, LUMRED and intensityout
+RUN_TOGETHER = re.compile(
+    rf"({_CHANNEL})({_QUANTITY})|({_QUANTITY})({_CHANNEL})|(intensity)(in|out)", re.IGNORECASE
+)
 SPACE_NAMES = re.compile(r"(?i)xyy|yxy|xyz|(?<![a-z])cie|1931")
 
 
@@ -55,31 +60,36 @@ class Name:
     stem: str = ""  # the same for columns that repeat one measurement
 
 
+def _parts(word: str) -> list[str]:
+    found = RUN_TOGETHER.fullmatch(word)
+    return [part for part in found.groups() if part] if found else [word]
+
+
 def words_in(name: str) -> list[str]:
     """
     >>> words_in("monitor_xyY_Y"), words_in("gunValue2")
     (['monitor', 'Y'], ['gun', 'Value', '2'])
     """
     text = SPACE_NAMES.sub(" ", UNIT["fL"].sub(" ", UNIT["cd/m2"].sub(" ", plain(name))))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    return [part for word in words for part in _parts(word)]
 
 
 def channel_in(text: str) -> str:
     """The one channel that a cell, a title or a sheet's name speaks of, or ""."""
-    named = {CHANNEL_WORDS[word.lower()] for word in words_in(text) if word.lower() in CHANNEL_WORDS}
+    words = words_in(re.sub(r"(?i)\bby\s(?![(\[])", " ", text))  # in a sentence it is not blue's y
+    named = {CHANNEL_WORDS[word.lower()] for word in words if word.lower() in CHANNEL_WORDS}
     return named.pop() if len(named) == 1 else ""
 
 
 def meaning(name: str) -> Name:
-    # Rx, GY and the like
-    name = re.sub(r"^([RGBWrgbw])([xyzXYZ])$", r"\1 \2", name)
     words = words_in(name)
     lower = {word.lower() for word in words}
     kinds = [kind for kind, known in KINDS.items() if lower & known]
     channel, units = channel_in(name), units_in(name)
     stem = " ".join(sorted(word for word in lower if not word.isdigit()))
     letters = [word for word in words if word.lower() in ("x", "y", "z")]
-    if kinds[:1] == ["derived"]:
+    if kinds[:1] == ["derived"] or re.fullmatch(r"[Labuv]\*", name):
         return Name("derived")
     if "power" in kinds:  # its unit may hold "nm"
         return Name("power", channel)

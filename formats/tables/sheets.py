@@ -74,10 +74,10 @@ def _log_rows(lines: list[str]) -> list[Row]:
     """The numbers of a pasted log, whose lines differ in nothing else but a channel's name."""
 
     def shape(line: str) -> str:
-        words = re.findall(r"[^\W\d]+|[^\w\s]", NUMBER.sub("#", line))
+        words = re.findall(r"[^\W\d]+|[^\w\s\[\]]", NUMBER.sub("#", line))
         return " ".join(word for word in words if len(word) == 1 or not channel_in(word))
 
-    bare = [UNIT["cd/m2"].sub("nits", re.sub(r",(?=\s)", " ", plain(line))) for line in lines]
+    bare = [UNIT["cd/m2"].sub("nits", re.sub(r",(?=\s|$)", " ", plain(line))) for line in lines]
     shapes = [shape(line) if len(line) < 200 else "" for line in bare]
     counts = Counter(found for found in shapes if found.count("#") >= 2)
     usual = max(counts, key=counts.__getitem__, default="")
@@ -105,7 +105,12 @@ def text_sheet(text: str) -> Sheet:
         separator = "\t"  # one column with decimal commas: no whole number is written 04
     elif len(lines) < 20_000 and (scores[separator] == 0 or separator == " "):
         words = sum(bool(re.search(r"\d *[:=\]]|[:=\[] *\d", line)) for line in sample)
-        if (scores[separator] == 0 or 2 * words > len(sample)) and (log := _log_rows(lines)):
+        headed = (
+            bool(sample)
+            and not NUMBER.search(sample[0])
+            and len(sample[0].split()) == len(sample[-1].split())
+        )
+        if (scores[separator] == 0 or (2 * words > len(sample) and not headed)) and (log := _log_rows(lines)):
             return make_sheet(log)
     if scores[separator] == 0 and not pairs:
         separator = next((mark for mark in SEPARATORS[:4] if sample and mark in sample[0]), "\t")

@@ -23,7 +23,9 @@ from photopic.formats.tables.sheets import Row, Sheet
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 
-COMMENT = re.compile(r"#(?![0-9a-fA-F]{6}$|\d+$|N/A)|%|//")
+# Not #ff0000 or #1, which are names, nor a spreadsheet's #DIV/0!
+COMMENT = re.compile(r"#(?![0-9a-fA-F]{6}$|\d+(\s|$)|N/A|[A-Z/0]+[!?])|%|//")
+BARE_TRIPLE = re.compile(r"[(\[]?\s*([-+.\de]+)[, ]+([-+.\de]+)[, ]+([-+.\de]+)\s*[)\]]?")
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|count)\W*")
 LOOKED_AT = 500  # rows that show where the table starts
 
@@ -34,7 +36,10 @@ class Table:
     rows: list[Row]  # each as wide as the header
     title: list[str] = field(default_factory=list)  # the lines above the header
     sections: list[str] = field(default_factory=list)  # for each row, the last line of words above it
-    left_out: list[int] = field(default_factory=list)  # lines below the table
+    left_out: list[int] = field(
+        default_factory=list
+    )  # lines of words among and below the rows, less comments
+    remarks: list[str] = field(default_factory=list)  # the words of those lines, and of comments
     _numbers: dict[int, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def name(self, column: int) -> str:
@@ -134,9 +139,19 @@ def _header(rows: list[Row], start: int, aligned: bool, is_header: Callable[[lis
     width = len(rows[start][1])
     for row in reversed(range(start)):
         cells = _uncommented(rows[row][1], aligned)
-        if cells and is_header(cells) and ((aligned and len(cells) > 1) or len(cells) == width):
+        numbers = [cell for cell in cells if is_number(cell)]
+        # Numbers in a header can only count its repeats. Any others make it data, with a fault.
+        counting = numbers == [str(i + 1) for i in range(len(numbers))]
+        if cells and counting and is_header(cells) and ((aligned and len(cells) > 1) or len(cells) == width):
             return row
     return None
+
+
+def _is_faulty_data(cells: list[str], below: list[str]) -> bool:
+    """A row that has a fault in one of its numbers must not pass for a title."""
+    wanted, found = _numeric_places(below), _numeric_places(cells)
+    mostly = len(found & wanted) >= max(len(wanted) - 1, 1 if 0 in found else 2)
+    return mostly and len(cells) >= max(wanted) + 1 and not COMMENT.match(cells[0])
 
 
 def _is_units_row(cells: list[str]) -> bool:
@@ -146,25 +161,27 @@ def _is_units_row(cells: list[str]) -> bool:
     return any(map(is_unit, cells)) and not _numeric_places(cells)
 
 
+def _is_remark(words: list[str], aligned: bool) -> bool:
+    numbers = len(_numeric_places(words))
+    if aligned:
+        return len(words) == 1 and not numbers
+    return not is_number(words[0]) and numbers < 2
+
+
 def _body(header: list[str], rows: list[Row], title: list[str], aligned: bool) -> Table:
     table = Table(header, [], title)
     section, repeated = title[-1] if title else "", [name.lower() for name in header if name]
-    first_words = []
     for line, cells in rows:
         words = [cell for cell in cells if cell]
-        wordy = not any(map(is_number, cells)) and not any(map(TRIPLE.fullmatch, cells))
         if [name.lower() for name in _uncommented(words, False)] == repeated:
             continue
-        if (COMMENT.match(words[0]) and (wordy or len(cells) != len(header))) or (wordy and len(words) == 1):
+        is_total = SUMMARY.fullmatch(words[0]) and line == rows[-1][0] and table.rows
+        # In a table of one column, a word among the numbers is a fault.
+        may_remark = len(header) > 1 or line == rows[-1][0]
+        if COMMENT.match(words[0]) or is_total or (may_remark and _is_remark(words, aligned)):
             section = " ".join(words)
-            first_words.append(line)
-            continue
-        if not aligned and not is_number(words[0]) and len(words) > 1 and len(_numeric_places(cells)) < 2:
-            section = " ".join(words)
-            first_words.append(line)
-            continue
-        if SUMMARY.fullmatch(words[0]) and line == rows[-1][0] and table.rows:
-            first_words.append(line)
+            table.remarks.append(section)
+            table.left_out.extend([] if COMMENT.match(words[0]) else [line])
             continue
         if len(cells) > len(header) and any(map(is_number, cells[len(header) :])):
             raise InputError(
@@ -177,15 +194,15 @@ def _body(header: list[str], rows: list[Row], title: list[str], aligned: bool) -
             )
         table.rows.append((line, (cells + [""] * len(header))[: len(header)]))
         table.sections.append(section)
-    table.left_out.extend(first_words)
     return table
 
 
 def _with_triples_split(table: Table) -> Table:
     """A cell such as [255, 0, 0] becomes three."""
     for column in range(len(table.header) if table.rows else 0):
-        if TRIPLE.fullmatch(table.rows[0][1][column]):
-            found = [TRIPLE.fullmatch(cell) for cell in table.cells(column)]
+        pattern = BARE_TRIPLE if meaning(table.header[column]).kind in ("level", "label") else TRIPLE
+        if pattern.fullmatch(table.rows[0][1][column]):
+            found = [pattern.fullmatch(cell) for cell in table.cells(column)]
             parts = [list(match.groups()) if match else None for match in found]
             rows = [
                 (line, [*cells[:column], *(three or [cells[column]] * 3), *cells[column + 1 :]])
@@ -209,8 +226,8 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
     if place is None:
         width = Counter(len(cells) for _, cells in rows[start:] if _numeric_places(cells))
         header = [""] * (max(width) if sheet.aligned else width.most_common(1)[0][0])
-        # A full row with a number in it is data with a fault, and must not pass for a title.
-        while start and len(rows[start - 1][1]) == len(header) > 1 and is_number(rows[start - 1][1][0]):
+        usual = rows[start][1]
+        while start and _is_faulty_data(rows[start - 1][1], usual):
             start -= 1
         place = start
     else:
@@ -224,7 +241,10 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
         if place and sheet.aligned:
             header = _stacked(rows[place - 1][1], header)
     title = [" ".join(filter(None, cells)) for _, cells in rows[:place]]
-    return _with_triples_split(_body(header, rows[start:], title, sheet.aligned))
+    table = _body(header, rows[start:], title, sheet.aligned)
+    if not any(header):  # then nothing shows for sure where the table starts
+        table.left_out[:0] = [line for line, cells in rows[:place] if line and not COMMENT.match(cells[0])]
+    return _with_triples_split(table)
 
 
 def upright(sheet: Sheet) -> Sheet:
@@ -239,6 +259,7 @@ def upright(sheet: Sheet) -> Sheet:
         channels = [channel_in(label) for label in labels[1:]]
         by_channel = all(channels) and len(set(channels)) == len(channels) > 0 and not channel_in(labels[0])
         across = by_channel or any(meaning(label).kind == "level" for label in labels[:2])
+        across = across or (bool(channel_in(labels[0])) and meaning(labels[-1]).kind in ("light", "y", "z"))
         across = across and len(set(labels)) > 1 and len(long) < len(long[0]) + 20
         if by_channel:
             long[0] = ["level", *long[0][1:]]

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
+from photopic.formats.importing import recognise
+from photopic.formats.readers.imported import Hints
 from support.commands import photopic, refused, shown
 from support.machine import real_data
 
@@ -77,3 +79,79 @@ def test_a_cut_file_is_refused(name):
     Path("cut").write_bytes(content[: len(content) // 4])
     assert "cannot be imported" in refused("import", "cut", "--out", "run.h5")
     assert not Path("run.h5").exists()
+
+
+# The count of readings, and the luminance of black and white: as published, or as read in the files.
+OTHERS = {
+    "dense/amoled_sobol_xyz.csv": (450, 0.129, 302.2, Hints(unit="watts")),
+    "dense/amoled_sobol_spectra.csv": (450, 0.129, 302.2, Hints()),
+    "ramps/amoled_ramps_spectra.csv": (195, None, 297, Hints()),
+    "ramps/hrl_lut.csv": (237, 0.0034, 501.9, Hints()),
+    "ramps/pr655_rig4.mat": (44, 0.0985, 126.17, Hints()),
+    "drift/viewpixx3d_120min.csv": (32_000, 0.397, 249.7, Hints()),
+    "tables/achrolab_grey_xyY.csv": (255, 1.017, None, Hints()),
+    "tables/crt_multisync_cr_line_ends.txt": (99, 0.62, None, Hints()),
+    "tables/hcfr_export_3ds.xls": (17, 0.091, 80.22, Hints()),
+    "tables/hrl_five_repeats_shuffled.csv": (512 * 5 - 34, 0, 506.6, Hints()),
+    "tables/single_column_clipped.txt": (52, 0.44, 206.5, Hints(levels="0:5:255")),
+    "tables/spectra_with_sentinel_rows.csv": (60, None, None, Hints()),
+}
+
+
+def luminance_at(readings, drive):
+    return np.mean([reading.xyY[2] for reading in readings if reading.drive == drive])
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_other_labs_files_give_their_own_numbers(name):
+    count, black, white, hints = OTHERS[name]
+    readings = recognise(real_data(name).read_bytes(), hints).readings
+    assert len(readings) == count
+    if black is not None:
+        assert luminance_at(readings, (0, 0, 0)) == pytest.approx(black, abs=0.003)
+    if white is not None:
+        assert luminance_at(readings, (1, 1, 1)) == pytest.approx(white, rel=0.003)
+
+
+def test_unlabelled_ramps_go_to_their_own_channels():
+    typed = recognise(real_data("tables/crt_multisync_cr_line_ends.txt").read_bytes()).readings
+    assert [luminance_at(typed, tuple(drive)) for drive in np.eye(3)] == [57.24, 154.8, 18.76]
+    stacked = recognise(real_data("ramps/pr655_rig4.mat").read_bytes()).readings
+    assert [stacked[i].drive for i in (10, 21, 32, 43)] == [(1, 1, 1), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
+
+
+def test_levels_from_a_second_file():
+    levels = Hints(levels=str(real_data("dense/luxpy_example_rgb.csv")))
+    readings = recognise(real_data("dense/luxpy_example_xyz.csv").read_bytes(), levels).readings
+    assert luminance_at(readings, (1, 1, 1)) == pytest.approx(203.9, abs=0.05)
+    assert luminance_at(readings, (1, 1, 0)) == pytest.approx(183.726, abs=0.001)
+
+
+def test_a_bad_first_reading_does_not_become_black():
+    assert "set aside" in photopic("import", real_data("tables/achrolab_grey_xyY.csv"), "--out", "run.h5")
+    assert shown("run.h5")["black"] == pytest.approx(0.164, abs=0.01)
+
+
+def test_mcalibrator2s_search_comes_along():
+    results = real_data("ramps/mcalibrator2_pg278q/mcalibrator2_results_181003.mat")
+    (found,) = recognise(results.read_bytes()).searches
+    assert (found.target, found.code) == ((0.4, 0.4, 30), (123, 93, 47))
+    assert found.error == pytest.approx(0.25784, abs=1e-5)  # its own figure
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("dense/amoled_sobol_xyz.csv", "--unit watts"),
+        ("dense/luxpy_example_rgb.csv", "name this one with --levels"),
+        ("dense/luxpy_example_xyz.csv", "--levels"),
+        ("tables/console_log_grey.txt", "from 0 to 65"),
+        ("tables/single_column_clipped.txt", "--levels 0:5:255"),
+        *(
+            (f"ramps/mcalibrator2_pg278q/{name}", "mcalibrator2_results")
+            for name in ("flare.txt", "phosphors.txt", "red.lut", "rgb_gamma.lut", "gammatablePTB.mat")
+        ),
+    ],
+)
+def test_a_file_that_is_not_enough_names_the_way_forward(name, message):
+    assert message in refused("import", real_data(name), "--out", "run.h5")

@@ -87,6 +87,13 @@ def test_the_verdict_follows_the_evidence(demo_record):
     assert grade(status="interrupted") == "bad"
 
 
+def test_the_verdict_opens_with_what_is_wrong_with_a_projector(demo_record):
+    page = Page(demo_record("dlp"))
+    assert "with care" in page.verdict
+    assert "--axis grey" in page.sections[page.verdict]
+    assert "miss adding up" in page.sections[page.verdict]
+
+
 def test_a_record_by_eye_claims_no_absolute_luminance():
     write_record(Path("eye.h5"), replace(calibrated(Observer(display_named("crt"), 1), 1), relative=True))
     page = Page("eye.h5")

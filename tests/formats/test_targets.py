@@ -46,6 +46,8 @@ def test_a_list_as_people_save_it(text, encoding):
         ("x,y,Y,Y\n0.3,0.3,20,30", "more than one column Y"),
         ("x,y,Y (%)\n0.3,0.3,20", "unit"),
         ("L,M,S\n10,-10,0", "Write 10 % as 0.1"),
+        ("name,x,y,Y\nleaf,,,\nsky,0.2,0.2,9", "line 2: it has no numbers"),
+        ("#DIV/0!,0.3,20;\n0.3,0.3,20;", "line 1"),
         ("L,a,b,u,v\n50,1,2,3,4", "both Lab and Luv"),
     ],
 )
@@ -60,6 +62,9 @@ def test_a_bad_list_is_refused_with_its_line(text, message):
         ("X,Y,Z\n19,20,21", "XYZ", (19, 20, 21)),
         ("z,y,x\n21,20,19", "XYZ", (19, 20, 21)),
         ("Y,X,Y\n20,0.4,0.3", "xyY", (0.4, 0.3, 20)),
+        ("X,Y,y\n0.4,0.3,0.2", "xyY", (0.4, 0.3, 0.2)),
+        ("L,M,S;\n0.1,0.2,0.3;", "cones", (0.1, 0.2, 0.3)),
+        ("name,x,y,Y\n# old,0.3,0.3,9\n#1,0.4,0.3,20", "xyY", (0.4, 0.3, 20)),
         ("X,Y,Z,x,y\n19,20,21,0.3167,0.3333", "xyY", (0.3167, 0.3333, 20)),
         ("CIE x,CIE y,Luminance\n0.4,0.3,20", "xyY", (0.4, 0.3, 20)),
         ("x,y,Y (fL)\n0.4,0.3,10", "xyY", (0.4, 0.3, 34.26259)),
@@ -87,3 +92,12 @@ def test_mcalibrator2s_lists(text):
 def test_a_list_past_the_limit_is_refused():
     with pytest.raises(InputError, match="limit of 1 MB"):
         targets_in("x,y,Y\n" + "0.3,0.3,20\n" * 100_000)
+
+
+def test_a_legacy_code_page_is_this_computers_or_is_refused(monkeypatch):
+    text = "name,x,y,Y\nсерый,0.3,0.3,20"
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        targets_in(text, "cp1251")
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1251")
+    assert targets_in(text, "cp1251")[0].name == "серый"

@@ -86,8 +86,14 @@ GREY = {
     "units in a row": "level,Y\n(0-255),ft-L\n" + lines("{v},{fL}"),
     "units in cells": "level,Y\n" + lines("{v},{fL} fL"),
     "units in the title": "Readings in foot-lamberts\nlevel,Y\n" + lines("{v},{fL}"),
+    "units below": "level,Y\n" + lines("{v},{fL}") + "All in foot-lamberts",
+    "a column of units": "level,Y,unit\n" + lines("{v},{fL},fL"),
+    "light first": lines("{Y},{v}"),
+    "pasted from Python": "[" + lines(" [{v}, {Y}],") + "]",
+    "times and blanks": "date time level Y\n" + lines("2024-05-03 12:00:01 {v} {Y}"),
+    "codes in one cell": "rgb,Y\n" + lines("{v} {v} {v},{Y}"),
     "code and percent": "step,percent,code,Y,Y sd\n" + lines("1,{p},{v},{Y},0.1"),
-    "gaps": "level,Y,note\n" + lines("{v},{Y},NA") + "30,NaN\n40,\n50,-999\nNA,NA,NA",
+    "gaps": "level,Y,note\n" + lines("{v},{Y},NA") + "30,NaN\n40,\n50,-999\nNA,NA,NA\n230,0",
     "markdown": "| level | Y |\n|---|---|\n" + lines("| {v} | {Y} |"),
     "tuples": "colour,luminance\n" + lines('"{rgb}",{Y}'),
     "log": "Starting\n" + lines("Level {v}: luminance = {Y} cd/m2"),
@@ -105,6 +111,9 @@ CHANNELS = {
     "codes": "r,g,b,Y\n" + lines("{rgb[0]},{rgb[1]},{rgb[2]},{Y}", RGB),
     "codes with no header": lines("{rgb[0]},{rgb[1]},{rgb[2]},{Y}", RGB),
     "blocks down": "".join(f"{name} gun\nlevel,Y\n" + lines("{v},{Y}", [name]) for name in RGB),
+    "merged cells": "level,Red,,,Green,,,Blue\n,x,y,Y,x,y,Y,x,y,Y\n"
+    + lines("{v},.6,.3,{R},.3,.6,{G},.15,.1,{B}"),
+    "words run together": "LEVEL,REDLUM,lumg,Yb\n" + lines("{v},{R},{G},{B}"),
     "blocks across": "Red,,,Green,,,Blue\n" + "level,Y,," * 3 + "\n" + lines("{v},{R},,{v},{G},,{v},{B}"),
     "across": across(["gun", *LEVELS], *([name, *LIGHT[name]] for name in RGB)),
     "log": lines("{name} at {v}: {Y}", RGB),
@@ -140,6 +149,7 @@ def test_repeats_across_or_down(content):
     [
         "level,x,y,Y\n" + lines("{v},0.3,0.4,{Y}"),
         "LEVEL,Y,X,Y\n" + lines("{v},{Y},0.3,0.4"),
+        "LEVEL,X,Y,y\n" + lines("{v},0.3,0.4,{Y}"),
         "level,Lv,x,y\n" + lines("{v},{Y},0.3,0.4"),
         "level,x,y,z,Y\n" + lines("{v},0.3,0.4,0.3,{Y}"),
         "level,X,Y,Z\n" + lines("{v},{X},{Y},{Z}"),
@@ -175,6 +185,11 @@ def test_any_encoding_and_line_end(encoding, end):
         (GREY["clean"].replace("13.8", "13..8"), "line 4", None),
         (GREY["clean"].replace("0,0.5", "0,about 0.5"), "line 2", None),
         (GREY["no header"].replace("0\t0.5", "0\tdark"), "line 1", None),
+        ("channel,level,Y,note\nred,0,#REF!,first reading\n" + lines("{name},{v},{Y},", RGB), "line 2", None),
+        (lines("{name},{v},{Y},{Y}", RGB).replace("0.5", "dark", 1), "line 1", None),
+        ("level,x,y,Y\n" + lines("{v},0.64,0.33,{R}"), "colour of red", None),
+        ("level,left,right\n" + lines("{v},{Y},{Y}1"), "--columns", {"columns": "level,Y,-"}),
+        ("level,L,M,S\n" + lines("{v},{Y},{G},{B}"), "none of its columns", None),
         (GREY["clean"].replace("102,", ","), "line 4: a reading has no level", None),
         (GREY["clean"].replace(".", ","), "more cells", None),
         (GREY["clean"].replace("100.5", '"1,005"'), "thousands", None),
@@ -182,6 +197,9 @@ def test_any_encoding_and_line_end(encoding, end):
         (CHANNELS["long"].replace("blue,51", "bleu?x y z w,51"), "no channel", None),
         ("level,Y\n" + lines("{v},{Y}").replace(",", ",-"), "do not rise|none of its", None),
         ("0.3,0.3,20;\n0.4,0.3,20;\n", "2 target colour.*--targets", None),
+        ("0.3,0.3,20;\n0.4,0.3,21;\n" * 4, "8 target colour", None),
+        ("0.3,0.3,20; 0.4,0.3,21;", "2 target colour", None),
+        ("name,L,a,b\n" + "grey,50,1,2\n" * 5, "5 target colour.* in Lab", None),
         ("Dear all,\nthe booth is free.", "no table", None),
         (b"\x80\x04}\x94.", "pickle", None),
         (b"PK\x03\x04 cut", "damaged", None),
@@ -200,6 +218,13 @@ def test_levels_that_end_at_100_are_not_taken_for_percent_in_silence():
     assert not read(content, scale="100").warnings
     with pytest.raises(InputError, match="stop at 100"):
         read(content.replace("level", "level (0-255)"))
+
+
+def test_labelled_sets_are_not_pooled_in_silence():
+    content = "monitor,level,Y\n" + lines("A,{v},{Y}") + lines("B,{v},{Y}")
+    assert "'A', 'B'" in read(content).warnings[0]
+    assert not read(content.replace("monitor", "run")).warnings
+    assert not read(CHANNELS["blocks down"]).warnings
 
 
 def test_one_column_with_decimal_commas():

@@ -32,11 +32,8 @@ def is_header(cells: list[str]) -> bool:
     kinds = [meaning(cell).kind for cell in cells[:60]]
     if len(cells) == 1:
         return kinds[0] in LIGHT and len(words_in(cells[0])) <= 2
-    return (
-        sum(kind in (*LIGHT, "level", "channel", "wavelength") for kind in kinds) >= 2
-        or (kinds[0] == "level" and cells[1] == "1")
-        or (kinds[-1] in LIGHT and not any(map(str.isdigit, cells)) and kinds[0] != "derived")
-    )
+    known = sum(kind in (*LIGHT, "level", "channel", "wavelength") for kind in kinds)
+    return known >= 2 or kinds[0] == "level" or (kinds[-1] in LIGHT and kinds[0] != "derived")
 
 
 def _values(table: Table, column: int) -> Floats:
@@ -84,6 +81,13 @@ def _names(table: Table) -> Names:
         ):
             table.numbers(column)
     names = {i: name for i, name in names.items() if name.kind != "derived" and table.is_numeric(i)}
+    letters = {name.lower() for name in table.header}
+    for space in ({"l", "a", "b"}, {"l", "m", "s"}):  # their L is no luminance, and this b is no blue
+        names = {
+            i: name
+            for i, name in names.items()
+            if not (space <= letters and table.header[i].lower() in space)
+        }
     words = {i: {word.lower() for word in words_in(table.header[i])} for i in names}
     if inputs := [
         i for i in names if words[i] == {"intensity", "in"}
@@ -133,10 +137,10 @@ def _levels_for(table: Table, names: Names, channel: str) -> tuple[int, ...]:
     return tuple(levels)
 
 
-def _chromaticities(table: Table, names: Names, columns: list[int]) -> list[int]:
+def _chromaticities(table: Table, names: Names, columns: list[int], capital: bool = False) -> list[int]:
     """The x among x and X, or the y among y and Y: by case where both are there, else by size."""
     if len({names[column].capital for column in columns}) == 2:
-        return [column for column in columns if not names[column].capital]
+        return [column for column in columns if names[column].capital == capital]
     return [column for column in columns if np.percentile(_values(table, column), 80) < 1]
 
 
@@ -148,7 +152,8 @@ def _light_columns(table: Table, names: Names) -> list[tuple[str, tuple[int, ...
         if np.nanmedian(np.abs(total - 1)) > 0.003:
             return [("XYZ", columns) for columns in zip(xs, ys, zs, strict=True)]
     if xs:
-        x, y = _chromaticities(table, names, xs), _chromaticities(table, names, ys)
+        x = _chromaticities(table, names, xs)
+        y = _chromaticities(table, names, ys, capital=bool(x) and names[x[0]].capital)
         if len(y) == 2 * len(x) and not lights:  # a luminance below 1
             y = y[::2]
         luminances = [column for column in ys if column not in y] or lights

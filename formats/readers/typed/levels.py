@@ -1,7 +1,7 @@
 """The scale of a table's levels, and levels for a table that has none."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -134,4 +134,4 @@ def with_levels(table: Table, text: str) -> Table:
         for first, (line, cells) in zip(levels, table.rows, strict=True)
     ]
     header = [*(names if any(table.header) else [""] * len(names)), *table.header]
-    return Table(header, rows, table.title, table.sections, table.left_out)
+    return replace(table, header=header, rows=rows)

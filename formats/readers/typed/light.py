@@ -5,7 +5,7 @@ import numpy as np
 from photopic.formats.observer import LUMENS_PER_WATT
 from photopic.formats.tables.cells import units_in
 from photopic.formats.tables.names import DIRECTIONS
-from photopic.solvers.arrays import Floats
+from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 from photopic.solvers.errors import InputError, unknown_name
 
@@ -48,20 +48,33 @@ def check_white(white: float) -> None:
         )
 
 
+def _hue(xyY: Floats) -> str:
+    """The primary or the white that a colour must be, on any display; or ""."""
+    x, y, _ = xyY
+    regions = {
+        "red": x > 0.55,
+        "green": y > 0.52 and x < 0.37,
+        "blue": x < 0.19 and y < 0.18,
+        "grey": abs(x - 0.31) < 0.06 and abs(y - 0.33) < 0.07,
+    }
+    return next((name for name, inside in regions.items() if inside), "")
+
+
+def unfilled(drive: Floats, Y: Floats) -> Mask:
+    """Zeros that a script set out and never filled in: darker patches of the same kind gave light."""
+    lit, empty = drive[(0.02 * Y.max() < Y) & drive.any(axis=1)], np.zeros(len(Y), dtype=bool)
+    for row in np.flatnonzero(Y == 0)[:5000]:
+        empty[row] = np.all(lit <= drive[row], axis=1).any()
+    return empty
+
+
 def channels_by_colour(drive: Floats, xyY: Floats) -> list[str] | None:
     """Each row's channel, for ramps that follow one another unlabelled but whose colours tell."""
     ends = np.flatnonzero(drive == drive[0])
     runs = np.split(np.arange(len(drive)), ends[1:])
     names = []
     for rows in runs:
-        x, y, _ = xyY[rows[np.argmax(drive[rows])]]
-        regions = {
-            "red": x > 0.55,
-            "green": y > 0.52 and x < 0.37,
-            "blue": x < 0.19 and y < 0.18,
-            "grey": abs(x - 0.31) < 0.06 and abs(y - 0.33) < 0.07,
-        }
-        names.append(next((name for name, inside in regions.items() if inside), ""))
+        names.append(_hue(xyY[rows[np.argmax(drive[rows])]]))
     if not all(names) or not {"red", "green", "blue"} <= set(names) or min(map(len, runs)) < 4:
         return None
     return [name for name, rows in zip(names, runs, strict=True) for _ in rows]
@@ -89,6 +102,12 @@ def check_ramps(drive: Floats, xyY: Floats) -> None:
                 f"its readings of {name} at the same level differ too much to be repeats. If they are of "
                 "different channels, add a column `channel` with red, green, blue or grey, or name the "
                 "columns with --columns; if of different displays or settings, import each by itself"
+            )
+        hue = _hue(xyY[along][np.argmax(Y[along])]) if along.any() and levels[-1] > 0.9 else ""
+        if hue not in ("", name, "grey") and name in ("red", "green", "blue", "grey"):
+            raise InputError(
+                f"the readings that it gives as {name} have the colour of {hue}. Name each one's channel, in "
+                "a column `channel` or with --columns"
             )
         if len(levels) > 3:
             medians = np.array([np.median(group) for group in groups])

@@ -16,11 +16,13 @@ from photopic.formats.readers.typed.light import (
     check_white,
     parse_unit,
     stated_unit,
+    unfilled,
 )
+from photopic.formats.readers.typed.notes import SKIPPED, describe, doubts
 from photopic.formats.readers.typed.spectra import gather_spectra
-from photopic.formats.readers.typed.unnamed import infer_names, no_levels
+from photopic.formats.readers.typed.unnamed import NoRamp, infer_names, no_levels
 from photopic.formats.tables.cells import units_in
-from photopic.formats.tables.names import DIRECTIONS, channel_in, meaning, words_in
+from photopic.formats.tables.names import DIRECTIONS, channel_in, meaning
 from photopic.formats.tables.sheets import Sheet
 from photopic.formats.tables.table import Table, find_table, upright
 from photopic.measure.analysis import FITTED_STEPS
@@ -56,8 +58,7 @@ def _renamed(table: Table, columns: str) -> Table:
             raise InputError(f"--columns has the unknown name '{name}'. {SETTLE}")
     units = [" ".join(table.units(column) - {"other"}) for column in range(len(names))]
     header = [
-        "unused SD" if name == "-" else f"{name} {unit}".strip()
-        for name, unit in zip(names, units, strict=True)
+        SKIPPED if name == "-" else f"{name} {unit}".strip() for name, unit in zip(names, units, strict=True)
     ]
     return replace(table, header=header)
 
@@ -79,8 +80,8 @@ def _understand(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, li
     plain_pair = [name.lower() for name in table.header] == ["x", "y"]
     series = find_series(table) if any(table.header) and not plain_pair else []
     if not series:
-        if hints.columns:
-            raise InputError(f"--columns names no readings. {SETTLE}")
+        if hints.columns or (any(table.header) and len(table.header) > 2):
+            raise NoRamp(f"none of its columns is named for a luminance or a colour. {SETTLE}")
         names = infer_names(table)
         units = [" ".join(units_in(name)) for name in table.header]
         table = replace(table, header=[f"{a} {b}".strip() for a, b in zip(names, units, strict=True)])
@@ -93,29 +94,6 @@ def _understand(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, li
     if not all(one.levels for one in series):
         raise no_levels(len(table.rows))
     return table, series
-
-
-def _describe(table: Table, series: list[Series], labels: int | None) -> list[str]:
-    def listed(columns: list[int]) -> str:
-        names = [table.name(column) for column in dict.fromkeys(columns)]
-        return ", ".join(names) if len(names) <= 6 else f"{', '.join(names[:3])} and {len(names) - 3} more"
-
-    levels = [column for one in series for column in one.levels]
-    light = [column for one in series for column in one.light]
-    spaces = {"Y": "luminance", "xyY": "x, y, Y", "XYZ": "X, Y, Z", "spectrum": "wavelength and radiance"}
-    what = " and ".join(dict.fromkeys(spaces[one.space] for one in series))
-    notes = [f"Levels are in {listed(levels)}; {what} in {listed(light)}."]
-    used = {*levels, *light, labels}
-    rest = [
-        i
-        for i, name in enumerate(table.header)
-        if i not in used and name != "unused SD" and any(table.cells(i))
-    ]
-    if rest:
-        notes.append(f"Not used: {listed(rest)}.")
-    if table.left_out:
-        notes.append(f"Line(s) {', '.join(map(str, table.left_out[:8]))} hold no readings.")
-    return notes
 
 
 def _row_channels(table: Table, labels: int | None, sheet_channel: str) -> list[str]:
@@ -142,8 +120,11 @@ def _unit(table: Table, one: Series, hints: Hints) -> str | None:
     if hints.unit:
         return parse_unit(hints.unit)
     luminance = one.light[1 if one.space == "XYZ" else -1]
-    in_title = units_in(" ".join(table.title)) & {"cd/m2", "fL"}
-    return stated_unit(table.units(luminance) or in_title, table.name(luminance))
+    beside = [
+        cell for i, name in enumerate(table.header) if "unit" in name.lower() for cell in set(table.cells(i))
+    ]
+    elsewhere = units_in(" ; ".join([*table.title, *table.remarks, *beside])) & {"cd/m2", "fL"}
+    return stated_unit(table.units(luminance) or elsewhere, table.name(luminance))
 
 
 def _gather(found: Gathered, table: Table, one: Series, channels: list[str], hints: Hints) -> None:
@@ -185,9 +166,9 @@ def _drive(found: Gathered, xyY: Floats, hints: Hints) -> tuple[Floats, Scale]:
     stated = found.scales - {None}
     if len(stated) > 1:
         raise InputError("its level columns have different scales. Put them on one")
-    scale, doubts = find_scale(levels, hints.scale, next(iter(stated), None))
+    scale, unsure = find_scale(levels, hints.scale, next(iter(stated), None))
     drive, channels = scale.drive(levels), found.channels
-    found.warnings += doubts
+    found.warnings += unsure
     if not any(channels) and (told := channels_by_colour(drive[:, 0], xyY)):
         channels = told
         found.notes.append(
@@ -209,6 +190,9 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
     drive, scale = _drive(found, xyY, hints)
     # Meters give zeros for the chromaticity of what is too dark, and luminance meters for everything.
     xyY[(xyY[:, :2] == 0).all(axis=1) | np.isnan(xyY[:, :2]).any(axis=1), :2] = np.nan
+    if not found.spectra and (empty := unfilled(drive, xyY[:, 2])).any():
+        drive, xyY = drive[~empty], xyY[~empty]
+        found.notes.append(f"{empty.sum()} reading(s) of 0 at levels that must give light were left out.")
     check_ramps(drive, xyY)
     xyY[(xyY[:, :2] <= 0).any(axis=1) | (xyY[:, :2] >= 1).any(axis=1), :2] = np.nan
     if None in found.units:
@@ -238,7 +222,7 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
 def _chosen(tables: dict[str, Table], hints: Hints, notes: list[str]) -> dict[str, Table]:
     """One sheet; or all of them, where each is named for a channel."""
     if not tables:
-        raise InputError(
+        raise NoRamp(
             "it holds no table of numbers, and is no other kind of file that Photopic reads. "
             "`photopic import --help` lists them"
         )
@@ -264,12 +248,9 @@ def read_tables(sheets: list[Sheet], hints: Hints) -> Imported:
         labels = (
             channel_column(table) if any(len(one.levels) == 1 and not one.channel for one in series) else None
         )
-        found.notes += _describe(table, series, labels)
+        found.notes += describe(table, series, labels)
         channels = _row_channels(table, labels, channel_in(name) if len(chosen) > 1 else "")
         for one in series:
             _gather(found, table, one, channels, hints)
-        if "out" in [word.lower() for word in words_in(table.header[series[0].levels[0]])]:
-            found.warnings.append(
-                "This is an HRL look-up table, whose luminances are smoothed, not raw readings."
-            )
+        found.warnings += doubts(table, name, series, channels)
     return _finish(found, hints)

@@ -10,10 +10,14 @@ from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 
 
-def no_levels(rows: int) -> InputError:
+class NoRamp(InputError):
+    """A table with no levels, or too few rows. It may be a list of targets."""
+
+
+def no_levels(rows: int) -> NoRamp:
     step = 255 / max(rows - 1, 1)
     example = f"0:{step:g}:255, which fits its {rows} rows" if step.is_integer() else "0:15:255"
-    return InputError(
+    return NoRamp(
         f"it gives no levels for its readings. Pass them with --levels, as a file with a row for each "
         f"reading or as FIRST:STEP:LAST, such as --levels {example}"
     )
@@ -68,7 +72,7 @@ def infer_names(table: Table) -> list[str]:
     if _is_lookup_table(columns):
         raise InputError(f"{FINISHED}, such as Mcalibrator2's mcalibrator2_results file")
     if len(table.rows) < 4:
-        raise InputError(
+        raise NoRamp(
             f"it has only {len(table.rows)} row(s) of numbers, so it is no ramp. Import a file with the "
             "readings of several levels, such as Mcalibrator2's mcalibrator2_results file"
         )
@@ -87,6 +91,13 @@ def infer_names(table: Table) -> list[str]:
         raise no_levels(len(table.rows))
     first = ["red level", "green level", "blue level"] if rgb else ["level"]
     whole = np.array_equal(_filled(columns[0]), np.round(_filled(columns[0])))
+    if (
+        len(columns) == 2 == len(table.header)
+        and scales[1]
+        and not whole
+        and np.nanmin(columns[1]) == 0 < np.nanmin(columns[0])
+    ):
+        return ["Y", "level"]
     if not (rgb or scales[0] or whole) and np.nanmin(columns[0]) > 0:
         raise no_levels(len(table.rows))
     rest = _light_names(columns[len(first) :], columns[0], rgb and not grey)
