@@ -11,17 +11,22 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 import scipy.optimize  # noqa: F401  # now, or the window would stall after the seventh match
-from PyQt5.QtCore import QMetaObject, Qt
+from PyQt5.QtCore import QMetaObject, Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
+from photopic.drivers.machine.holding import Machine, held_machine
 from photopic.drivers.screen import ScreenError
 from photopic.gui.by_eye.window import TaskWindow
 from photopic.gui.screens import choose_screen, describe, fill_screen
 from photopic.measure.by_eye.sitting import Options, Sitting, new_by_eye_record
+from photopic.measure.record.model import Event
 from photopic.measure.record.store import RecordWriter
 from photopic.solvers.errors import InputError
+
+RAMP_CHECK_MS = 2000
 
 
 def _leave_with_the_command(application: QApplication) -> None:
@@ -32,34 +37,59 @@ def _leave_with_the_command(application: QApplication) -> None:
     os._exit(0)  # the window was not up yet, or hangs; the journal has every answer
 
 
+def _check_screen(path: Path, known: dict[str, Any], found: dict[str, Any]) -> None:
+    if any(name in known and known[name] != found[name] for name in ("name", "pixels")):
+        raise InputError(
+            f"{path} is of another screen or resolution ({known.get('name')}, {known.get('pixels')}). "
+            "Choose that one with --screen, or start a new record."
+        )
+
+
+def _watch_ramp(machine: Machine, writer: RecordWriter) -> None:
+    """Sets identity again if another program changed it, and keeps what there is to warn of."""
+    machine.ramp_changed()
+    said = {event.message for event in writer.record.events}
+    for warning in machine.warnings:
+        if warning not in said:
+            writer.add(Event(time.time(), "warning", warning))
+
+
+def _run(application: QApplication) -> None:
+    """PyQt would abort on an error in an event, such as that of a full disk."""
+    failures: list[BaseException] = []
+
+    def stop(_: object, error: BaseException, __: object) -> None:
+        failures.append(error)
+        application.quit()
+
+    sys.excepthook = stop
+    application.exec()
+    sys.excepthook = sys.__excepthook__
+    if failures:
+        raise failures[0]
+
+
 def _sit(application: QApplication, path: Path, options: Options) -> None:
     screen, window = choose_screen(options["screen"]), TaskWindow()
     fill_screen(window, screen)
-    new = None if path.exists() else new_by_eye_record(describe(screen))
-    with RecordWriter(path, new) as writer:
-        known = writer.record.setup.get("screen", {})
-        if any(name in known and known[name] != describe(screen)[name] for name in ("name", "pixels")):
-            raise InputError(
-                f"{path} is of another screen or resolution ({known.get('name')}, {known.get('pixels')}). "
-                "Choose that one with --screen, or start a new record."
-            )
-        failures: list[BaseException] = []
-
-        def stop(_: object, error: BaseException, __: object) -> None:
-            """PyQt would abort on an error in an event, such as that of a full disk."""
-            failures.append(error)
-            application.quit()
-
+    about = describe(screen)
+    new = None if path.exists() else new_by_eye_record(about)
+    with RecordWriter(path, new) as writer, held_machine(about) as machine:
+        _check_screen(path, writer.record.setup.get("screen", {}), about)
+        if new:
+            new.setup["machine"] = machine.about
         window.start(Sitting(writer, options))
-        sys.excepthook = stop
-        application.exec()
-        sys.excepthook = sys.__excepthook__
-        if failures:
-            raise failures[0]
+        timer = QTimer()
+        timer.timeout.connect(lambda: _watch_ramp(machine, writer))
+        timer.start(RAMP_CHECK_MS)
+        _run(application)
+        _watch_ramp(machine, writer)
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command gets it too, and closes our input
+    # The command gets these too, and its end closes our input. The video ramp is then given back.
+    for name in {"SIGINT", "SIGTERM", "SIGHUP"} & set(dir(signal)):
+        signal.signal(getattr(signal, name), signal.SIG_IGN)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DisableHighDpiScaling)
     application = QApplication(["photopic"])
     threading.Thread(target=_leave_with_the_command, args=[application], daemon=True).start()

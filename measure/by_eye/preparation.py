@@ -16,7 +16,6 @@ DIM_INK = 120  # bright text would hide the darkest patches
 CHECKLIST = """\
 •  The display is warm, and stands where it will be used.
 •  Its resolution is the native one, as in the experiment, with no scaling.
-•  No gamma table or colour profile is loaded.
 •  Night light, automatic brightness and dynamic contrast are off.
 •  In its menu, red, green and blue are at 100 %. A CRT is degaussed.
 •  The room lights are off, and nothing is mirrored in the screen.

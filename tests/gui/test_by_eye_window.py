@@ -38,6 +38,7 @@ class Hands:
         self.twin = Sitting(self.notebook, options)
 
     def press(self, *keys):
+        time.sleep(0.02)  # Qt takes a key that is back within 10 ms to be held down, and that answers nothing
         self.desktop.xdotool(
             "key", "--delay", 1, *(KEYSYMS.get(key, key.title() if key[1:] else key) for key in keys)
         )
@@ -84,8 +85,8 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
     eye = observer.Observer(display, 1, lapses=0, room_light=9, advice="k", settings=[*"B 40", "enter"])
     with started("by-eye", "--out", RECORD, env=env) as process:
         hands = Hands(desktop, eye)
-        hands.press("enter", "c", "backspace", "backspace")  # a slip, undone
-        for key in ("enter", "c", "backspace", "backspace"):
+        for key in ("enter", "c", "backspace", "backspace"):  # a slip, undone
+            hands.press(key)
             hands.twin.session.press(key)
         hands.work_until("motion")
         hands.look()
@@ -115,6 +116,8 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
         text = finished(process)
     assert all(said in text for said in ("BY EYE", "±", "B 40", "Reflected"))
     assert "cd/m²" not in text
+    ramp = open_record(RECORD).setup["machine"]["video_ramp"]
+    assert (ramp["before"], ramp["state"]) == ("not identity", "identity")  # Xvfb's starts as zeros
 
     assert shown(RECORD)["status"] == "complete"
     assert "BY EYE" in photopic("export", RECORD, "--format", "ptb", "--out", "gamma.mat")
@@ -163,10 +166,9 @@ def test_a_meter_verifies_a_calibration_by_eye_and_reads_the_room_light(open_des
     assert library.load(RECORD).luminance([1, 1, 1]) == pytest.approx(1)
 
 
-def test_run_with_no_meter_offers_it_to_a_person_and_ctrl_c_loses_nothing(open_desktop):
+def test_ctrl_c_loses_nothing(open_desktop):
     desktop = open_desktop(f"{WIDTH}x{HEIGHT}x24")
-    with at_a_terminal("by-eye", "--out", RECORD, env=desktop.env) as (process, type_in):
-        type_in("y\n")
+    with at_a_terminal("by-eye", "--out", RECORD, env=desktop.env) as (process, _):
         Hands(desktop, None).press("enter", "c")
         wait_until(lambda: len(open_record(RECORD).answers) == 3)
         process.send_signal(signal.SIGINT)
