@@ -13,8 +13,8 @@ READING_SECONDS = 10.0
 ZEROED_AT_FACTORY = 877  # the first firmware build that needs no zeroing
 BRIGHTEST_DARK = 3.0  # cd/m², read after zeroing
 
-# Blank lines and prompts surround a reply.
-REPLY = re.compile(rb"[^\s>][^\r\n]*[\r\n]")
+# Blank lines and prompts surround a reply, and do not end it.
+REPLY_END = re.compile(rb"[^\s>] *[\r\n]")
 IDENTITY = re.compile(rb"OK00, *\d+, *(\d+), *[\d.]+, *(\d+), *(\d+)\s*?[\r\n]")
 ROW = re.compile(rb"OK00" + rb",(?=[ \d]{5}(?:,|$)) *(\d+)" * 3)
 READING = re.compile(rb"OK00" + rb",(?=[^,]{6}) *(-?\d+\.\d\d)" * 3)
@@ -71,7 +71,7 @@ class ColorCAL(WiredMeter):
     def _ask(self, command: bytes) -> bytes:
         self._wire.discard()
         self._wire.write(command + b"\r")
-        return self._wire.read_through(REPLY, READING_SECONDS)
+        return self._wire.read_through(REPLY_END, READING_SECONDS)
 
     def _identify(self) -> list[str]:
         """No other reply looks like this one, so all that is late comes before it."""

@@ -10,7 +10,7 @@ from photopic.drivers.meters.wired import WiredMeter
 from photopic.drivers.transport import SerialFormat
 
 LINE_SECONDS = 5.0
-LINE = re.compile(rb"[^\r\n][\r\n]")
+LINE_END = re.compile(rb"[^\r\n][\r\n]")
 # The manual has an e before the exponent. One driver's columns leave no room for it.
 VALUE = re.compile(rb"([+-]?(?:\d\.\d{2,5}|\.\d{3,5}))(?:[eE]([+-]\d\d?)|(?<=[+-]\d\.\d{3})([+-]\d\d))")
 PERCENT = re.compile(rb"[+-]?\d+\.\d+%?")
@@ -46,7 +46,7 @@ class IL1700(WiredMeter):
         """A link that has stalled hands over old lines, so they must have come before any is believed."""
         self._wire.discard()
         try:
-            self._wire.read_through(LINE, LINE_SECONDS)
+            self._wire.read_through(LINE_END, LINE_SECONDS)
         except NoReply:
             raise NoReply(
                 "The IL1700 sends nothing. Check that it is on and set up for a printer, and check the cable."
@@ -56,8 +56,8 @@ class IL1700(WiredMeter):
     def _measure(self) -> Measurement:
         self._await_line()
         self._wire.discard()
-        self._wire.read_through(LINE, LINE_SECONDS)  # partial, or begun before the patch
-        first, second = (self._wire.read_through(LINE, LINE_SECONDS) for _ in range(2))
+        self._wire.read_through(LINE_END, LINE_SECONDS)  # partial, or begun before the patch
+        first, second = (self._wire.read_through(LINE_END, LINE_SECONDS) for _ in range(2))
         if len(first) != len(second):  # the width is unknown, so only a second line can show a lost digit
             raise nonsense("IL1700", first + second)
         return parse_line(second, self._options.unit)

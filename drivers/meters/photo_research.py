@@ -32,7 +32,7 @@ FAULTS = {
 }
 FIXED_EXPOSURES = (2000, 500, 100)  # ms, for light that is too unsteady for adaptive exposure
 
-LINE = re.compile(rb"\S[^\r\n]*[\r\n]")
+LINE_END = re.compile(rb"\S *[\r\n]")
 STATUS = re.compile(rb"\s*(-?\d{1,5})\s*(?:,|$)")
 NUMBER = rb" *([+-]?\d\.\d{3,4}[Ee][+-]\d{2,3})"
 TRISTIMULUS = re.compile(rb"\s*\d+, *(\d)," + b",".join([NUMBER] * 3) + rb"\s*")
@@ -128,7 +128,7 @@ class PhotoResearch(WiredMeter):
 
     def _ask(self, command: bytes, seconds: float = 5.0) -> bytes:
         self._send(command + self.command_end)
-        return self._wire.read_through(LINE, seconds)
+        return self._wire.read_through(LINE_END, seconds)
 
     def _set(self, command: bytes) -> None:
         code = status_of(reply := self._ask(command))
@@ -161,7 +161,7 @@ class PhotoResearch(WiredMeter):
             return found
         start, step, count = self._grid
         quality_of(self._ask(b"D5"))
-        lines = [self._wire.read_through(LINE, 5.0) for _ in range(self.head_lines - 1 + count)]
+        lines = [self._wire.read_through(LINE_END, 5.0) for _ in range(self.head_lines - 1 + count)]
         return replace(
             found,
             quality=found.quality if quality is Quality.OK else quality,

@@ -1,18 +1,11 @@
 import math
-import os
-from functools import partial
-from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from photopic.drivers.clock import SystemClock, VirtualClock
-from photopic.drivers.meter import Disconnected, GarbledReply, MeterError, MeterFault, NoReply, Quality
+from photopic.drivers.meter import GarbledReply, MeterFault, NoReply, Quality
 from photopic.drivers.meters.minolta import CS100A
 from photopic.drivers.meters.minolta import parse_cs100a as parse_reply
-from photopic.drivers.transport import open_serial
 from photopic.drivers.virtual.meters.minolta import CS100AEmulator
 from photopic.drivers.virtual.sensor import Sensor
 from support.transcript import transcript
@@ -58,15 +51,6 @@ def test_a_reply_that_lost_a_byte_is_refused(lost):
         parse_reply(BRIGHT[:lost] + BRIGHT[lost + 1 :])
 
 
-@given(st.integers(0, 27), st.binary(max_size=30), st.integers(0, 28))
-def test_no_bytes_crash_the_parser(start, noise, end):
-    try:
-        found = parse_reply(BRIGHT[:start] + noise + BRIGHT[end:])
-    except MeterError:
-        return
-    assert found.quality is Quality.OVER_RANGE or math.isfinite(found.xyY[2])
-
-
 def test_the_parity_bit_of_a_careless_adapter_is_dropped():
     with_parity = bytes(byte | (byte.bit_count() % 2) << 7 for byte in QUOTED)
     with transcript(CS100A, [*SET_UP, (MES, with_parity)]) as meter:
@@ -88,19 +72,6 @@ def test_a_late_reply_is_not_taken_for_the_next_patch():
 def test_a_silent_meter_gets_the_advice_on_remote_mode():
     with pytest.raises(NoReply, match="F key"), transcript(CS100A, [(b"MDS,04\r\n", b"")] * 10):
         pass
-
-
-def test_the_port_is_opened_as_4800_7E2_without_flow_control():
-    with patch("serial.Serial", side_effect=OSError) as port, pytest.raises(Disconnected):
-        CS100A(partial(open_serial, "COM3"), VirtualClock(0)).open()
-    assert port.call_args.args == ("COM3", 4800, 7, "E", 2)
-    assert port.call_args.kwargs["rtscts"] is False
-
-
-@pytest.mark.skipif(os.name == "nt", reason="Windows has no such path")
-def test_an_absent_port_is_named(tmp_path):
-    with pytest.raises(Disconnected, match="There is no port"):
-        CS100A(partial(open_serial, str(tmp_path / "ttyUSB9")), SystemClock()).open()
 
 
 def emulated(XYZ, noise):

@@ -1,0 +1,111 @@
+"""Every meter does the whole job on a virtual display."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import photopic as api
+from photopic.drivers.catalogue import DRIVERS
+from photopic.drivers.correction import corrected
+from photopic.drivers.meter import Measurement, Quality
+from photopic.drivers.virtual.display import load_display
+from photopic.measure.record.store import open_record
+from photopic.solvers.colorimetry import xyY_to_XYZ
+from support.commands import photopic, refused
+
+PLAN = 'preset = "quick"\nseed = 1\nout = "run.h5"\n[virtual]\ndisplay = "crt"'
+CCMX = """CCMX
+DESCRIPTOR "A test"
+INSTRUMENT "X-Rite i1 DisplayPro"
+DISPLAY "Lab CRT"
+COLOR_REP "XYZ"
+NUMBER_OF_FIELDS 3
+BEGIN_DATA_FORMAT
+XYZ_X XYZ_Y XYZ_Z
+END_DATA_FORMAT
+NUMBER_OF_SETS 3
+BEGIN_DATA
+1.02 0.03 -6.76865e-09
+-0.04 1.1 0.01
+0.0 0.02 0.9
+END_DATA
+"""
+MATRIX = np.array([[1.02, 0.03, -6.76865e-09], [-0.04, 1.1, 0.01], [0, 0.02, 0.9]])
+
+
+@pytest.fixture
+def plan():
+    Path("plan.toml").write_text(PLAN)
+    return "plan.toml"
+
+
+@pytest.mark.parametrize("name", [name for name in DRIVERS if name not in ("cs100a", "ls110")])
+def test_the_demos_table_makes_the_true_light_linear(name):
+    photopic(
+        "demo",
+        "--headless",
+        "--meter",
+        name,
+        "--display",
+        "crt",
+        "--preset",
+        "quick",
+        "--seed",
+        1,
+        "--out",
+        ".",
+    )
+    calibration, truth = api.load("demo.h5"), load_display("crt")
+    for channel in np.eye(3):
+        Y = truth.light(calibration.gamma_table(256) * channel)[:, 1]
+        assert np.abs((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, 256)).max() < 0.01
+    assert calibration.luminance([0, 1, 0]) == pytest.approx(truth.light([0, 1, 0])[1], rel=0.01)
+    record = open_record(Path("demo.h5"))
+    assert bool(record.searches) == DRIVERS[name].colour
+    points = {len(reading.spectrum.radiance) if reading.spectrum else 0 for reading in record.readings}
+    assert points == {{"pr650": 101, "pr655": 101, "pr670": 201}.get(name, 0)}
+
+
+@pytest.mark.parametrize("option", ["--targets", "--ccmx"])
+def test_a_luminance_meter_refuses_colour_before_the_first_patch(option):
+    Path("file").write_text(CCMX if option == "--ccmx" else "x,y,Y\n0.3,0.3,20\n")
+    said = refused("run", "--meter", "ls100", "--port", "absent", "--out", "run.h5", option, "file")
+    assert "luminance alone" in said
+    assert not Path("run.h5").exists()
+
+
+def test_a_correction_is_applied_and_the_raw_values_are_kept(plan):
+    Path("crt.ccmx").write_text(CCMX)
+    photopic("run", plan, "--ccmx", "crt.ccmx")
+    record = open_record(Path("run.h5"))
+    for reading in record.readings:
+        Y, x, y = map(float, reading.reply.split(b",")[1:])
+        assert reading.uncorrected == (x, y, Y)
+        np.testing.assert_allclose(xyY_to_XYZ(reading.xyY), MATRIX @ xyY_to_XYZ([x, y, Y]))
+    assert record.setup["meter"]["correction source"] == "crt.ccmx, for X-Rite i1 DisplayPro on Lab CRT"
+
+
+def test_a_reading_with_no_colour_is_corrected_as_grey_and_stays_flagged():
+    found = corrected(Measurement((np.nan, np.nan, 2.0), Quality.NO_CHROMA, b""), MATRIX)
+    assert found.quality is Quality.NO_CHROMA
+    np.testing.assert_allclose(
+        found.xyY, (np.nan, np.nan, 2 * (1.1 - 0.04 * 0.9505 + 0.01 * 1.089)), rtol=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CCMX.replace("CCMX", "CCSS"), "spectra"),
+        ("x,y,Y", "does not start with CCMX"),
+        (CCMX[:-20], "cut short"),
+        (CCMX.replace("1.1", "1,1"), "other than numbers"),
+        (CCMX.replace("0.0 0.02 0.9", "0 0 0"), "matrix"),
+        (CCMX.replace("XYZ_Z", "LAB_B"), "three rows"),
+    ],
+)
+def test_a_bad_correction_is_refused_before_the_first_patch(plan, text, cause):
+    Path("bad.ccmx").write_text(text)
+    assert cause in refused("run", plan, "--ccmx", "bad.ccmx")
+    assert not Path("run.h5").exists()
