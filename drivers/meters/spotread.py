@@ -82,7 +82,7 @@ class Spotread(WiredMeter):
     def _set_up(self) -> dict[str, str]:
         try:
             self._await_prompt()
-        except Disconnected as error:
+        except MeterError as error:
             raise Disconnected(
                 f"spotread finds no meter that it can use. Check that `spotread -e` reads yours. {error}"
             ) from None

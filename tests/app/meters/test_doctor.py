@@ -161,12 +161,13 @@ def test_a_bridge_is_read_through_its_pipes(meter, program, started, monkeypatch
     assert Path("started").read_text() == started
 
 
-def test_the_real_spotread_takes_our_options_and_says_that_it_has_no_meter(no_window):
-    need("spotread")
-    if os.path.isdir("/dev/bus/usb"):  # noqa: PTH112
-        pytest.skip("this computer has USB, and a meter on it must not be disturbed")
-    Path("plan.toml").write_text('[meter]\nname = "spotread"\nport = "99"\nrefresh = 60')
-    assert re.search(r"spotread finds no meter.*No instrument at port 99", doctor("plan.toml"))
+def test_a_spotread_with_no_meter_is_quoted(monkeypatch, tmp_path, no_window):
+    """The real program is not run: where there is no USB, it opens every device and may block on one."""
+    usage = "Diagnostic: Unknown, inappropriate or no instrument detected\nusage: spotread [-options] [logfile]"
+    monkeypatch.setenv("PATH", str(tmp_path))
+    Path("spotread").write_text(f"#!{sys.executable}\nraise SystemExit({usage!r})")
+    Path("spotread").chmod(0o755)
+    assert re.search(r"spotread finds no meter.*no instrument detected", doctor("--meter", "spotread"))
 
 
 def test_the_transcript_never_takes_a_records_place(record):

@@ -17,11 +17,11 @@ def test_the_field_leaves_the_measured_spot_alone_and_loses_no_early_key(open_de
     desktop = open_desktop("640x480x24", window_manager=True)
     with closing(PatchScreen(ScreenSettings())) as screen:
         screen.show_entry_field("Type <b>Y</b>, then Enter.")
-        desktop.xdotool("type", "7\n12")
+        desktop.xdotool("type", "7\r12")
         assert screen.typed.get(timeout=20) == "7"
         screen.show((200, 30, 90))
         screen.show_entry_field("Again.")
-        desktop.xdotool("type", ".5\n")
+        desktop.xdotool("type", ".5\r")
         assert screen.typed.get(timeout=20) == "12.5"
         assert (desktop.pixels()[:440] == (200, 30, 90)).all()
         assert 0 < desktop.pixels()[444:].mean() < 10
@@ -45,7 +45,7 @@ def test_each_reading_is_saved_as_it_is_typed_and_a_slip_is_taken_back(open_desk
     def type_in(text=None):
         await_prompt()
         before, drive = count(), desktop.pixels()[240, 320] / 255
-        desktop.xdotool("type", f"{text or round(light(drive)[1], 3)}\n")
+        desktop.xdotool("type", f"{text or round(light(drive)[1], 3)}\r")
         wait_until(lambda: count() > before)
         return tuple(drive)
 
