@@ -31,6 +31,7 @@ class Driver:
     title: str = ""
     link: str = "serial"
     unit_unseen: bool = False  # its readings are in a unit that only the user can tell
+    spectra: bool = False  # each reading's spectrum goes into the record
 
 
 def _serial_port(options: MeterOptions) -> OpenPort:
@@ -60,9 +61,9 @@ DRIVERS = {
     "brontes": Driver(Brontes, 0.3, title="Admesy Brontes", link="USB"),
     "brontes-ll": Driver(Brontes, 0.6, title="Admesy Brontes-LL", link="USB"),
     "colorcal": Driver(_wired(ColorCAL), 1.0, title="CRS ColorCAL MKII"),
-    "pr650": Driver(_wired(PR650), 4.5, title="Photo Research PR-650"),
-    "pr655": Driver(_wired(PR655), 2.5, title="Photo Research PR-655"),
-    "pr670": Driver(_wired(PR655), 2.5, title="Photo Research PR-670"),
+    "pr650": Driver(_wired(PR650), 4.5, title="Photo Research PR-650", spectra=True),
+    "pr655": Driver(_wired(PR655), 2.5, title="Photo Research PR-655", spectra=True),
+    "pr670": Driver(_wired(PR655), 2.5, title="Photo Research PR-670", spectra=True),
     "optical": Driver(_wired(OptiCAL), 0.5, colour=False, title="CRS OptiCAL"),
     "il1700": Driver(
         _wired(IL1700), 2.0, colour=False, title="International Light IL1700 (experimental)", unit_unseen=True

@@ -1,7 +1,6 @@
 """`meters`, `doctor` and `flicker`, on pseudo-terminals, real pipes and an emulated USB bus."""
 
 import errno
-import os
 import re
 import shlex
 import sys
@@ -21,7 +20,6 @@ from photopic.drivers.virtual.usb import EmulatedBus
 from support.bench_meter import bench_meter
 from support.commands import photopic, refused
 from support.emulated import Bench, on_terminal
-from support.machine import need
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these use pseudo-terminals and X11")
 
@@ -163,7 +161,7 @@ def test_a_bridge_is_read_through_its_pipes(meter, program, started, monkeypatch
 
 def test_a_spotread_with_no_meter_is_quoted(monkeypatch, tmp_path, no_window):
     """The real program is not run: where there is no USB, it opens every device and may block on one."""
-    usage = "Diagnostic: Unknown, inappropriate or no instrument detected\nusage: spotread [-options] [logfile]"
+    usage = "Diagnostic: Unknown, inappropriate or no instrument detected\nusage: spotread [-options]"
     monkeypatch.setenv("PATH", str(tmp_path))
     Path("spotread").write_text(f"#!{sys.executable}\nraise SystemExit({usage!r})")
     Path("spotread").chmod(0o755)
