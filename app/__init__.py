@@ -1,11 +1,19 @@
 """Display characterization for vision labs.
 
-The names in `__all__` are the whole public interface. Every submodule is private.
+The names in `__all__`, and those of `photopic.plugin`, are the whole public interface. The rest is private.
 """
 
-from photopic._api.calibration import Calibration, load
+from photopic._api.calibration import Calibration, OutOfGamutWarning, load
 from photopic.solvers.by_eye.gamma import gamma_from_matches
 from photopic.solvers.contrast.ambient import ambient_remap, ambient_remap_inverse
 from photopic.solvers.contrast.csf import csf
 
-__all__ = ["Calibration", "ambient_remap", "ambient_remap_inverse", "csf", "gamma_from_matches", "load"]
+__all__ = [
+    "Calibration",
+    "OutOfGamutWarning",
+    "ambient_remap",
+    "ambient_remap_inverse",
+    "csf",
+    "gamma_from_matches",
+    "load",
+]

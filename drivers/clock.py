@@ -13,6 +13,9 @@ class Clock(Protocol):
 
     def sleep(self, seconds: float) -> None: ...
 
+    def idle(self, seconds: float) -> None:
+        """Sleep in real time too, while waiting for a person."""
+
 
 class SystemClock:
     def now(self) -> float:
@@ -23,6 +26,8 @@ class SystemClock:
 
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
+
+    idle = sleep
 
 
 class VirtualClock:
@@ -43,3 +48,7 @@ class VirtualClock:
         self._elapsed += seconds
         if self._pace:
             time.sleep(seconds * self._pace)
+
+    def idle(self, seconds: float) -> None:
+        self._elapsed += seconds
+        time.sleep(seconds)

@@ -57,6 +57,8 @@ def main() -> None:
     # The run gets these signals too, and decides when the window goes.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     settings = ScreenSettings.model_validate_json(sys.argv[1])
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DisableHighDpiScaling)
     application = QApplication(["photopic"])

@@ -1,17 +1,40 @@
 """What follows from a record's readings. All of it can be redone without the hardware."""
 
+import math
+
 import numpy as np
 
+from photopic.drivers.meter import Quality
+from photopic.measure.drift import drift_warnings, references_up_to, steadied
 from photopic.measure.record.model import Record, as_samples
 from photopic.measure.vision_summary import vision_warnings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
 from photopic.solvers.gamut.quality import Gamut
-from photopic.solvers.samples import AXES
+from photopic.solvers.samples import AXES, Samples
 
-FITTED_STEPS = ("ramp", "mixed")
+FITTED_STEPS = ("ramp", "mixed")  # and the references among them
 POOR_LINEARITY = 1.0  # RMS, % of range
+
+
+def _with_luminance(record: Record, places: list[int]) -> list[int]:
+    return [place for place in places if math.isfinite(record.readings[place].luminance)]
+
+
+def _anchor(record: Record) -> int:
+    """The reading as of which a fit describes the display."""
+    return max(record.places(*FITTED_STEPS), default=0)
+
+
+def fitted_readings(record: Record) -> tuple[list[int], Samples]:
+    """The places of the readings that a fit uses, and their values freed of drift."""
+    anchor = _anchor(record)
+    references = [] if record.origin in ("imported", "by-eye") else references_up_to(record, anchor)
+    places = _with_luminance(record, sorted(record.places(*FITTED_STEPS) + references))
+    return places, steadied(record, places, anchor) if references else as_samples(
+        record.readings[i] for i in places
+    )
 
 
 def fit_record(record: Record, method: str | None = None, *, gamut: Gamut | bool = True) -> Characterisation:
@@ -19,7 +42,7 @@ def fit_record(record: Record, method: str | None = None, *, gamut: Gamut | bool
     # scipy is slow to load, and a stored fit needs none of it.
     from photopic.solvers.characterise import characterise
 
-    samples = as_samples(record.in_steps(*FITTED_STEPS))
+    _, samples = fitted_readings(record)
     return characterise(samples, method or record.plan.get("fit", "auto"), gamut)
 
 
@@ -47,7 +70,7 @@ def current_fit(record: Record, method: str | None = None, *, gamut: bool = True
 
 def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linearity]:
     """For each channel, and for "grey": all three together, each through its own table."""
-    samples = as_samples(record.in_steps("verify"))
+    samples = steadied(record, _with_luminance(record, record.places("verify")), _anchor(record))
     found = {}
     for name, axis in AXES.items():
         shown = samples.select(np.all((samples.drive > 0) == axis, axis=1))
@@ -58,7 +81,15 @@ def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linea
 
 def record_warnings(record: Record, fit: Characterisation | None) -> list[str]:
     """Everything that a user must know before trusting the numbers."""
-    warnings = [event.message for event in record.events if event.kind == "warning"]
+    warnings = list(dict.fromkeys(event.message for event in record.events if event.kind == "warning"))
+    warnings += drift_warnings(record)
+    if dark := sum(one.quality is Quality.UNDER_RANGE for one in record.in_steps(*FITTED_STEPS)):
+        warnings.append(
+            f"{dark} reading(s) were below the meter's range and count as 0, so the black level and the "
+            "contrast ratio are not known."
+        )
+    if lost := len(record.places("lost")):
+        warnings.append(f"{lost} reading(s) were damaged on the disk, and are left out. Check the disk.")
     if fit:
         warnings += fit.warnings
         if record.fit is None:

@@ -1,11 +1,13 @@
 """A plan: every setting of a run. Flags override the plan file, which overrides the preset."""
 
+import re
 import secrets
 import tomllib
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from photopic import data
 from photopic.measure.files import decode, read_bytes
@@ -16,6 +18,7 @@ from photopic.solvers.errors import InputError, likely_names, unknown_name
 Level = Annotated[float, Field(ge=0, le=1)]
 Settings = dict[str, Any]
 
+JUST_PASSED = timedelta(minutes=15)
 PATHS = (("out",), ("search", "targets"), ("meter", "ccmx"))  # in a plan file these are relative to the file
 
 
@@ -24,7 +27,13 @@ class ScreenSettings(Section):
     bits: Literal[8, 10] = 8
     area: float = Field(default=1.0, gt=0, le=1)
     surround: Level | Annotated[list[Level], Field(min_length=3, max_length=3)] = 0.0
-    settle: float = Field(default=0.5, ge=0, le=600)
+    settle: Annotated[float, Field(ge=0, le=600)] | Literal["auto"] = "auto"
+    rest: float = Field(default=0.0, ge=0, le=600)
+
+    @property
+    def usual_settle(self) -> float:
+        """Seconds, for use where the display's own time has not been measured."""
+        return 1.0 if self.settle == "auto" else self.settle
 
 
 class RampSettings(Section):
@@ -53,6 +62,11 @@ class VerifySettings(Section):
     contrast: bool = False
 
 
+class NotifySettings(Section):
+    urls: list[str] = Field(default_factory=list)
+    command: list[str] = Field(default_factory=list)
+
+
 class VirtualSettings(Section):
     display: str | None = None
     noise: float = Field(default=1.0, ge=0, le=1000)
@@ -64,6 +78,10 @@ class Plan(Section):
     notes: str = ""
     seed: int = Field(default_factory=lambda: secrets.randbelow(2**31), ge=0, lt=2**63)
     warmup: Annotated[float, Field(ge=0, le=1440)] | Literal["auto", "off"]
+    warmup_limit: float = Field(default=120.0, gt=0, le=1440)
+    delay: float = Field(default=0.0, ge=0, le=86400)
+    start: str | None = None
+    suspend_minutes: float = Field(default=30.0, ge=0, le=10080)
     fit: Literal["auto", "gog", "gogo", "spline"] = "auto"
     meter: MeterSettings = MeterSettings()
     screen: ScreenSettings = ScreenSettings()
@@ -72,6 +90,25 @@ class Plan(Section):
     search: SearchSettings = SearchSettings()
     verify: VerifySettings
     virtual: VirtualSettings = VirtualSettings()
+    notify: NotifySettings = Field(default=NotifySettings(), exclude=True, repr=False)  # it holds secrets
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _time_of_day(cls, value: object) -> object:
+        text = f"{value:%H:%M}" if isinstance(value, time) else value
+        if text is not None and not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d", str(text)):
+            raise ValueError("it should be a time of day, such as 22:30")
+        return text
+
+    def start_after(self, now: datetime) -> datetime | None:
+        """The next time that the clock shows `start`. One that has only just passed means now."""
+        if self.start is None:
+            return None
+        hour, minute = map(int, self.start.split(":"))
+        today = now.replace(hour=hour, minute=minute, second=0, microsecond=0)
+        days = (today + timedelta(days=day) for day in (-1, 0, 1))
+        start = next(day for day in days if day > now - JUST_PASSED)
+        return start if start > now else None
 
     @property
     def top(self) -> int:
@@ -118,7 +155,8 @@ def _explain(error: ValidationError) -> str:
         need = (
             f"be a section, [{key}]" if fault["type"] == "model_type" else fault["msg"].split(" should ")[-1]
         )
-        wrong.setdefault(f"The setting '{key}' is {fault['input']!r}, but should", []).append(need)
+        value = "wrong" if key.startswith("notify") else repr(fault["input"])  # it may be a secret
+        wrong.setdefault(f"The setting '{key}' is {value}, but should", []).append(need)
     return "\n".join(unknown + [f"{start} {', or '.join(needs)}." for start, needs in wrong.items()])
 
 

@@ -1,20 +1,27 @@
 """How long a plan is, and how far its run has got."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
+from photopic.drivers.catalogue import DRIVERS
+from photopic.measure.drift import reference_patches
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.contrast import planned_contrast_readings
+from photopic.measure.procedures.opening import SETTLING_READINGS
 from photopic.measure.procedures.patches import opening_patches, ramp_patches
 from photopic.measure.record.model import Record
+from photopic.measure.vigil import REFERENCE_READINGS
 from photopic.solvers.samples import AXES
 from photopic.solvers.search.methods import find_method
 
 STEP_NAMES = {
     "sight": "checking the meter",
     "warmup": "warming up",
+    "settle": "timing the display",
+    "probe": "checking the rig",
     "ramp": "measuring",
     "mixed": "measuring",
     "search": "searching for colours",
@@ -23,15 +30,32 @@ STEP_NAMES = {
 }
 
 
-def planned_readings(plan: Plan) -> dict[str, int]:
-    """The readings of each step, warm-up and targets aside."""
-    return {
+def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[str, int]:
+    """The readings of each step, warm-up, targets and retakes aside."""
+    steps = {
         "sight": len(opening_patches(plan.top)),
         "ramp": len(ramp_patches(plan)),
         "mixed": plan.mixed.colours,
         "verify": len(AXES) * plan.verify.levels,
         "contrast": planned_contrast_readings() if plan.verify.contrast else 0,
     }
+    if by_hand:
+        return steps
+    blocks = (steps["ramp"] + steps["mixed"], steps["verify"], steps["contrast"])
+    sets = 1 + sum(math.ceil(count / REFERENCE_READINGS) for count in blocks)
+    settling = SETTLING_READINGS if plan.screen.settle == "auto" else 0
+    return {**steps, "settle": settling, "reference": sets * len(reference_patches(plan.top))}
+
+
+def state_of(record: Record) -> str:
+    """The status, or for a run that is waiting, "paused" or "suspended"."""
+    kinds = (event.kind for event in reversed(record.events))
+    last = next((kind for kind in kinds if kind in ("pause", "suspend", "continue", "stop", "start")), "")
+    return (
+        {"pause": "paused", "suspend": "suspended"}.get(last, "running")
+        if record.status == "running"
+        else record.status
+    )
 
 
 def duration_text(seconds: float) -> str:
@@ -57,7 +81,9 @@ class ProgressCounter:
     """Looks at each reading once, so its cost does not grow with the record."""
 
     def __init__(self, plan: Plan) -> None:
-        self._planned = planned_readings(plan)
+        self._planned = planned_readings(
+            plan, by_hand=plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
+        )
         self._per_target = find_method(plan.search.method).usual
         self._taken: Counter[str] = Counter()
 
@@ -68,13 +94,14 @@ class ProgressCounter:
         done = len(record.readings) - self._taken["warmup"]
         if record.status == "complete":
             return Progress(done, done, "complete", None)
-        step = record.readings[-1].step if record.readings else "sight"
+        step = next((one.step for one in reversed(record.readings) if one.step != "reference"), "sight")
+        state = state_of(record)
         times = [reading.time for reading in record.readings[-20:]]
-        timed = record.status == "running" and step != "warmup" and len(times) > 1
+        timed = state == "running" and step != "warmup" and len(times) > 1
         seconds = left * float(np.median(np.diff(times))) if timed else None
         return Progress(
             done,
             done + left,
-            STEP_NAMES.get(step, step) if record.status == "running" else record.status,
+            STEP_NAMES.get(step, step) if state == "running" else state,
             seconds,
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from photopic.cli import running
+from photopic.cli import preflight, running
 from photopic.cli.rigs import meter_driver
 from photopic.cli.terminal import out
 from photopic.cli.virtual_rig import find_display
@@ -37,7 +37,7 @@ def run_demo(display: str, folder: Path | None, flags: Settings, *, headless: bo
     folder = folder or _free_folder()
     plan = make_plan(flags=merge({"out": str(folder / "demo.h5"), "virtual": {"display": display}}, flags))
     folder.mkdir(parents=True, exist_ok=True)
-    targets = running.check_settings(plan)
+    targets = preflight.check_settings(plan)
     if not targets and meter_driver(plan).colour:
         colours = np.round(XYZ_to_xyY(truth.light(list(COLOURS.values()))), 4)
         targets = [Target(name, as_triple(xyY)) for name, xyY in zip(COLOURS, colours, strict=True)]

@@ -17,3 +17,25 @@ Bits = Annotated[int | None, Option(help="Bits for each channel: 8 (the default)
 Warmup = Annotated[str | None, Option(metavar="auto|off|MINUTES", help="How long to warm up.")]
 NoWatch = Annotated[bool, Option("--no-watch", help="Open no live plots.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Settle = Annotated[
+    str | None, Option(metavar="auto|SECONDS", help="The wait between a patch and its reading.")
+]
+DryRun = Annotated[bool, Option("--dry-run", help="Check the settings and print the run's length.")]
+Notify = Annotated[
+    Path | None, Option(metavar="FILE", help="A plan, or any TOML file, whose [notify] section is used.")
+]
+
+
+def number_or_word(text: str | None) -> str | float | None:
+    """For a flag such as --warmup, which takes either."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+def notify_settings(file: Path | None) -> object:
+    """They hold secrets, so they are in no record and on no command line."""
+    from photopic.measure.plan import read_plan_file
+
+    return read_plan_file(file).get("notify") if file else None

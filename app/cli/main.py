@@ -1,6 +1,7 @@
 """The `photopic` command: turns each kind of failure into a message and an exit status."""
 
 import io
+import signal
 import sys
 
 from photopic.cli.commands import app
@@ -17,6 +18,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console may lack "²", or a name's letters
+    # So that the meter, the window and the video ramp are given back. A run in progress has its own handler.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="photopic")
     except RunStopped as stop:

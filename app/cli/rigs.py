@@ -10,9 +10,11 @@ import numpy as np
 
 from photopic.cli.attendant import Attendant
 from photopic.cli.attendant import attended as attended
+from photopic.cli.terminal import out
 from photopic.drivers.catalogue import Driver, find_driver, meter_names
 from photopic.drivers.clock import Clock, SystemClock
 from photopic.drivers.correction import CorrectedMeter
+from photopic.drivers.machine.holding import held_machine
 from photopic.drivers.meter import Meter, MeterOptions
 from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.rig import emulated_meter
@@ -79,12 +81,26 @@ def unit_to_check(plan: Plan) -> str | None:
 
 
 @contextmanager
+def _held(rig: Rig, screen: PatchScreen) -> Iterator[dict[str, Any]]:
+    """Yields what the record should note of the machine."""
+    try:
+        with held_machine(screen.about) as machine:
+            rig.ramp_changed, rig.news = machine.ramp_changed, machine.news
+            yield machine.about
+    finally:  # what no run has logged, such as a ramp that could not be restored
+        for kind, message in rig.news():
+            out.print(f"Warning: {message}" if kind == "warning" else message)
+
+
+@contextmanager
 def real_rig(plan: Plan) -> Iterator[OpenRig]:
     clock, attendant = SystemClock(), Attendant()
     with closing(real_meter(plan, clock, attendant)) as meter:
         about = meter.open()
         with closing(PatchScreen(plan.screen)) as screen:
-            rig = Rig(screen, meter, clock)
+            rig = Rig(screen, meter, clock, by_hand=meter_driver(plan).by_hand)
             attendant.screen, attendant.stop = screen, rig.stop
             attendant.aim(unit_to_check(plan))
-            yield OpenRig(rig, {"meter": about, "screen": screen.about}, screen.spare_screen)
+            with _held(rig, screen) as machine:
+                setup = {"meter": about, "screen": screen.about, "machine": machine}
+                yield OpenRig(rig, setup, screen.spare_screen)

@@ -79,7 +79,7 @@ def with_a_meter(path: Path, pedestal: float, flags: Settings) -> None:
             assert isinstance(screen, PatchScreen)
             writer.begin()
             record.status = status
-            scheduler = Scheduler(opened.rig, writer, plan.screen.settle, lambda _: None)
+            scheduler = Scheduler(opened.rig, writer, plan.screen.usual_settle, lambda _: None)
             found = scheduler.perform(
                 lambda: meter_room_light(
                     scheduler, white, record.relative, pedestal, lambda: _wait_for_lights(screen)

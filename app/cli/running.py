@@ -1,80 +1,44 @@
-"""Starting, resuming and ending a run."""
+"""Starting and resuming a run."""
 
 import shlex
 import signal
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
 from threading import Event
 
-from photopic.cli.rigs import OpenRig, attended, check_meter, meter_driver, real_rig
-from photopic.cli.summary import print_summary
-from photopic.cli.terminal import out, progress_bar
-from photopic.cli.virtual_rig import find_display, virtual_rig
-from photopic.formats.exporting import check_replaceable, write_export
-from photopic.formats.targets import read_targets
-from photopic.formats.writers.export import Export
-from photopic.formats.writers.spreadsheet import searches_csv
+from photopic.cli import by_eye
+from photopic.cli.finishing import finish
+from photopic.cli.preflight import check_addition
+from photopic.cli.rigs import OpenRig, attended, real_rig
+from photopic.cli.run_log import RunLog
+from photopic.cli.terminal import progress_bar
+from photopic.cli.virtual_rig import virtual_rig
+from photopic.drivers.meter import MeterError
+from photopic.drivers.screen import ScreenError
 from photopic.gui.launch import start_watcher
-from photopic.measure.analysis import current_fit, record_warnings
-from photopic.measure.files import write_atomically
+from photopic.measure.analysis import record_warnings
 from photopic.measure.job import run_job
 from photopic.measure.plan import Plan, Settings, make_plan, merge
-from photopic.measure.progress import duration_text, planned_readings
 from photopic.measure.record.model import Record
-from photopic.measure.record.store import RecordWriter, check_new, new_record, open_record
-from photopic.measure.scheduler import RunStopped
+from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
+from photopic.measure.scheduler import RunStopped, StoppedByUser
 from photopic.solvers.errors import InputError
-from photopic.solvers.search.methods import find_method
 from photopic.solvers.search.result import Target
 
 
-def _beside(record: Path) -> tuple[Path, Path]:
-    """Where a finished run puts its gamma table and its colours."""
-    return record.with_name(f"{record.stem}-gamma.mat"), record.with_name(f"{record.stem}-colours.csv")
-
-
-def check_settings(plan: Plan) -> list[Target]:
-    """Check all that can be checked without the hardware, and read the targets."""
-    find_method(plan.search.method)
-    check_meter(plan, needs_colour=bool(plan.search.targets))
-    if plan.virtual.display:
-        find_display(plan.virtual.display)
-    if plan.out:
-        check_new(Path(plan.out))
-        for path in _beside(Path(plan.out)):
-            check_replaceable(path)
-    return read_targets(Path(plan.search.targets)) if plan.search.targets else []
-
-
-def print_estimate(plan: Plan, targets: list[Target]) -> None:
-    each = plan.screen.settle + meter_driver(plan).seconds
-    count = sum(planned_readings(plan).values())
-    out.print(
-        f"{count} readings, about {duration_text(count * each)} at {each:.2g} s each ({plan.preset} preset)."
-    )
-    if targets:
-        more = len(targets) * find_method(plan.search.method).usual
-        out.print(
-            f"Targets: {len(targets)} in {targets[0].space}, which usually take {more} more, "
-            f"about {duration_text(more * each)}."
-        )
-    if plan.warmup == "auto":
-        out.print("Warm-up comes first, and lasts until the display is steady.")
-    elif plan.warmup != "off":
-        out.print(f"Warm-up comes first, and lasts {plan.warmup:g} min.")
-
-
 @contextmanager
-def _signals_set(stop: Event) -> Iterator[None]:
-    """Ctrl-C lets the reading in progress finish and be saved."""
-    earlier = {
+def signals_set(stop: Event) -> Iterator[None]:
+    """Ctrl-C lets the reading in progress finish and be saved. A terminal that goes away stops nothing."""
+    handlers = {
         number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)
     }
+    if hasattr(signal, "SIGHUP"):
+        handlers[signal.SIGHUP] = signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
         yield
     finally:
-        for number, handler in earlier.items():
+        for number, handler in handlers.items():
             signal.signal(number, handler)
 
 
@@ -82,9 +46,27 @@ def open_rig(plan: Plan, earlier: Record | None, pace: float = 0.0) -> AbstractC
     return virtual_rig(plan, earlier, pace) if plan.virtual.display else real_rig(plan)
 
 
-def _measure(plan: Plan, opened: OpenRig, writer: RecordWriter, watch: bool) -> None:
+@contextmanager
+def _logged(path: Path, plan: Plan) -> Iterator[RunLog]:
+    """Whoever asked is told of any end but one that a person ordered."""
+    with closing(RunLog(path, plan.notify)) as log:
+        try:
+            yield log
+        except StoppedByUser:
+            raise
+        except (RunStopped, InputError, MeterError, ScreenError) as error:
+            log.notify("failed", str(error))
+            raise
+        except Exception as error:
+            log.notify("failed", f"The run ended unexpectedly, with {type(error).__name__}.")
+            raise
+
+
+def _measure(
+    plan: Plan, opened: OpenRig, writer: RecordWriter, log: RunLog, watch: bool, accept: bool
+) -> None:
     with ExitStack() as stack:
-        stack.enter_context(_signals_set(opened.rig.stop))
+        stack.enter_context(signals_set(opened.rig.stop))
         writer.begin()
         if watch and opened.spare_screen is not None:
             watcher = start_watcher(writer.path, opened.spare_screen)
@@ -92,71 +74,94 @@ def _measure(plan: Plan, opened: OpenRig, writer: RecordWriter, watch: bool) -> 
                 stack.callback(watcher.wait)
                 stack.callback(watcher.kill)
         try:
-            run_job(plan, opened.rig, writer, stack.enter_context(progress_bar(plan, writer.record)))
+            advance = stack.enter_context(progress_bar(plan, writer.record))
+            run_job(plan, opened.rig, writer, advance, log.event, accept_change=accept)
         except RunStopped as stop:
-            raise RunStopped(
+            raise type(stop)(
                 f"{stop}\nThe {len(writer.record.readings)} readings so far are kept. "
                 f"Go on with: photopic resume {shlex.quote(writer.path.as_posix())}"
             ) from None
 
 
-def _finish(path: Path, record: Record) -> None:
-    out.print()
-    print_summary(path, record)
-    fit = current_fit(record)
-    table, colours = _beside(path)
-    usage = write_export("ptb", Export(path, record, fit, record_warnings(record, fit), table))
-    files = {path: "every reading, and the fits", table: "the gamma table"}
-    if record.searches:
-        write_atomically(colours, searches_csv(record))
-        files[colours] = "the code for each colour"
-    out.print("\nFiles written", style="bold")
-    for file, content in files.items():
-        out.print(f"  {file}: {content}")
-    out.print("\nIn Psychtoolbox", style="bold")
-    out.print("\n".join(f"  {line}" for line in usage))
+def _conclude(path: Path, record: Record, log: RunLog) -> None:
+    finish(path, record)
+    warnings = record_warnings(record, record.fit)
+    outcome = f"{len(record.readings)} readings, and {len(warnings)} warning(s)."
+    log.write("done", outcome, record.readings[-1].time)
+    log.notify("done", "\n".join([outcome, *warnings]))
+
+
+def _by_eye_instead(plan: Plan, reason: str) -> None:
+    if not by_eye.offer_by_eye(reason, Path(plan.out) if plan.out else None, plan.screen.number):
+        raise InputError(f"{reason}\nWith no meter, `photopic by-eye` calibrates gamma by eye.")
 
 
 def start(plan: Plan, targets: list[Target], *, watch: bool, pace: float = 0.0) -> None:
+    if not (plan.meter.name or plan.virtual.display):
+        _by_eye_instead(plan, "No meter is named. Choose one with --meter: `photopic meters` lists them.")
+        return
     if not plan.out:
         raise InputError("The record has no name. Give one with --out, such as --out run.h5.")
-    with open_rig(plan, None, pace) as opened:
-        record = new_record("virtual" if plan.virtual.display else "measured", plan.screen.bits, opened.setup)
-        record.plan, record.targets = plan.model_dump(), targets
-        with RecordWriter(Path(plan.out), record) as writer:
-            _measure(plan, opened, writer, watch)
-    _finish(writer.path, record)
-
-
-def extend(path: Path, flags: Settings, *, watch: bool, targets: Sequence[Target] = ()) -> None:
-    """Do what a record lacks under its own settings, changed by `flags`. It may have any origin."""
-    with RecordWriter(path) as writer:
-        record = writer.record
-        plan = make_plan(flags=merge(record.plan or {"screen": {"bits": record.bits}}, flags))
-        find_method(plan.search.method)
-        check_meter(plan, needs_colour=bool(targets))
-        if targets and record.fit:
-            record.fit.colour_model()
-        if targets and record.relative:
-            raise InputError(
-                f"{path} is in relative luminance, and a search needs cd/m². Use `photopic run`."
+    path = Path(plan.out)
+    with _logged(path, plan) as log:
+        with ExitStack() as stack:
+            try:
+                opened = stack.enter_context(open_rig(plan, None, pace))
+            except MeterError as error:
+                _by_eye_instead(plan, str(error))
+                return
+            record = new_record(
+                "virtual" if plan.virtual.display else "measured", plan.screen.bits, opened.setup
             )
-        with open_rig(plan, record) as opened:
-            record.plan = plan.model_dump()
-            record.targets += targets
-            _measure(plan, opened, writer, watch)
-    _finish(path, record)
+            record.plan, record.targets = plan.model_dump(), targets
+            _measure(plan, opened, stack.enter_context(RecordWriter(path, record)), log, watch, accept=False)
+        _conclude(path, record, log)
 
 
-def resume(path: Path, flags: Settings, *, watch: bool) -> None:
+def _check_same_meter(path: Path, record: Record, opened: OpenRig) -> None:
+    """Two meters or corrections can differ in colour, which the references do not judge."""
+    if record.origin not in ("measured", "virtual"):
+        return
+    was, now = record.setup.get("meter", {}), opened.setup["meter"]
+    if was.get("correction") != now.get("correction"):
+        raise InputError(
+            f"The meter's .ccmx correction is not the one with which {path} was measured. Put that file "
+            "back, or start a new run."
+        )
+    if record.fit is None and was.get("model", now["model"]) != now["model"]:
+        raise InputError(f"{path} was begun with a {was['model']}. Go on with that, or start a new run.")
+
+
+def extend(
+    path: Path, flags: Settings, *, watch: bool, targets: Sequence[Target] = (), accept_change: bool = False
+) -> None:
+    """Do what a record lacks under its own settings, changed by `flags`. It may have any origin."""
+    with ExitStack() as logging:
+        with RecordWriter(path) as writer:
+            record = writer.record
+            # A record may come from anyone, so it never names a command to run.
+            stored = {key: value for key, value in record.plan.items() if key != "notify"}
+            plan = make_plan(flags=merge(stored or {"screen": {"bits": record.bits}}, flags))
+            check_addition(path, record, plan, targets)
+            log = logging.enter_context(_logged(path, plan))
+            with open_rig(plan, record) as opened:
+                _check_same_meter(path, record, opened)
+                record.plan = plan.model_dump()
+                record.targets += targets
+                _measure(plan, opened, writer, log, watch, accept_change or record.status == "complete")
+        _conclude(path, record, log)
+
+
+def resume(path: Path, flags: Settings, *, watch: bool, accept_change: bool = False) -> None:
     record = open_record(path)
-    if record.origin == "by-eye" and not record.fit:
-        raise InputError(f"{path} is a calibration by eye. Go on with it by `photopic by-eye --out {path}`.")
-    if record.origin == "imported" and not record.plan:
+    if by_eye.unfinished(record):
+        by_eye.resume(path)
+    elif record.origin == "imported" and not record.plan:
         raise InputError(
             f"{path} was imported, so it has no run to go on with. Start one with `photopic run`."
         )
-    if record.status == "complete":
-        _finish(path, record)
+    elif record.status == "complete":
+        tidy(path)
+        finish(path, record)
     else:
-        extend(path, flags, watch=watch)
+        extend(path, flags, watch=watch, accept_change=accept_change)

@@ -2,6 +2,8 @@
 
 import json
 import math
+import shlex
+from collections import Counter
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -12,6 +14,9 @@ from rich.table import Table
 from photopic.cli.terminal import out, print_warnings
 from photopic.formats.writers.export import ORIGINS
 from photopic.measure.analysis import current_fit, record_warnings
+from photopic.measure.drift import drift_lines
+from photopic.measure.plan import check_plan
+from photopic.measure.progress import ProgressCounter, state_of
 from photopic.measure.record.model import Record
 from photopic.measure.vision_summary import vision_sections
 from photopic.solvers.characterisation import Characterisation
@@ -42,11 +47,13 @@ def as_json(record: Record) -> str:
     fit = _fit_so_far(record)
     summary = {
         "status": record.status,
+        "state": state_of(record),
         "origin": record.origin,
         "created": record.created,
         "bits": record.bits,
         "relative": record.relative,
         "readings": len(record.readings),
+        "set_aside": len(record.set_aside),
         "black": fit and float(fit.black[1]),
         "white": fit and fit.white,
         "fits": {name: {"method": ramp.method, "reason": ramp.reason} for name, ramp in fit.ramps.items()}
@@ -91,26 +98,53 @@ def _print_searches(record: Record) -> None:
     out.print(table, soft_wrap=False)
 
 
+def _print_state(path: Path, record: Record) -> None:
+    state, last = state_of(record), {event.kind: event.message for event in record.events}
+    if state == "running" and record.origin != "by-eye" and record.plan:
+        now = ProgressCounter(check_plan(record.plan)).update(record)
+        out.print(
+            ", ".join(filter(None, [f"Now {now.activity}", f"{now.done} of {now.total}", now.time_left]))
+        )
+    elif state == "suspended":
+        out.print(last["suspend"])
+    elif state == "interrupted":
+        stopped = record.events and record.events[-1].kind == "stop"
+        why = last["stop"] if stopped else "No run is using it."
+        out.print(f"{why}\nGo on with: photopic resume {shlex.quote(path.as_posix())}")
+
+
+def _steadiness(record: Record) -> list[str]:
+    lines = drift_lines(record)
+    kinds = Counter(event.kind for event in record.events)
+    if record.set_aside or kinds["fault"] or kinds["suspend"]:
+        lines.append(
+            f"{kinds['fault']} fault(s) and {kinds['suspend']} suspension(s) were met. "
+            f"{len(record.set_aside)} reading(s) are set aside, and no result uses them."
+        )
+    return lines
+
+
 def print_summary(path: Path, record: Record) -> None:
     fit = _fit_so_far(record)
     out.print(
-        f"{path}: {record.status}, {len(record.readings)} readings ({ORIGINS[record.origin]})", style="bold"
+        f"{path}: {state_of(record)}, {len(record.readings)} readings ({ORIGINS[record.origin]})",
+        style="bold",
     )
     if source := record.setup.get("source"):
         out.print(f"From {source['name']}, read as {source['kind']}. Meter: {record.setup['meter']['model']}")
         for note in (event.message for event in record.events if event.kind == "note"):
             out.print(note)
-    if record.status == "interrupted" and record.events and record.events[-1].kind == "stop":
-        out.print(record.events[-1].message)
+    _print_state(path, record)
     if fit:
         _print_fit(fit, record.relative)
     if record.linearity:
         _print_linearity(record)
     if record.searches:
         _print_searches(record)
-    for heading, lines in vision_sections(record, fit).items():
-        out.print(f"\n{heading}", style="bold")
-        out.print("\n".join(f"  {line}" for line in lines))
+    for heading, lines in {"Steadiness": _steadiness(record), **vision_sections(record, fit)}.items():
+        if lines:
+            out.print(f"\n{heading}", style="bold")
+            out.print("\n".join(f"  {line}" for line in lines))
     if warnings := _warnings(record, fit):
         out.print()
         print_warnings(warnings)

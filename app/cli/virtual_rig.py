@@ -1,18 +1,19 @@
 """A virtual display, an emulated meter and a virtual clock."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from photopic.cli.rigs import OpenRig, virtual_meter
+from photopic.cli.rigs import OpenRig, meter_driver, virtual_meter
 from photopic.drivers.clock import VirtualClock
 from photopic.drivers.virtual.display import Display, display_names, load_display
+from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.measured_display import MeasuredDisplay
-from photopic.drivers.virtual.screen import VirtualScreen
+from photopic.drivers.virtual.screen import Conditions, VirtualScreen
 from photopic.formats.importing import recognise
 from photopic.gui.launch import has_display
 from photopic.measure.analysis import FITTED_STEPS
@@ -45,14 +46,23 @@ def find_display(name: str) -> Display:
 
 
 @contextmanager
-def virtual_rig(plan: Plan, earlier: Record | None = None, pace: float = 0.0) -> Iterator[OpenRig]:
+def virtual_rig(
+    plan: Plan,
+    earlier: Record | None = None,
+    pace: float = 0.0,
+    conditions: Conditions | None = None,
+    faults: Sequence[Fault] = (),
+) -> Iterator[OpenRig]:
     assert plan.virtual.display
     readings = earlier.readings if earlier else []
     clock = VirtualClock(max([time.time(), *(reading.time for reading in readings[-1:])]), pace)
-    screen = VirtualScreen(find_display(plan.virtual.display), plan.screen.bits)
+    screen = VirtualScreen(
+        find_display(plan.virtual.display), plan.screen.bits, clock, conditions or Conditions()
+    )
     rng = np.random.default_rng([plan.seed, 3, len(readings)])
-    with closing(virtual_meter(plan, screen.light, clock, rng)) as meter:
+    with closing(virtual_meter(plan, screen.light, clock, rng, faults)) as meter:
         about = meter.open()
         about["model"] = f"emulated {about['model']}"
         setup = {"meter": about, "screen": {"name": f"virtual {Path(plan.virtual.display).name}"}}
-        yield OpenRig(Rig(screen, meter, clock), setup, 0 if has_display() else None)
+        rig = Rig(screen, meter, clock, by_hand=meter_driver(plan).by_hand)
+        yield OpenRig(rig, setup, 0 if has_display() else None)

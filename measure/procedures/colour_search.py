@@ -1,17 +1,18 @@
 """The procedure that finds a code for each target."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Reading, Record
-from photopic.measure.record.store import RecordWriter
 from photopic.measure.scheduler import Scheduler
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.colorimetry import XYZ_to_xyY, xyY_to_XYZ
 from photopic.solvers.search.methods import find_method, run_search
-from photopic.solvers.search.result import Target
+from photopic.solvers.search.result import SearchResult, Target
 from photopic.solvers.search.spaces import NEED_SPECTRA, cone_matrix, target_xyY
 from photopic.solvers.search.task import Observation, SearchTask
 
@@ -36,8 +37,9 @@ def wanted_colours(
     return wanted, XYZ_to_xyY(background) if contrasts else None
 
 
-def search_targets(scheduler: Scheduler, writer: RecordWriter, plan: Plan, fit: Characterisation) -> None:
-    record, settings, first = writer.record, plan.search, len(writer.record.searches)
+def search_targets(scheduler: Scheduler, plan: Plan, fit: Characterisation) -> Iterator[SearchResult]:
+    """For the targets that have no result yet."""
+    record, settings, first = scheduler.record, plan.search, len(scheduler.record.searches)
     if first == len(record.targets):
         return
     wanted, background = wanted_colours(record.targets[first:], record, plan, fit)
@@ -67,5 +69,5 @@ def search_targets(scheduler: Scheduler, writer: RecordWriter, plan: Plan, fit: 
                 read=read,
                 earlier=earlier,
             )
-            writer.add(run_search(task, settings.method, record.targets[place].name))
+            yield run_search(task, settings.method, record.targets[place].name)
             earlier += task.path

@@ -1,13 +1,20 @@
-"""What comes before the measurements proper: seeing that the meter sees, and warming up."""
+"""What comes before the measurements proper: seeing that the meter sees, warming up, and settling."""
 
-from photopic.measure.procedures.patches import along, opening_patches
+import numpy as np
+
+from photopic.measure.drift import reference_patches
+from photopic.measure.procedures.patches import opening_patches
 from photopic.measure.scheduler import Measure, RunStopped, Scheduler
+from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.samples import CHANNELS
 
 WARMUP_INTERVAL = 30.0  # seconds between looks
-WARMUP_WINDOW = 6  # looks that must agree
-WARMUP_TOLERANCE = 0.004
-WARMUP_LIMIT = 120.0  # minutes
+STEADY = 0.0003  # the change a minute: over a `standard` run, mid-grey then moves under 0.1 % of the range
+SHORTEST_WINDOW, LONGEST_WINDOW = 4.0, 15.0  # minutes over which that is judged
+
+WAITS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)  # seconds
+SETTLED = 0.004  # of the steady reading
+SETTLING_READINGS = 6  # for a quick display
 
 
 def check_sight(measure: Measure, top: int) -> None:
@@ -29,21 +36,66 @@ def check_sight(measure: Measure, top: int) -> None:
             )
 
 
-def warm_up(scheduler: Scheduler, top: int, setting: float | str) -> None:
-    """Wait for some minutes, or ("auto") until white and mid-grey both hold still."""
-    if setting == "off":
-        return
-    start = scheduler.clock.ticks()
-    limit = 60 * (WARMUP_LIMIT if isinstance(setting, str) else setting)
+def is_steady(minutes: Floats, looks: Floats) -> bool:
+    """Whether every column of `looks` has a flat trend lately. The median slope ignores a bad reading."""
+    if minutes[-1] < SHORTEST_WINDOW:
+        return False
+    recent = minutes >= minutes[-1] - np.clip(minutes[-1] / 2, SHORTEST_WINDOW + 1, LONGEST_WINDOW)
+    first, second = (np.flatnonzero(recent)[index] for index in np.triu_indices(int(recent.sum()), 1))
+    if len(first) < 3:
+        return False
+    slopes = np.median((looks[second] - looks[first]) / (minutes[second] - minutes[first])[:, None], axis=0)
+    return bool(np.all(np.abs(slopes) < STEADY * np.median(looks[recent], axis=0)))
+
+
+def warm_up(scheduler: Scheduler, minutes: float, *, until_steady: bool) -> None:
+    """Watch white and mid-grey for some minutes, or until both hold still if that is sooner."""
+    patches, start = list(reference_patches(scheduler.record.top).values())[:2], scheduler.clock.ticks()
+    times: list[float] = []
     looks: list[list[float]] = []
-    while (left := start + limit - scheduler.clock.ticks()) > 1e-3:
-        looks.append([scheduler.measure(along("grey", level), "warmup").xyY[2] for level in (top, top // 2)])
-        recent = zip(*looks[-WARMUP_WINDOW:], strict=True)
-        steady = all(max(values) - min(values) <= WARMUP_TOLERANCE * max(values) for values in recent)
-        if setting == "auto" and len(looks) >= WARMUP_WINDOW and steady:
-            return
-        scheduler.wait(min(WARMUP_INTERVAL, left))
-    if setting == "auto":
-        scheduler.log(
-            "warning", f"The display was still drifting after {WARMUP_LIMIT:.0f} minutes of warm-up."
-        )
+    while True:
+        looks.append([scheduler.measure(code, "warmup").xyY[2] for code in patches])
+        times.append((scheduler.clock.ticks() - start) / 60)
+        steady = is_steady(np.array(times), np.array(looks))
+        if times[-1] >= minutes or (steady and until_steady):
+            break
+        scheduler.hold(patches[1], min(WARMUP_INTERVAL, 60 * (minutes - times[-1])))
+    white, grey = (100 * (np.array(looks[-1]) / np.maximum(looks[0], 1e-6) - 1)).tolist()
+    found = {"minutes": times[-1], "steady": steady, "white": white, "grey": grey}
+    scheduler.record.results.setdefault("warmup", found)
+    if until_steady and not steady:
+        scheduler.log("warning", f"The display was still drifting after {minutes:g} minutes of warm-up.")
+
+
+def _settling_wait(scheduler: Scheduler, start: Code, end: Code) -> float:
+    """The shortest of `WAITS` after which a change of patch reads as it does much later."""
+
+    def after(wait: float) -> float:
+        scheduler.hold(start, 1 + wait)
+        scheduler.settle = wait
+        return scheduler.measure(end, "settle").xyY[2]
+
+    def steady(wait: float) -> tuple[float, float]:
+        """Two readings show the meter's noise too."""
+        first = after(wait)
+        scheduler.settle = 0.0
+        second = scheduler.measure(end, "settle").xyY[2]
+        return (first + second) / 2, max(SETTLED * second, 2 * abs(first - second))
+
+    Y, slack = steady(3.0)
+    for wait in WAITS:
+        if wait == 1.0:  # so slow a display had not settled for those either
+            Y, slack = steady(4 * WAITS[-1])
+        if abs(after(wait) - Y) <= slack:
+            return wait
+    scheduler.log(
+        "warning",
+        f"The display had not settled {WAITS[-1]:g} s after a change. Turn off any dynamic contrast.",
+    )
+    return WAITS[-1]
+
+
+def measure_settling(scheduler: Scheduler) -> float:
+    """Seconds to wait for each patch: twice the longer of a fall and a rise, as others may be slower."""
+    white, grey, black = reference_patches(scheduler.record.top).values()
+    return 2 * max(_settling_wait(scheduler, white, grey), _settling_wait(scheduler, black, white))

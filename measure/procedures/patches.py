@@ -3,11 +3,10 @@
 import numpy as np
 
 from photopic.measure.plan import Plan
+from photopic.measure.scheduler import BLACK
 from photopic.solvers.arrays import Code, Floats, Ints, as_code
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.samples import AXES
-
-BLACK: Code = (0, 0, 0)
 
 
 def along(axis: str, level: int) -> Code:
@@ -27,14 +26,16 @@ def ramp_levels(count: int | str, top: int) -> Ints:
 
 
 def ramp_patches(plan: Plan) -> list[Code]:
-    """Black and full drive get more repeats, since an error in either tilts the whole table."""
+    """An error at either end tilts a whole table, so the primaries recur, as white and black do anyway."""
     settings = plan.ramps
     ends = max(settings.end_repeats, settings.repeats)
-    patches = [BLACK] * max(ends // 2, settings.repeats)
+    patches = [BLACK] * settings.repeats
     for axis in AXES:
         count = settings.grey_levels if axis == "grey" else settings.levels
         for level in ramp_levels(count, plan.top)[1:]:
-            patches += [along(axis, level)] * (ends if level == plan.top else settings.repeats)
+            patches += [along(axis, level)] * (
+                ends if level == plan.top and axis != "grey" else settings.repeats
+            )
     return patches
 
 

@@ -82,8 +82,8 @@ def _column(values: Sequence[Any], kind: type, width: int) -> np.ndarray:
     return text.astype(h5py.string_dtype("utf-8", text.itemsize))
 
 
-def _values(dataset: h5py.Dataset, kind: type, width: int) -> list[Any]:
-    values = dataset[()].tolist()
+def _values(dataset: h5py.Dataset, kind: type, width: int, start: int) -> list[Any]:
+    values = dataset[start:].tolist()
     if kind in (float, int):
         return list(map(tuple, values)) if width > 1 else values
     if kind is bytes:
@@ -106,10 +106,11 @@ def _write_spectra(file: h5py.File, readings: list[Reading]) -> None:
     _put(group, "radiance", radiance, "W/(sr m^2 nm)")
 
 
-def _read_spectra(group: h5py.Group, readings: list[Reading]) -> None:
-    columns = (group[name][()].tolist() for name in ("reading", "grid", "radiance"))
-    for place, (start, step, count), row in zip(*columns, strict=True):
-        readings[place] = replace(readings[place], spectrum=Spectrum(start, step, tuple(row[: int(count)])))
+def _read_spectra(group: h5py.Group, readings: list[Reading], start: int) -> None:
+    first = np.searchsorted(group["reading"][()], start)
+    columns = (group[name][first:].tolist() for name in ("reading", "grid", "radiance"))
+    for place, (lowest, step, count), row in zip(*columns, strict=True):
+        readings[place] = replace(readings[place], spectrum=Spectrum(lowest, step, tuple(row[: int(count)])))
 
 
 def _write_gamut(group: h5py.Group, gamut: Gamut) -> None:
@@ -181,7 +182,7 @@ def write_record(path: Path, record: Record) -> None:
     write_atomically(path, image.getvalue())
 
 
-def _read(file: h5py.File, path: Path) -> Record:
+def _read(file: h5py.File, path: Path, known: Record | None) -> Record:
     about = file.attrs
     if about.get("format") != FORMAT:
         raise InputError(f"{path} is an HDF5 file, but not a Photopic record.")
@@ -192,11 +193,15 @@ def _read(file: h5py.File, path: Path) -> Record:
     )
     for name in DOCUMENTS:
         setattr(record, name, json.loads(file[name][()]))
+    had = known if known and known.created == record.created else replace(record, readings=[])
     for name, (entry_type, columns) in TABLES.items():
-        lists = [_values(file[name][column], kind, width) for column, (kind, width, _) in columns.items()]
-        setattr(record, name, [entry_type(*row) for row in zip(*lists, strict=True)])
+        earlier = getattr(had, name)
+        lists = [
+            _values(file[name][key], kind, width, len(earlier)) for key, (kind, width, _) in columns.items()
+        ]
+        setattr(record, name, earlier + [entry_type(*row) for row in zip(*lists, strict=True)])
     if "spectra" in file:
-        _read_spectra(file["spectra"], record.readings)
+        _read_spectra(file["spectra"], record.readings, len(had.readings))
     if "fit" in file:
         record.fit = _read_fit(file["fit"])
     for name, group in file["linearity"].items():
@@ -204,8 +209,11 @@ def _read(file: h5py.File, path: Path) -> Record:
     return record
 
 
-def read_record(path: Path) -> Record:
-    """Read from a copy in memory: on Windows an open file would keep a run from replacing it."""
+def read_record(path: Path, known: Record | None = None) -> Record:
+    """A record's lists only grow, so what is `known` from an earlier look is not read again.
+
+    It is read from a copy in memory: on Windows an open file would keep a run from replacing it.
+    """
     content = read_bytes(path, LARGEST)
     if not content.startswith(SIGNATURE):
         raise InputError(
@@ -213,7 +221,7 @@ def read_record(path: Path) -> Record:
         )
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
-            return _read(file, path)
+            return _read(file, path, known)
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, IndexError) as error:

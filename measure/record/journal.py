@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from photopic.drivers.meter import Quality
+from photopic.drivers.meter import NO_VALUE, Quality
 from photopic.measure.files import sync_folder
 from photopic.measure.record.model import Answer, Event, Mark, Reading, Record
 from photopic.solvers.search.result import SearchResult
@@ -26,6 +26,7 @@ LISTS: dict[str, type[Entry]] = {
     "marks": Mark,
     "answers": Answer,
 }
+LOST = Reading((0.0, 0.0, 0.0), NO_VALUE, step="lost")
 
 
 def journal_path(record: Path) -> Path:
@@ -63,7 +64,10 @@ def apply(record: Record, content: bytes) -> int:
         if checksum == b"%08x" % zlib.crc32(body) and body:
             name, place, fields = json.loads(body)
             entries = getattr(record, name)
-            if place >= len(entries):
+            if name == "readings":  # marks count readings, so those of damaged lines keep their places
+                entries += [LOST] * (place - len(entries))
+            # A search whose line was damaged is made again from its readings, and so are those after it.
+            if place == len(entries) or (place > len(entries) and name != "searches"):
                 entries.append(_decode(name, fields))
     return whole
 
@@ -73,13 +77,21 @@ class Journal:
 
     def __init__(self, record: Path) -> None:
         self._file = journal_path(record).open("wb", buffering=0)
+        self._torn = False
         sync_folder(record.parent)
 
     def append(self, entry: Entry, place: int) -> None:
-        line = encode(entry, place)
+        line = b"\n" * self._torn + encode(entry, place)
+        self._torn = True
         while line:  # a nearly full disk takes a part, and raises on the rest
             line = line[self._file.write(line) :]
+        self._torn = False
         os.fsync(self._file.fileno())
+
+    def clear(self) -> None:
+        """Once a checkpoint holds it all."""
+        self._file.seek(0)
+        self._file.truncate()
 
     def close(self) -> None:
         self._file.close()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,16 @@ class Reading:
     uncorrected: Triple = NO_VALUE  # the meter's own xyY, where a correction was applied
     spectrum: Spectrum | None = None
 
+    @property
+    def luminance(self) -> float:
+        """What was too dark for the meter counts as no light."""
+        return 0.0 if self.quality is Quality.UNDER_RANGE else self.xyY[2]
+
+    @property
+    def usable(self) -> "Reading":
+        """As procedures and fits take it."""
+        return replace(self, xyY=(math.nan, math.nan, 0.0)) if self.quality is Quality.UNDER_RANGE else self
+
     def code(self, top: int) -> Code:
         return as_code(np.multiply(self.drive, top))
 
@@ -38,7 +48,7 @@ class Reading:
 @dataclass(frozen=True)
 class Event:
     time: float
-    kind: str  # note, warning or stop
+    kind: str  # start, note, warning, fault, pause, suspend, continue or stop
     message: str
 
 
@@ -100,6 +110,6 @@ class Record:
 
 def as_samples(readings: Iterable[Reading]) -> Samples:
     """The readings that have a luminance."""
-    usable = [reading for reading in readings if math.isfinite(reading.xyY[2])]
+    usable = [reading.usable for reading in readings if math.isfinite(reading.luminance)]
     drive = np.array([reading.drive for reading in usable], dtype=float).reshape(-1, 3)
     return Samples(drive, xyY_to_XYZ(np.array([reading.xyY for reading in usable]).reshape(-1, 3)))

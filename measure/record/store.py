@@ -2,16 +2,16 @@
 
 import platform
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from filelock import BaseFileLock, FileLock, Timeout
-
 from photopic.measure.files import check_writable
 from photopic.measure.record import journal
+from photopic.measure.record.control import Claim, is_live
 from photopic.measure.record.hdf5 import SIGNATURE, read_record, write_record
 from photopic.measure.record.journal import Entry, Journal, journal_path
 from photopic.measure.record.model import Record
@@ -43,60 +43,45 @@ def is_record(path: Path) -> bool:
         return path.suffix == ".journal" or file.read(len(SIGNATURE)) == SIGNATURE
 
 
-def _lock(path: Path) -> BaseFileLock:
-    return FileLock(path.with_name(path.name + ".lock"), thread_local=False)
-
-
-def is_live(path: Path) -> bool:
-    """Whether a run holds the record now. The system frees a dead run's lock."""
-    lock = _lock(path)
-    if not Path(lock.lock_file).exists():
-        return False
-    try:
-        with lock.acquire(timeout=0):
-            return False
-    except Timeout:
-        return True
-    except OSError:
-        return False
-
-
-def _read_journal(path: Path, start: int = 0) -> bytes:
+def _read_journal(path: Path, start: int = 0, head: bytes = b"") -> tuple[int, bytes]:
+    """From `start`, or from 0 if the journal no longer begins with `head`. Returns which, and the bytes."""
     try:
         with journal_path(path).open("rb") as file:
+            start = start if file.read(len(head)) == head else 0
             file.seek(start)
-            return file.read()
+            return start, file.read()
     except FileNotFoundError:
-        return b""
+        return 0, b""
 
 
 class RecordReader:
-    """Follows a record, finished or not, without disturbing its run."""
+    """Follows a record, finished or not, without disturbing its run. It reads each entry only once."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._load()
+        self._seen: object = None
+        self._known: Record | None = None
+        self._offset, self._head, self._status = 0, b"", ""
+        self.record = self.refresh()
 
-    def _stamp(self) -> tuple[int, int] | None:
+    def _stamp(self) -> object:
         with suppress(OSError):
             found = self.path.stat()
-            return found.st_mtime_ns, found.st_size
-        return None
-
-    def _load(self) -> None:
-        # In this order a run that ends meanwhile is seen whole: it checkpoints, then removes the journal.
-        live, self._seen = is_live(self.path), self._stamp()
-        content = _read_journal(self.path)
-        self.record = read_record(self.path)
-        self._offset = journal.apply(self.record, content)
-        if self.record.status == "running" and not live:
-            self.record.status = "interrupted"
+            return found.st_mtime_ns, found.st_size, found.st_ino
+        return object()
 
     def refresh(self) -> Record:
-        if self._stamp() != self._seen or (self.record.status == "running" and not is_live(self.path)):
-            self._load()
-        else:
-            self._offset += journal.apply(self.record, _read_journal(self.path, self._offset))
+        # In this order nothing is missed: a run checkpoints, then empties the journal, and lets go last.
+        live = is_live(self.path)
+        start, content = _read_journal(self.path, self._offset, self._head)
+        if (stamp := self._stamp()) != self._seen or not self._known:
+            self._known = read_record(self.path, self._known)
+            self._seen, self._status = stamp, self._known.status
+        self.record = self._known
+        self._offset = start + journal.apply(self.record, content)
+        if not start:
+            self._head = content[: min(self._offset, 64)]
+        self.record.status = "interrupted" if self._status == "running" and not live else self._status
         return self.record
 
 
@@ -111,20 +96,16 @@ class RecordWriter:
         """Start `new` at `path`, or take up the record that is there."""
         self.path = path
         check_writable(path)
-        self._lock = _lock(path)
-        try:
-            self._lock.acquire(timeout=1)  # a reader holds it for an instant, to see whether it is free
-        except Timeout:
-            raise InputError(f"Another run is using {path}. Wait for it, or stop it first.") from None
+        self._claim = Claim(path)
         try:
             if new:
                 check_new(path)
             self.record = new or open_record(path)
         except BaseException:
-            self._unlock()
+            self._claim.release()
             raise
         self._journal: Journal | None = None
-        self._saved = 0
+        self._saved, self._complete = 0, False
 
     def __enter__(self) -> Self:
         return self
@@ -134,17 +115,16 @@ class RecordWriter:
         try:
             if self._journal:
                 self._journal.close()
-                if self.record.status == "running":
-                    self.record.status = "interrupted"
-                self.checkpoint()
+                if not self._complete:
+                    if self.record.status == "running":
+                        self.record.status = "interrupted"
+                    write_record(self.path, self.record)
                 journal_path(self.path).unlink()
+        except OSError:
+            if error is None:  # or else that is the better news
+                raise
         finally:
-            self._unlock()
-
-    def _unlock(self) -> None:
-        self._lock.release()
-        with suppress(OSError):
-            Path(self._lock.lock_file).unlink()
+            self._claim.release()
 
     def begin(self) -> None:
         """Until this is called, nothing on disk is changed."""
@@ -155,15 +135,30 @@ class RecordWriter:
     def checkpoint(self) -> None:
         write_record(self.path, self.record)
         self._saved = len(self.record.readings)
+        if self._journal:
+            self._journal.clear()
+
+    def complete(self) -> None:
+        """The last thing that a run does."""
+        write_record(self.path, replace(self.record, status="complete"))
+        self.record.status, self._complete = "complete", True
 
     def add(self, entry: Entry) -> None:
         assert self._journal, "begin() comes first"
         entries = getattr(self.record, journal.list_name(entry))
+        self._journal.append(entry, len(entries))
         entries.append(entry)
-        self._journal.append(entry, len(entries) - 1)
         # A checkpoint rewrites the file, so they grow rarer as it grows, and the cost per reading stays flat.
         if len(self.record.readings) >= self._saved + max(FEWEST_BETWEEN_CHECKPOINTS, self._saved // 4):
             self.checkpoint()
+
+
+def tidy(path: Path) -> None:
+    """Remove what a run leaves if it is killed just after its last checkpoint."""
+    with RecordWriter(path) as writer:
+        if writer.record.status == "complete":
+            writer.checkpoint()
+            journal_path(path).unlink(missing_ok=True)
 
 
 def save_new(path: Path, record: Record) -> None:

@@ -25,6 +25,17 @@ class Ramp:
     def levels(self) -> Floats:
         return np.unique(self.drive)
 
+    def condensed(self, most: int = 8) -> "Ramp":
+        """With at most `most` readings of each level, which are means if it had more."""
+        order = np.argsort(self.drive, kind="stable")
+        _, first, level_of = np.unique(self.drive[order], return_index=True, return_inverse=True)
+        _, member, group = np.unique(
+            most * level_of + (np.arange(len(order)) - first[level_of]) % most,
+            return_index=True,
+            return_inverse=True,
+        )
+        return Ramp(self.drive[order][member], np.bincount(group, self.light[order]) / np.bincount(group))
+
     def medians(self) -> Floats:
         """The median reading at each of `levels`."""
         order = np.lexsort((self.light, self.drive))

@@ -50,7 +50,7 @@ def describe_faults(name: str, ramp: Ramp, curve: Curve, residual: float, outlie
     if fall > max(0.02, 6 * residual / curve.span):
         faults.append(f"is not monotonic: it falls by {100 * fall:.2g} % of its range as the drive rises")
     if len(outliers.drive):
-        size = 100 * rms(outliers.light - curve(outliers.drive)) / curve.span
+        size = 100 * rms(outliers.light - np.interp(outliers.drive, ramp.levels, ramp.medians())) / curve.span
         where = ", ".join(f"{level:.2f}" for level in outliers.levels[:5])
         faults.append(
             f"has {len(outliers.drive)} stray reading(s), about {size:.2g} % of its range off the curve "

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from photopic.solvers.arrays import Floats, rms
+from photopic.solvers.arrays import Floats, Mask, rms
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.gamma.curve import GRID, Curve, Ramp, RampFit
 from photopic.solvers.gamma.faults import THIN, clipping_start, describe_faults
@@ -80,17 +80,25 @@ def _check(name: str, ramp: Ramp) -> None:
         raise InputError(f"The {name} ramp does not rise above black. Check the meter's aim and the cable.")
 
 
+def _flat_top(ramp: Ramp) -> Mask:
+    """No smooth curve follows the corner of a clipped ramp, so its top is fitted apart."""
+    corner = clipping_start(ramp)
+    return ramp.drive >= (np.inf if corner is None else corner)
+
+
+def stray_readings(ramp: Ramp) -> Mask:
+    stray = ~_flat_top(ramp)
+    stray[stray] = find_outliers(ramp.select(stray))
+    return stray
+
+
 def fit_ramp(name: str, ramp: Ramp, method: str = "auto") -> RampFit:
     """Fit one ramp. `name` is for messages, and `method` is "auto" or one of `FITTERS`."""
     if method != "auto" and method not in FITTERS:
         raise unknown_name("fit", method, ["auto", *FITTERS])
     _check(name, ramp)
-    # No smooth curve follows the corner of a clipped ramp, so the flat top is fitted apart.
-    corner = clipping_start(ramp)
-    flat = ramp.drive >= (np.inf if corner is None else corner)
-    stray = np.zeros(len(flat), dtype=bool)
-    stray[~flat] = find_outliers(ramp.select(~flat))
-    rising = ramp.select(~flat & ~stray)
+    flat, stray = _flat_top(ramp), stray_readings(ramp)
+    rising = ramp.select(~flat & ~stray).condensed()
     pilot = smooth(rising)
     # No formula fits a real display exactly. Weighted by noise alone, the dark end would tilt the rest.
     light = pilot(rising.drive)

@@ -9,6 +9,7 @@ from photopic.solvers.gamma.spline import USUAL_NOISE, Smooth, smooth
 DEVIATIONS = 6.0
 SMALLEST = 0.002  # of the span: anything smaller cannot harm the table
 FEWEST_LEVELS = 10
+MOST_READINGS = 5000  # among so many, one that stands alone at its level does no harm
 MOST = 40  # each costs a fit
 
 
@@ -36,7 +37,7 @@ def find_outliers(ramp: Ramp) -> Mask:
         scale = np.hypot(usual, 0.1 * span)
         noise = max(1.5 * float(np.median(distance[repeated] / scale[repeated])), USUAL_NOISE)
         outliers = repeated & (distance > np.maximum(DEVIATIONS * noise * scale, SMALLEST * span))
-    if not repeated.all():
+    if not repeated.all() and len(distance) <= MOST_READINGS:
         outliers[~outliers] = _off_the_curve(ramp.select(~outliers), ~repeated[~outliers])
     return outliers
 

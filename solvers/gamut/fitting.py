@@ -14,7 +14,7 @@ from photopic.solvers.samples import Samples
 MOST_COLOURS = 1100  # the fit's memory grows with their square
 MOST_FOR_VARIANCES = 260
 LEVELS = 1021  # of each channel's table: every 8-bit code is among them
-SURPRISE = 100.0  # ten deviations
+SURPRISE, DOUBT = 100.0, 50.0  # deviations, squared
 LEAST_STRAY = 2.0  # CIELAB units
 
 
@@ -129,4 +129,7 @@ def fit_gamut(samples: Samples) -> Gamut:
         constancy=as_triple(primary_shifts(model)) if coloured else None,
         outliers=[as_triple(drive) for drive in colours.drive[chosen][~kept]],
     )
-    return Gamut(model if coloured else model.without_colour(), quality, process.noise)
+    doubtful = quality.outliers + [
+        as_triple(drive) for drive in process.colours.drive[process.surprise > DOUBT]
+    ]
+    return Gamut(model if coloured else model.without_colour(), quality, process.noise, doubtful)

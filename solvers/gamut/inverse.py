@@ -78,9 +78,9 @@ class Inverse:
         held = np.minimum(np.maximum(share, 0), 1)
         return np.asarray(self._model.light(self.drive(held)) + self._primaries @ (share - held))
 
-    def scale(self, XYZ: Planes) -> Planes:
+    def scale(self, XYZ: Planes) -> Floats:
         """What tolerances are shares of."""
-        return np.asarray(np.abs(XYZ) + DARK * self._white[:, None])
+        return np.asarray(np.abs(XYZ) + DARK * self._white[:, None], dtype=float)
 
     def within(self, miss: Planes, XYZ: Planes, tolerance: float) -> Mask:
         return np.asarray((np.abs(miss) <= tolerance * self.scale(XYZ)).all(axis=0))

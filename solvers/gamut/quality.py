@@ -1,6 +1,6 @@
 """A fitted model, how far it can be trusted, and what it says of the classic assumptions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -77,6 +77,7 @@ class Gamut:
     model: GamutModel
     quality: ModelQuality
     noise: Noise
+    doubtful: list[Triple] = field(default_factory=list)  # drives worth a second reading; not stored
 
     @cached_property
     def inverse(self) -> Inverse:

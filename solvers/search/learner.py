@@ -73,7 +73,9 @@ class Learner:
         doubt = np.log(multiple) ** 2 + np.log(drift) + 3 * own  # until the readings say otherwise
         best = np.argmin(deviance + doubt)
         factor = (roots[best, :-1, :-1], True)
-        return _Component(*variances[best].tolist(), factor=factor, weights=cho_solve(factor, errors))
+        return _Component(
+            smooth[best], variances[best, 1], variances[best, 2], factor, cho_solve(factor, errors)
+        )
 
     def _links(self, drive: Floats) -> list[Floats]:
         smooth, own = _likeness(drive, self._drive)

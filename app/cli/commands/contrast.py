@@ -6,8 +6,17 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from photopic.cli.commands.measuring import _minutes
-from photopic.cli.flags import AsJson, MeterName, NoWatch, Port, RecordPath, ScreenNumber, Warmup
+from photopic.cli.flags import (
+    AsJson,
+    MeterName,
+    NoWatch,
+    Port,
+    RecordPath,
+    ScreenNumber,
+    Settle,
+    Warmup,
+    number_or_word,
+)
 
 app = Typer()
 
@@ -78,9 +87,7 @@ def verify(
     meter: MeterName = None,
     port: Port = None,
     screen: ScreenNumber = None,
-    settle: Annotated[
-        float | None, Option(metavar="SECONDS", help="Default: as in the record's run.")
-    ] = None,
+    settle: Settle = None,
     warmup: Warmup = None,
     no_watch: NoWatch = False,
 ) -> None:
@@ -88,9 +95,9 @@ def verify(
     from photopic.cli import verifying
 
     flags = {
-        "warmup": _minutes(warmup),
+        "warmup": number_or_word(warmup),
         "meter": {"name": meter, "port": port},
-        "screen": {"number": screen, "settle": settle},
+        "screen": {"number": screen, "settle": number_or_word(settle)},
     }
     if not verifying.verify(path, flags, watch=not no_watch):
         raise Exit(CHECK_FAILED)

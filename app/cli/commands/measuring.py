@@ -1,6 +1,5 @@
 """Commands that measure a display."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -8,25 +7,24 @@ from typer import Argument, Option, Typer
 
 from photopic.cli.flags import (
     Bits,
+    DryRun,
     MeterName,
     Method,
+    Notify,
     NoWatch,
     Port,
     Preset,
     RecordPath,
     ScreenNumber,
     Seed,
+    Settle,
     Targets,
     Warmup,
+    notify_settings,
+    number_or_word,
 )
 
 app = Typer()
-
-
-def _minutes(warmup: str | None) -> str | float | None:
-    with suppress(TypeError, ValueError):
-        return float(warmup)  # type: ignore[arg-type]
-    return warmup
 
 
 @app.command()
@@ -68,10 +66,11 @@ def run(
     preset: Preset = None,
     screen: ScreenNumber = None,
     bits: Bits = None,
-    settle: Annotated[
-        float | None, Option(metavar="SECONDS", help="The wait between a patch and its reading.")
-    ] = None,
+    settle: Settle = None,
     warmup: Warmup = None,
+    delay: Annotated[float | None, Option(metavar="SECONDS", help="Time to leave the room.")] = None,
+    start: Annotated[str | None, Option(metavar="HH:MM", help="Wait until this time of day.")] = None,
+    notify: Notify = None,
     targets: Targets = None,
     method: Method = None,
     verify_contrast: Annotated[
@@ -79,37 +78,47 @@ def run(
     ] = False,
     seed: Seed = None,
     no_watch: NoWatch = False,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help="Check the settings and print the run's length.")
-    ] = False,
+    dry_run: DryRun = False,
 ) -> None:
     """Measure a display, fit its gamma tables and find the codes of its targets."""
-    from photopic.cli import running
+    from photopic.cli import preflight, running
     from photopic.measure.plan import make_plan
 
     flags = {
         "preset": preset,
         "out": record,
         "seed": seed,
-        "warmup": _minutes(warmup),
-        "meter": {"name": meter, "port": port, "ccmx": ccmx},
-        "screen": {"number": screen, "bits": bits, "settle": settle},
+        "warmup": number_or_word(warmup),
+        "delay": delay,
+        "start": start,
+        "notify": notify_settings(notify),
+        "meter": {"name": meter, "port": port, "ccmx": ccmx and str(Path(ccmx).absolute())},
+        "screen": {"number": screen, "bits": bits, "settle": number_or_word(settle)},
         "search": {"targets": targets, "method": method},
         "verify": {"contrast": verify_contrast or None},
     }
     plan = make_plan(plan_file, flags)
-    wanted = running.check_settings(plan)
-    running.print_estimate(plan, wanted)
+    wanted = preflight.check_settings(plan)
+    preflight.print_estimate(plan, wanted)
     if not dry_run:
         running.start(plan, wanted, watch=not no_watch)
 
 
 @app.command()
-def resume(path: RecordPath, port: Port = None, no_watch: NoWatch = False) -> None:
+def resume(
+    path: RecordPath,
+    port: Port = None,
+    accept_change: Annotated[
+        bool, Option("--accept-change", help="Go on even if the display no longer reads as it did.")
+    ] = False,
+    notify: Notify = None,
+    no_watch: NoWatch = False,
+) -> None:
     """Go on with a run that stopped early."""
     from photopic.cli import running
 
-    running.resume(path, {"meter": {"port": port}}, watch=not no_watch)
+    flags = {"meter": {"port": port}, "notify": notify_settings(notify)}
+    running.resume(path, flags, watch=not no_watch, accept_change=accept_change)
 
 
 @app.command()
@@ -121,6 +130,7 @@ def search(
     port: Port = None,
     screen: ScreenNumber = None,
     warmup: Warmup = None,
+    notify: Notify = None,
     no_watch: NoWatch = False,
 ) -> None:
     """Find the codes of more colours, starting from an existing record."""
@@ -128,7 +138,8 @@ def search(
     from photopic.formats.targets import read_targets
 
     flags = {
-        "warmup": _minutes(warmup),
+        "warmup": number_or_word(warmup),
+        "notify": notify_settings(notify),
         "meter": {"name": meter, "port": port},
         "screen": {"number": screen},
         "search": {"method": method},

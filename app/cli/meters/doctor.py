@@ -142,7 +142,7 @@ class Doctor:
         # White comes first: a Minolta meter may leave remote mode if its first reading is dark.
         for name, level in (("White", self._plan.top), ("Black", 0)):
             screen.show((level, level, level))
-            self._clock.sleep(self._plan.screen.settle)
+            self._clock.sleep(self._plan.screen.usual_settle)
             seen.append(self._read(meter, name))
         if seen[0] < 1.5 * seen[1] + 0.05:
             self._say(

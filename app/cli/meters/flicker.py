@@ -57,7 +57,7 @@ def run_flicker(plan: Plan, level: float, path: Path | None) -> None:
             attendant.aim(None)
             code = round(level * plan.top)
             screen.show((code, code, code))
-            clock.sleep(plan.screen.settle)
+            clock.sleep(plan.screen.usual_settle)
             trace = meter.burst()
     _print_findings(trace, screen.about["hertz"])
     if path:

@@ -1,0 +1,100 @@
+"""The small files beside a live record, through which other processes and computers reach its run."""
+
+import platform
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from photopic.measure.files import write_atomically
+from photopic.solvers.errors import InputError
+
+BEAT_SECONDS = 10.0
+SILENCE_SECONDS = 120.0  # it allows for a share's caches, and for clocks that differ a little
+
+
+def _beside(record: Path, ending: str) -> Path:
+    return record.with_name(f"{record.name}.{ending}")
+
+
+def _lock(record: Path) -> BaseFileLock:
+    return FileLock(_beside(record, "lock"), thread_local=False)
+
+
+def _beats_elsewhere(record: Path) -> bool:
+    """A lock may not reach through a shared folder, so another computer's run is known by its heartbeat."""
+    beat = _beside(record, "live")
+    with suppress(OSError):
+        fresh = abs(time.time() - beat.stat().st_mtime) < SILENCE_SECONDS
+        return fresh and beat.read_bytes() != platform.node().encode()
+    return False
+
+
+def is_live(record: Path) -> bool:
+    """Whether a run holds the record now. The system frees a dead run's lock."""
+    lock = _lock(record)
+    if _beats_elsewhere(record):
+        return True
+    if not Path(lock.lock_file).exists():
+        return False
+    try:
+        with lock.acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:  # the folder is not ours to write in
+        with suppress(OSError):
+            return time.time() - _beside(record, "live").stat().st_mtime < SILENCE_SECONDS
+        return False
+
+
+class Claim:
+    """One run's hold on a record."""
+
+    def __init__(self, record: Path) -> None:
+        self._record, self._lock, self._released = record, _lock(record), threading.Event()
+        busy = InputError(f"Another run is using {record}. Wait for it, or end it with `photopic stop`.")
+        if _beats_elsewhere(record):
+            raise busy
+        try:
+            self._lock.acquire(timeout=1)  # a reader holds it for an instant, to see whether it is free
+        except Timeout:
+            raise busy from None
+        _beside(record, "order").unlink(missing_ok=True)
+        with suppress(OSError):
+            _beside(record, "live").write_bytes(platform.node().encode())
+        self._heart = threading.Thread(target=self._beat, daemon=True)
+        self._heart.start()
+
+    def _beat(self) -> None:
+        while not self._released.wait(BEAT_SECONDS):
+            with suppress(OSError):
+                _beside(self._record, "live").touch()
+
+    def release(self) -> None:
+        self._released.set()
+        self._heart.join()
+        for ending in ("order", "live"):
+            with suppress(OSError):
+                _beside(self._record, ending).unlink()
+        self._lock.release()
+        with suppress(OSError):
+            Path(self._lock.lock_file).unlink()
+
+
+def standing_order(record: Path) -> str:
+    """ "pause", "stop", or nothing."""
+    try:
+        with open(f"{record}.order", "rb") as file:  # noqa: PTH123  (it is polled, and this is quicker)
+            return file.read(16).decode(errors="replace")
+    except OSError:
+        return ""
+
+
+def give_order(record: Path, order: str) -> None:
+    """The order is "pause", "continue" or "stop"."""
+    if not is_live(record):
+        raise InputError(f"No run is using {record}. `photopic resume` goes on with one that has stopped.")
+    write_atomically(_beside(record, "order"), order.encode())
