@@ -109,6 +109,7 @@ def verify_contrast(scheduler: Scheduler, record: Record, plan: Plan) -> None:
     tolerance = TOLERANCE_BY_EYE if record.origin == "by-eye" else TOLERANCE
     compared = [_compare(level, seen[level.patch], seen[background], tolerance) for level in levels]
     record.results["contrast"] = {
+        "meter": plan.meter.name,
         "background": float(np.mean(seen[background])),  # cd/m²
         "noise": _noise(seen[background]),
         "tolerance": tolerance,

@@ -6,10 +6,15 @@ import numpy as np
 import pytest
 
 import photopic
+from photopic.drivers.clock import VirtualClock
+from photopic.drivers.virtual.rig import emulated_meter
+from photopic.drivers.virtual.screen import VirtualScreen
 from photopic.measure.by_eye import motion, stimuli
 from photopic.measure.by_eye.noise_patterns import two_tone_noise
 from photopic.measure.by_eye.sitting import Sitting, calibration_options, room_light_options
+from photopic.measure.procedures.contrast_room_light import meter_room_light
 from photopic.measure.record.store import RecordWriter, new_record, open_record
+from photopic.measure.scheduler import Rig, Scheduler
 from photopic.measure.vision_summary import vision_warnings
 from photopic.solvers.errors import InputError
 from support import observer as simulated
@@ -213,3 +218,29 @@ def test_thresholds_outside_the_remaps_range_are_explained(by_eye, share, said):
         sitting.session.press("h")
         simulated.go_on(eye, sitting)
         assert by_eye.results["room_light"]["share"] < by_eye.results["room_light"]["pedestal"]
+
+
+@pytest.mark.parametrize("relative", [False, True])
+def test_a_meter_finds_the_light_of_a_lamp(relative):
+    screen, clock, lamp = VirtualScreen(POWER_LAW, 8), VirtualClock(0), np.zeros(3)
+    meter = emulated_meter(lambda: screen.light() + lamp, clock, np.random.default_rng(0))
+    meter.open()
+    with RecordWriter(Path("run.h5"), new_record("virtual", 8, {})) as writer:
+        writer.begin()
+        scheduler = Scheduler(Rig(screen, meter, clock), writer, 0, lambda _: None)
+        found = meter_room_light(scheduler, (255, 255, 255), relative, 0.2, lambda: lamp.fill(4.41))
+    assert found["share"] == pytest.approx(4.41 / 147, rel=0.005)
+    assert found["luminance"] == pytest.approx(4.41 / 147 if relative else 4.41, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_keys_pressed_at_random_break_nothing_and_give_no_result_without_a_warning(seed):
+    rng, notebook = np.random.default_rng(seed), Notebook()
+    sitting = Sitting(notebook, {**calibration_options(curve=seed > 1), "seed": seed})
+    for key in ["enter", "l", *"99", "enter"]:
+        sitting.session.press(key)
+    while sitting.session.page and not notebook.record.fit:
+        sitting.session.press(rng.choice([*"ynlks", "up", "down", *["left", "right"] * 4, "enter", "enter"]))
+        sitting.settle()
+    assert np.isfinite(notebook.record.fit.gamma_table(256)).all()
+    assert vision_warnings(notebook.record)
