@@ -97,7 +97,7 @@ class ProgressCounter:
         step = next((one.step for one in reversed(record.readings) if one.step != "reference"), "sight")
         state = state_of(record)
         times = [reading.time for reading in record.readings[-20:]]
-        timed = state == "running" and step != "warmup" and len(times) > 1
+        timed = state == "running" and step not in ("sight", "warmup", "settle") and len(times) > 1
         seconds = left * float(np.median(np.diff(times))) if timed else None
         return Progress(
             done,

@@ -64,7 +64,14 @@ def progress_bar(plan: Plan, record: Record) -> Iterator[Callable[[Reading], Non
         TextColumn("{task.fields[left]}"),
     )
     logged = None
-    with Progress(*columns, console=out, transient=True, redirect_stdout=False, redirect_stderr=False, disable=not out.is_terminal) as bar:
+    with Progress(
+        *columns,
+        console=out,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+        disable=not out.is_terminal,
+    ) as bar:
         task = bar.add_task("starting", left="")
 
         def advance(_: Reading) -> None:

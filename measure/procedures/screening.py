@@ -48,10 +48,7 @@ def _retake(scheduler: Scheduler, places: list[int], suspects: set[int]) -> None
     if not strays:
         return
     spells = {
-        place
-        for first, last in pairwise(strays)
-        if last - first <= SPELL
-        for place in range(first, last)
+        place for first, last in pairwise(strays) if last - first <= SPELL for place in range(first, last)
     }
     for place in sorted({*strays, *spells.intersection(places)}):
         scheduler.set_aside(place, STRAY if place in suspects else NEARBY)
