@@ -69,6 +69,8 @@ def _is_lookup_table(columns: list[Floats]) -> bool:
 def infer_names(table: Table) -> list[str]:
     numeric = [i for i in range(len(table.header)) if table.is_numeric(i)]
     columns = [table.numbers(i) for i in numeric]
+    if not columns:
+        raise NoRamp("its columns mix numbers and other things. Put one number in each cell")
     if _is_lookup_table(columns):
         raise InputError(f"{FINISHED}, such as Mcalibrator2's mcalibrator2_results file")
     if len(table.rows) < 4:
