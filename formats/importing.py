@@ -42,6 +42,8 @@ REFUSED = {
     rb"(?:\xef\xbb\xbf)?!!NOTICE!!": "it is a note of Mcalibrator2's. Import its mcalibrator2_results file",
 }
 
+FROM_VIRTUAL = re.compile(rb"VIRTUAL display and emulated meter|,virtual,.{1,500},Photopic \d")
+
 
 def _from_matlab(content: bytes, hints: Hints) -> Imported:
     variables = matlab_variables(content)
@@ -169,6 +171,8 @@ def import_file(path: Path, hints: Hints = Hints()) -> Record:  # noqa: B008
     content = read_bytes(path)
     try:
         found = recognise(content, hints)
+        if FROM_VIRTUAL.search(content):
+            found.warnings.append("Photopic wrote this file from a VIRTUAL display: it is no real measurement.")
         source: dict[str, object] = {"name": path.name, "kind": found.kind, "date": found.date}
         source |= {"display": found.display, "sha256": hashlib.sha256(content).hexdigest()}
         source |= {name: value for name, value in asdict(hints).items() if value}

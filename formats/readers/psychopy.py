@@ -10,7 +10,7 @@ import numpy as np
 from photopic.formats.observer import matching_functions
 from photopic.formats.readers.imported import Hints, Imported, as_readings, choice_note, picked
 from photopic.formats.readers.typed.levels import find_scale
-from photopic.formats.readers.typed.light import UNITS, check_white, parse_unit
+from photopic.formats.readers.typed.light import UNITS, parse_unit, unit_doubt
 from photopic.formats.tables.names import DIRECTIONS
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
@@ -91,8 +91,8 @@ def read_psychopy(text: str, hints: Hints) -> Imported:
         for colour, (low, high) in zip(colours, spans[:, :2], strict=True):
             colour[:, 2] = low + (high - low) * colour[:, 2]
     xyY = np.vstack(colours)
-    if not hints.unit:
-        check_white(float(xyY[:, 2].max()))
+    if not hints.unit and (doubt := unit_doubt(np.vstack(drives), xyY[:, 2])):
+        unit, doubts = "relative", doubts + doubt
     date = "unknown"
     with suppress(KeyError, TypeError, ValueError, OverflowError, OSError):
         date = datetime.fromtimestamp(calibration["calibDate"], UTC).isoformat(timespec="seconds")

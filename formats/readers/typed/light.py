@@ -30,22 +30,33 @@ def parse_unit(text: str) -> str:
 
 
 def stated_unit(units: set[str], where: str) -> str | None:
-    if len(units) > 1 or units & {"other", "%"}:
+    """A key of `UNITS`, or None if no unit is given. Lux, volts and percent still give a gamma table."""
+    if len(units) > 1:
         raise InputError(
-            f"the unit of {where} is not plainly cd/m² or fL. Convert it, or pass --unit cd/m2, --unit fL, "
-            "or --unit relative for a gamma table alone"
+            f"{where} has more than one unit. Convert it, or pass --unit cd/m2, --unit fL, or --unit "
+            "relative for a gamma table alone"
         )
-    return next(iter(units), None)
+    return "relative" if units & {"other", "%"} else next(iter(units), None)
 
 
-def check_white(white: float) -> None:
-    """For readings that do not give their unit."""
-    if not PLAUSIBLE_WHITE[0] <= white <= PLAUSIBLE_WHITE[1]:
+def unit_doubt(drive: Floats, Y: Floats) -> list[str]:
+    """For readings that do not give their unit: a warning if they are to be taken as relative."""
+    white = float(Y.max())
+    if PLAUSIBLE_WHITE[0] <= white <= PLAUSIBLE_WHITE[1]:
+        return []
+    level = drive.max(axis=1)
+    middle = (level > 0.1) & (level < 0.7)
+    # A display's curve sags below the diagonal, and the table that corrects it arches above.
+    if 0.9 < white <= 1 and middle.any() and np.median(Y[middle] / white - level[middle]) > 0.05:
         raise InputError(
-            f"its brightest reading is {white:.4g}, which is unlikely in cd/m². Pass --unit watts if it is "
-            f"radiometric ({LUMENS_PER_WATT * white:.4g} cd/m²), --unit relative if it is normalised or in "
-            "another unit, or --unit cd/m2 if it is right"
+            "its values arch up to 1 as those of a finished look-up table do. Import the measurements that "
+            "it was made from, or pass --unit relative if these are readings"
         )
+    return [
+        f"It gives no unit, and its brightest reading, {white:.4g}, is unlikely in cd/m². Import it with "
+        f"--unit watts if it is in W/(sr m²), which makes that {LUMENS_PER_WATT * white:.4g} cd/m², or with "
+        "--unit cd/m2 if it is right."
+    ]
 
 
 def _hue(xyY: Floats) -> str:

@@ -13,10 +13,10 @@ from photopic.formats.readers.typed.light import (
     UNITS,
     channels_by_colour,
     check_ramps,
-    check_white,
     parse_unit,
     stated_unit,
     unfilled,
+    unit_doubt,
 )
 from photopic.formats.readers.typed.notes import SKIPPED, describe, doubts
 from photopic.formats.readers.typed.spectra import gather_spectra
@@ -25,7 +25,6 @@ from photopic.formats.tables.cells import units_in
 from photopic.formats.tables.names import DIRECTIONS, channel_in, meaning
 from photopic.formats.tables.sheets import Sheet
 from photopic.formats.tables.table import Table, find_table, upright
-from photopic.measure.analysis import FITTED_STEPS
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
@@ -64,13 +63,15 @@ def _renamed(table: Table, columns: str) -> Table:
 
 
 def _fitted_rows(table: Table, notes: list[str]) -> Table:
-    """Photopic's own CSV also lists the readings that no fit may use, such as those of the warm-up."""
-    if not {"step", "set_aside", "software"} <= set(table.header):
+    """Photopic's own CSV lists every reading. Those that its fit used have a luminance freed of drift."""
+    if not {"step", "set_aside", "Y_in_fit"} <= set(table.header):
         return table
-    steps, aside = (table.cells(table.header.index(name)) for name in ("step", "set_aside"))
-    kept = [row for row, step in enumerate(steps) if step in FITTED_STEPS and not aside[row]]
-    notes.append(f"Photopic wrote it. Its {len(kept)} readings of ramps and mixed colours were taken.")
-    return replace(table, rows=[table.rows[row] for row in kept], sections=[""] * len(kept))
+    raw, used = table.header.index("y") + 1, table.header.index("Y_in_fit")
+    rows = [
+        (line, [*cells[:raw], cells[used], *cells[raw + 1 :]]) for line, cells in table.rows if cells[used]
+    ]
+    notes.append(f"Photopic wrote it. The {len(rows)} readings that its fit used were taken, from 'Y_in_fit'.")
+    return replace(table, rows=rows, sections=[""] * len(rows))
 
 
 def _understand(table: Table, hints: Hints, notes: list[str]) -> tuple[Table, list[Series]]:
@@ -119,6 +120,8 @@ def _unit(table: Table, one: Series, hints: Hints) -> str | None:
         return None if hints.unit is None else "relative" if parse_unit(hints.unit) == "relative" else "cd/m2"
     if hints.unit:
         return parse_unit(hints.unit)
+    if "Y_relative" in table.header:
+        return "relative"
     luminance = one.light[1 if one.space == "XYZ" else -1]
     beside = [
         cell for i, name in enumerate(table.header) if "unit" in name.lower() for cell in set(table.cells(i))
@@ -186,6 +189,8 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
         raise InputError(
             "only some of its readings are marked as fL. Mark each column's unit, or pass --unit"
         )
+    if "relative" in found.units and found.units - {"relative", None}:
+        raise InputError("its columns are in units that cannot be compared. Convert them, or pass --unit")
     xyY = np.vstack(found.xyY)
     drive, scale = _drive(found, xyY, hints)
     # Meters give zeros for the chromaticity of what is too dark, and luminance meters for everything.
@@ -195,10 +200,14 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
         found.notes.append(f"{empty.sum()} reading(s) of 0 at levels that must give light were left out.")
     check_ramps(drive, xyY)
     xyY[(xyY[:, :2] <= 0).any(axis=1) | (xyY[:, :2] >= 1).any(axis=1), :2] = np.nan
-    if None in found.units:
-        check_white(float(xyY[:, 2].max()))
+    doubt = unit_doubt(drive, xyY[:, 2]) if found.units == {None} else []
+    if doubt and found.spectra:
+        doubt = [f"As W/(sr m² nm) its spectra give up to {xyY[:, 2].max():.4g} cd/m², which is unlikely."]
+    relative = "relative" in found.units or bool(doubt)
     if found.spectra:
         unit = "Radiance was taken as W/(sr m² nm), and XYZ computed for the CIE 1931 2° observer."
+    elif relative:
+        unit = "Luminance is in no known unit; --unit says otherwise."
     elif None in found.units:
         unit = "It gives no unit, so luminance was taken as cd/m²; --unit says otherwise."
     else:
@@ -206,14 +215,13 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
     notes = [*found.notes, f"Levels were read on the scale {scale}.", unit]
     if found.gaps:
         notes.append(f"{found.gaps} reading(s) are empty or marked as not measured, and were left out.")
-    relative = "relative" in found.units
     readings = as_readings(drive, xyY, [] if relative else found.spectra)
     kind = "spectra in long form" if found.spectra else "a table"
     return Imported(
         kind,
         readings,
         notes=list(dict.fromkeys(notes)),
-        warnings=found.warnings,
+        warnings=found.warnings + doubt,
         bits=scale.bits,
         relative=relative,
     )
