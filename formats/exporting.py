@@ -62,6 +62,8 @@ def format_for(path: Path) -> str:
 
 def _holds_others_readings(path: Path) -> bool:
     content = read_bytes(path)
+    if content.lstrip().startswith(b"<!DOCTYPE html>"):  # an earlier report
+        return False
     try:
         found = recognise(content, Hints())
     except InputError as error:

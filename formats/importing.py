@@ -94,7 +94,7 @@ def _from_sheets(content: bytes, hints: Hints) -> Imported:
         raise
 
 
-def recognise(content: bytes, hints: Hints = Hints()) -> Imported:  # noqa: B008  (it is frozen)
+def _by_kind(content: bytes, hints: Hints) -> Imported:
     if not content.strip():
         raise InputError("it is empty. Check that it is the right file")
     if is_mat_file(content):
@@ -112,6 +112,13 @@ def recognise(content: bytes, hints: Hints = Hints()) -> Imported:  # noqa: B008
     if text.lstrip().startswith("{"):
         return read_psychopy(text, hints)
     return _from_sheets(content, hints)
+
+
+def recognise(content: bytes, hints: Hints = Hints()) -> Imported:  # noqa: B008  (it is frozen)
+    found = _by_kind(content, hints)
+    if FROM_VIRTUAL.search(content):
+        found.warnings.append("Photopic wrote this file from a VIRTUAL display: it is no real measurement.")
+    return found
 
 
 def _relative_to_white(readings: list[Reading]) -> list[Reading]:
@@ -171,8 +178,6 @@ def import_file(path: Path, hints: Hints = Hints()) -> Record:  # noqa: B008
     content = read_bytes(path)
     try:
         found = recognise(content, hints)
-        if FROM_VIRTUAL.search(content):
-            found.warnings.append("Photopic wrote this file from a VIRTUAL display: it is no real measurement.")
         source: dict[str, object] = {"name": path.name, "kind": found.kind, "date": found.date}
         source |= {"display": found.display, "sha256": hashlib.sha256(content).hexdigest()}
         source |= {name: value for name, value in asdict(hints).items() if value}

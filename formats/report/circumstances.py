@@ -1,15 +1,11 @@
-"""The sections on contrast, on what went wrong, and on the set-up."""
+"""The sections on contrast and on the set-up."""
 
-import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from photopic.drivers.meter import Quality
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section, counted
 from photopic.measure.record.model import Record
@@ -17,12 +13,6 @@ from photopic.measure.vision_summary import log_error, vision_sections
 from photopic.solvers.characterisation import Characterisation
 
 LONGEST_LIST = 12  # values of a setting
-FLAGS = {
-    Quality.DIM: "dim, so that Y is usable but x and y are rough",
-    Quality.NO_CHROMA: "Y is usable, but x and y are missing",
-    Quality.UNDER_RANGE: "too dark to give a number",
-    Quality.OVER_RANGE: "too bright to give a number",
-}
 
 
 def _contrast_picture(levels: list[dict[str, Any]]) -> Picture:
@@ -45,35 +35,6 @@ def contrast_sections(record: Record, fit: Characterisation) -> list[Section]:
     if check := record.results.get("contrast"):
         sections[-1] = replace(sections[-1], picture=_contrast_picture(check["levels"]))
     return sections
-
-
-def _clock(record: Record, time: float) -> str:
-    """In the time zone of the run."""
-    if not math.isfinite(time):
-        return "–"
-    return datetime.fromtimestamp(time, datetime.fromisoformat(record.created).tzinfo).strftime(
-        "%d %b %H:%M:%S"
-    )
-
-
-def faults_section(record: Record) -> Section:
-    events = [event for event in record.events if record.origin != "imported" or event.kind != "note"]
-    rows = [[_clock(record, event.time), event.kind, event.message] for event in events]
-    flagged = Counter(reading.quality for reading in record.readings if reading.quality != Quality.OK)
-    lines = [
-        f"{counted(count, 'reading')} flagged by the meter: {FLAGS.get(flag, flag)}."
-        for flag, count in flagged.items()
-    ]
-    aside = Counter(record.set_aside.values())
-    lines += [
-        f"{counted(count, 'reading')} set aside: {reason.rstrip('.')}." for reason, count in aside.items()
-    ]
-    return Section(
-        "Faults met",
-        lines if lines or rows else ["None was recorded."],
-        ["Time", "Kind", "What happened"],
-        rows,
-    )
 
 
 def _settings(values: dict[str, Any], prefix: str = "") -> Iterator[str]:
@@ -107,5 +68,5 @@ def setup_section(record: Record) -> Section:
         [name.replace("_", " "), " · ".join(_settings(part)) if isinstance(part, dict) else str(part)]
         for name, part in parts.items()
     ]
-    notes = [event.message for event in record.events if event.kind == "note" and record.origin == "imported"]
-    return Section("Set-up", notes, rows=[row for row in rows if row[1]])
+    notes = dict.fromkeys(event.message for event in record.events if event.kind == "note")
+    return Section("Set-up", list(notes), rows=[row for row in rows if row[1]])

@@ -1,11 +1,12 @@
-"""The sections on luminance: its range, its curves, its linearity and its course in time."""
+"""The sections on luminance: its range, its curves and its linearity."""
 
 import numpy as np
 
 from photopic.formats.report.plots import Points, curves_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
-from photopic.measure.analysis import FITTED_STEPS
-from photopic.measure.record.model import Reading, Record, as_samples
+from photopic.measure.analysis import FITTED_STEPS, fitted_readings
+from photopic.measure.drift import steadied
+from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.linearity import table_position
 from photopic.solvers.samples import AXES
@@ -34,7 +35,7 @@ def range_section(record: Record, fit: Characterisation) -> Section:
 
 
 def curves_section(record: Record, fit: Characterisation) -> Section:
-    samples, black = as_samples(record.in_steps(*FITTED_STEPS)), float(fit.black[1])
+    samples, black = fitted_readings(record)[1], float(fit.black[1])
     drive = np.linspace(0, 1, 129)
     curves = {name: (drive, black + ramp.curve(drive)) for name, ramp in fit.ramps.items()}
     readings: Points = {}
@@ -49,11 +50,11 @@ def curves_section(record: Record, fit: Characterisation) -> Section:
         figures = [str(len(measured.levels)), f"{100 * ramp.residual / span:.2g}"] if len(samples) else []
         rows.append([name, f"{span:.4g}", *figures, ramp.method + gamma, ramp.reason])
     header = ["Ramp", f"Range ({unit_of(record)})", *(["Levels", "RMS residual (%)"] if len(samples) else [])]
-    caption = (
-        "Lines are the fits. Points are the readings as they were taken, stray ones included."
-        if readings
-        else "The curves that the matches by eye give."
-    )
+    steady = ", freed of drift" * ("drift" in record.results)
+    aside = " Those set aside are not drawn." * bool(record.set_aside)
+    caption = f"Lines are the fits, and points the readings{steady}.{aside}"
+    if record.origin == "by-eye":
+        caption = "The curves that the matches by eye give."
     picture = Picture(curves_plot(curves, readings, residuals, unit_of(record)), caption)
     return Section("Curves, fits and residuals", [], [*header, "Fit", "Why this fit"], rows, picture)
 
@@ -62,7 +63,8 @@ def linearity_section(record: Record, fit: Characterisation) -> Section:
     title = "Verified linearity"
     if not record.linearity:
         return Section(title, ["Not verified: no meter has read the display through these gamma tables."])
-    samples, departures = as_samples(record.in_steps("verify")), {}
+    read = [place for place in record.places("verify") if np.isfinite(record.readings[place].luminance)]
+    samples, departures = steadied(record, read, max(record.places(*FITTED_STEPS), default=0)), {}
     for name in record.linearity:
         shown = samples.select(np.all((samples.drive > 0) == AXES[name], axis=1))
         position, light = table_position(fit.curves, shown.drive), shown.XYZ[:, 1] - fit.black[1]
@@ -79,48 +81,3 @@ def linearity_section(record: Record, fit: Characterisation) -> Section:
     plot = panels_plot((departures, "input to the table", "from a line (% of range)"))
     picture = Picture(plot, "Grey is all three channels together, each through its own table.")
     return Section(title, [line], ["Ramp", "Levels", "RMS (% of range)", "Worst (% of range)"], rows, picture)
-
-
-def _courses(readings: list[Reading], top: int, settled: int) -> Points:
-    """For each patch: minutes, and percent from its reading at the place `settled`."""
-    lit = [reading for reading in readings if reading.xyY[2] > 0 and any(reading.drive)]
-    courses = {}
-    for code in sorted({reading.code(top) for reading in lit}, reverse=True):
-        time, Y = np.array([(one.time, one.xyY[2]) for one in lit if one.code(top) == code]).T
-        name = (
-            "white"
-            if min(code) == top
-            else f"grey {code[0]}"
-            if len(set(code)) == 1
-            else "{} {} {}".format(*code)
-        )
-        if len(Y) > 1:
-            courses[name] = ((time - lit[0].time) / 60, 100 * (Y / Y[settled] - 1))
-    return courses
-
-
-def drift_section(record: Record) -> Section:
-    warming = _courses(record.in_steps("warmup"), record.top, -1)
-    running = _courses(record.in_steps("reference"), record.top, 0)
-    lines, panels = [], []
-    if warming:
-        minutes = max(time[-1] for time, _ in warming.values())
-        starts = ", ".join(f"{name} {change[0]:+.2f} %" for name, (_, change) in warming.items())
-        lines.append(
-            f"The warm-up was watched for {minutes:.0f} min. From where it ended, it began at: {starts}."
-        )
-        panels.append((warming, "minutes of warm-up", "from the last reading (%)"))
-    else:
-        lines.append("No warm-up was recorded.")
-    if running:
-        ranges = ", ".join(f"{name} {np.ptp(change):.2f} %" for name, (_, change) in running.items())
-        lines.append(
-            f"Reference patches were read again and again. Their whole range, noise included: {ranges}."
-        )
-        panels.append((running, "minutes of measuring", "from the first reading (%)"))
-    else:
-        lines.append("No reference patch was read again as time went on, so drift is not known.")
-    picture = (
-        Picture(panels_plot(*panels), "The luminance of the same patches over time.") if panels else None
-    )
-    return Section("Warm-up and drift", lines, picture=picture)

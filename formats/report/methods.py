@@ -7,8 +7,8 @@ from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.report.section import counted, listed
 from photopic.formats.report.verdict import channel_linearity
 from photopic.formats.writers.export import display_name, meter_name
-from photopic.measure.analysis import FITTED_STEPS
-from photopic.measure.record.model import Record, as_samples
+from photopic.measure.analysis import fitted_readings
+from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamut.quality import FEWEST_MIXED
 
@@ -37,18 +37,34 @@ def _opening(record: Record) -> str:
     virtual = "[These figures are of a virtual display and an emulated meter.] " * (
         record.origin == "virtual"
     )
-    warming = [reading.time for reading in record.in_steps("warmup")]
-    after = (
-        f", after {(warming[-1] - warming[0]) / 60:.0f} min of monitored warm-up" if len(warming) > 2 else ""
-    )
+    warm = record.results.get("warmup")
+    after = f", after {warm['minutes']:.0f} min of monitored warm-up" if warm else ""
     return (
         f"{virtual}The display ({display}, {record.bits} bits per channel) was characterized on "
         f"{record.created[:10]} with a meter ({meter}) and {software}{after}."
     )
 
 
+def _screening(record: Record) -> list[str]:
+    sentences = []
+    if drift := record.results.get("drift"):
+        found = f"white showed no drift in {drift['minutes']:.0f} min"
+        if drift["span"] >= 0.005:
+            found = (
+                f"white changed by {drift['white']:+.2f} % in {drift['minutes']:.0f} min, and the readings "
+                "were corrected for that drift"
+            )
+        sentences.append(f"White, mid-grey and black were read at intervals; {found}.")
+    if aside := record.set_aside:
+        sentences.append(
+            f"Of {counted(len(record.readings), 'reading')} in all, {len(aside)} "
+            f"{'was' if len(aside) == 1 else 'were'} set aside as suspect."
+        )
+    return sentences
+
+
 def _readings(record: Record, fit: Characterisation) -> list[str]:
-    samples = as_samples(record.in_steps(*FITTED_STEPS))
+    _, samples = fitted_readings(record)
     if not len(samples):
         return [f"The curve for grey came {fit.ramps['grey'].reason}."] if "grey" in fit.ramps else []
     ramps = [
@@ -66,6 +82,7 @@ def _readings(record: Record, fit: Characterisation) -> list[str]:
     patches = listed(ramps + [counted(mixed, "mixed colour")] * (mixed > 0))
     return [
         f"The calibration rests on {len(samples)} readings of {patches}{order}.",
+        *_screening(record),
         f"Luminance above black was fitted with {listed(fits)}, and the fits were inverted for gamma tables.",
     ]
 

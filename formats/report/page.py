@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from photopic.formats.exporting import check_replaceable
-from photopic.formats.report import circumstances, colour, luminance
+from photopic.formats.report import circumstances, colour, history, luminance
 from photopic.formats.report.methods import methods_paragraph
 from photopic.formats.report.section import Section
 from photopic.formats.report.verdict import verdict
@@ -22,9 +22,9 @@ from photopic.solvers.errors import InputError
 
 
 def _sections(record: Record, fit: Characterisation | None, warned: bool) -> list[Section]:
-    closing = [circumstances.faults_section(record), circumstances.setup_section(record)]
+    closing = [history.faults_section(record), circumstances.setup_section(record)]
     if fit is None:
-        return [luminance.drift_section(record), *closing]
+        return [history.drift_section(record), *closing]
     methods = Section("For a Methods section", [methods_paragraph(record, fit, warned)])
     if record.origin == "by-eye":
         unknown = (
@@ -43,7 +43,7 @@ def _sections(record: Record, fit: Characterisation | None, warned: bool) -> lis
         luminance.linearity_section(record, fit),
         colour.gamut_section(record, fit),
         colour.assumptions_section(fit),
-        luminance.drift_section(record),
+        history.drift_section(record),
         colour.targets_section(record),
         *circumstances.contrast_sections(record, fit),
         *closing,

@@ -5,8 +5,7 @@ import shlex
 import numpy as np
 
 from photopic.formats.writers.export import Export, Written, number_rows, one_line, text_bytes
-from photopic.measure.analysis import FITTED_STEPS
-from photopic.measure.record.model import as_samples
+from photopic.measure.analysis import fitted_readings
 from photopic.solvers.errors import InputError
 
 LONGEST = 500  # characters of a comment: ArgyllCMS's lines are limited
@@ -35,8 +34,8 @@ def _cgats(kind: str, export: Export, keywords: dict[str, str], fields: str, row
 
 
 def ti3(export: Export) -> Written:
-    """The readings. No CAL table follows them, since that would say that they were taken behind it."""
-    samples = as_samples(export.record.in_steps(*FITTED_STEPS))
+    """The readings as the fit saw them. No CAL table follows: it would say they were taken behind it."""
+    _, samples = fitted_readings(export.record)
     XYZ, unknown = samples.XYZ.copy(), np.isnan(samples.XYZ).any(axis=1)
     is_white = np.all(samples.drive == 1, axis=1) & ~unknown
     if not is_white.any():

@@ -4,7 +4,7 @@ import numpy as np
 
 from photopic.formats.observer import matching_functions
 from photopic.formats.writers.export import Export
-from photopic.measure.analysis import FITTED_STEPS
+from photopic.measure.analysis import fitted_readings
 from photopic.solvers.arrays import Floats
 
 AGREEMENT = 0.02  # of a primary's largest tristimulus value
@@ -15,7 +15,8 @@ def primary_spectra(export: Export) -> tuple[Floats, Floats, Floats] | None:
 
     None unless they were measured, and give the XYZ of the fit.
     """
-    readings, primaries = export.record.in_steps(*FITTED_STEPS), export.fit.primaries
+    places, _ = fitted_readings(export.record)
+    readings, primaries = [export.record.readings[place] for place in places], export.fit.primaries
     found = [
         [reading.spectrum for reading in readings if reading.drive == drive and reading.spectrum]
         for drive in ((0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from photopic.formats.writers.export import Export, Written
+from photopic.measure.analysis import fitted_readings
 from photopic.measure.record.model import Record
 from photopic.solvers.errors import InputError
 
@@ -69,29 +70,24 @@ def searches(export: Export) -> Written:
 
 
 def readings(export: Export) -> Written:
-    """All of them, raw and in order. `r`, `g` and `b` are drive levels on 0..1, and `shown` their codes."""
+    """All of them, raw and in order. `r`, `g` and `b` are drive levels on 0..1, and `shown` their codes.
+
+    `Y_in_fit` is the luminance freed of drift, for the readings that the fit used.
+    """
     record, aside = export.record, export.record.set_aside
     if not record.readings:
         raise InputError("This record holds no readings of a meter. Export its table with --format ptb-text.")
-    header = [
-        "step",
-        "r",
-        "g",
-        "b",
-        "x",
-        "y",
-        "Y_relative" if record.relative else "Y",
-        "quality",
-        "time",
-        "set_aside",
-        "shown",
-    ]
+    places, samples = fitted_readings(record)
+    in_fit = dict(zip(places, samples.XYZ[:, 1].tolist(), strict=True))
+    luminance = "Y_relative" if record.relative else "Y"
+    header = f"step r g b x y {luminance} Y_in_fit quality time set_aside shown".split()
     rows = (
         [
             reading.step,
             *reading.drive,
             *reading.xyY,
-            reading.quality.value,
+            in_fit.get(place, ""),
+            "set-aside" if place in aside else reading.quality.value,  # so no filter takes it for good
             round(reading.time) if math.isfinite(reading.time) else "",
             aside.get(place, ""),
             "{} {} {}".format(*reading.code(record.top)),

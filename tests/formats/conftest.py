@@ -1,11 +1,16 @@
 import os
 import subprocess
 import sys
+from functools import partial
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
+from photopic.cli.virtual_rig import virtual_rig
+from photopic.drivers.virtual.faults import Fault
+from photopic.drivers.virtual.screen import Conditions, Disturbance
 from support.commands import photopic
 
 
@@ -50,3 +55,19 @@ def ideal(tmp_path_factory):
     np.savetxt(folder / "ideal.txt", np.hstack([drive, light(drive)]), header="r g b X Y Z")
     photopic("import", folder / "ideal.txt", "--out", folder / "ideal.h5")
     return SimpleNamespace(record=folder / "ideal.h5", light=light)
+
+
+@pytest.fixture(scope="session")
+def troubled(tmp_path_factory):
+    """A run on a display that dims, with a lamp on for a minute and a meter that falls silent."""
+    lamp = Disturbance("light", start=170, seconds=40, size=5.0)
+    rig = partial(
+        virtual_rig,
+        conditions=Conditions(dimming=0.3, disturbances=[lamp]),
+        faults=[Fault("silent", start=100, seconds=8)],
+    )
+    folder = tmp_path_factory.mktemp("troubled")
+    (folder / "plan.toml").write_text('preset = "quick"\nseed = 1\nwarmup = 1\n[virtual]\ndisplay = "crt"')
+    with patch("photopic.cli.running.virtual_rig", rig):
+        photopic("run", folder / "plan.toml", "--out", folder / "run.h5", "--no-watch")
+    return folder / "run.h5"

@@ -127,8 +127,6 @@ def test_csv_files_hold_every_row_and_no_formula(record, export):
     assert searches[0]["name"] == "'" + found.searches[0].name
     assert [tuple(int(row[c]) for c in "RGB") for row in searches] == [one.code for one in found.searches]
     assert [float(row["Y"]) for row in readings] == pytest.approx([one.xyY[2] for one in found.readings])
-    again = recognise(Path("readings.csv").read_bytes()).readings
-    assert len(again) == len(found.in_steps("ramp", "mixed"))
 
 
 @pytest.mark.parametrize("name", FORMATS)

@@ -113,6 +113,12 @@ def test_other_labs_files_give_their_own_numbers(name):
         assert luminance_at(readings, (1, 1, 1)) == pytest.approx(white, rel=0.003)
 
 
+def test_radiometric_readings_with_no_unit_are_relative():
+    found = recognise(real_data("dense/amoled_sobol_xyz.csv").read_bytes())
+    assert found.relative
+    assert "--unit watts" in found.warnings[0]
+
+
 def test_unlabelled_ramps_go_to_their_own_channels():
     typed = recognise(real_data("tables/crt_multisync_cr_line_ends.txt").read_bytes()).readings
     assert [luminance_at(typed, tuple(drive)) for drive in np.eye(3)] == [57.24, 154.8, 18.76]
@@ -142,7 +148,6 @@ def test_mcalibrator2s_search_comes_along():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("dense/amoled_sobol_xyz.csv", "--unit watts"),
         ("dense/luxpy_example_rgb.csv", "name this one with --levels"),
         ("dense/luxpy_example_xyz.csv", "--levels"),
         ("tables/console_log_grey.txt", "from 0 to 65"),

@@ -1,7 +1,6 @@
 import base64
 import re
 from dataclasses import replace
-from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -14,34 +13,9 @@ from photopic.measure.record.model import Event
 from photopic.solvers.gamma.linearity import Linearity
 from support.commands import photopic, refused
 from support.observer import Observer, calibrated, display_named
+from support.report import Page
 
 HOSTILE = '<script>alert("1")</script><img src=x> {{ 7*7 }} & $a_$'
-
-
-class Page(HTMLParser):
-    """The words under each heading, and the tags, of a record's report."""
-
-    def __init__(self, record):
-        super().__init__()
-        self.tags, self.links, self.sections, self._heading = set(), [], {"": ""}, False
-        photopic("report", record, "--out", "report.html")
-        self.feed(Path("report.html").read_text(encoding="utf-8"))
-        self.verdict = list(self.sections)[1]
-        self.text = " ".join(f"{title} {words}" for title, words in list(self.sections.items())[1:])
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-        self._heading = tag == "h2"
-
-    def handle_data(self, data):
-        if self._heading:
-            self.sections[data], self._heading = "", False
-        else:
-            self.sections[list(self.sections)[-1]] += data + " "
-
-    def numbers(self, title):
-        return [float(number) for number in re.findall(r"\d+\.?\d*", self.sections[title])]
 
 
 def test_a_runs_report_has_the_true_figures_and_users_text_stays_text(record):

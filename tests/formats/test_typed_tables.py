@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -14,6 +15,7 @@ from scipy.io import savemat
 from photopic.formats.importing import recognise
 from photopic.formats.readers.imported import Hints
 from photopic.solvers.errors import InputError
+from support.commands import photopic, shown
 
 LEVELS = [0, 51, 102, 153, 204, 255]
 LIGHT = {
@@ -178,8 +180,8 @@ def test_any_encoding_and_line_end(encoding, end):
         ("level,lum before,lum after\n" + lines("{v},{R},{Y}"), "--columns", {"columns": "level,-,Y"}),
         ("Y\n" + lines("{Y}"), "--levels 0:51:255", {"levels": "0:51:255"}),
         ("level,Y\n" + lines("{v}0,{Y}"), "--scale 2550", {"scale": "2550"}),
-        ("level,Y (lux)\n" + lines("{v},{Y}"), "--unit", {"unit": "cd/m²"}),
-        ("level,Y\n" + lines("{v},{fL}e3"), "--unit", None),
+        ("level,Y (fL)\n" + lines("{v},{Y} nits"), "--unit", {"unit": "cd/m²"}),
+        ("level,Y\n0,0\n64,0.53\n128,0.73\n191,0.88\n255,1", "look-up table", None),
         ("level,Y\n" + lines("{v},{Y}", RGB), "differ too much", None),
         ("level,X,Y,Z\n" + lines("{v},0.3,0.4,{Y}"), "mixed up", {"columns": "level,x,y,Y"}),
         (GREY["clean"].replace("13.8", "13..8"), "line 4", None),
@@ -313,3 +315,11 @@ def test_a_damaged_table_gives_readings_or_a_message(content, data):
         return
     assert all(0 <= level <= 1 for reading in found.readings for level in reading.drive)
     assert all(np.isfinite(reading.xyY[2]) for reading in found.readings)
+
+
+@pytest.mark.parametrize(("name", "factor"), [("Y", 0.004), ("Y", 1e3), ("Y (lux)", 1), ("reading (mV)", 7)])
+def test_an_unknown_unit_gives_relative_luminance_and_says_so(name, factor):
+    rows = "".join(f"{v},{factor * (1 + 99 * (v / 255) ** 2):.6f}\n" for v in range(0, 256, 51))
+    Path("ramp.csv").write_text(f"level,{name}\n{rows}")
+    assert "shares of white" in photopic("import", "ramp.csv", "--out", "run.h5")
+    assert [shown("run.h5")[end] for end in ("black", "white")] == pytest.approx([0.01, 1], rel=0.01)

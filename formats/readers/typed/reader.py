@@ -70,7 +70,9 @@ def _fitted_rows(table: Table, notes: list[str]) -> Table:
     rows = [
         (line, [*cells[:raw], cells[used], *cells[raw + 1 :]]) for line, cells in table.rows if cells[used]
     ]
-    notes.append(f"Photopic wrote it. The {len(rows)} readings that its fit used were taken, from 'Y_in_fit'.")
+    notes.append(
+        f"Photopic wrote it. The {len(rows)} readings that its fit used were taken, from 'Y_in_fit'."
+    )
     return replace(table, rows=rows, sections=[""] * len(rows))
 
 
