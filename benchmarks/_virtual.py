@@ -1,6 +1,7 @@
 """What the benchmarks share: runs on the virtual rig, and tables."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -13,6 +14,8 @@ from photopic.cli.virtual_rig import virtual_rig
 from photopic.measure.job import run_job
 from photopic.measure.plan import make_plan, merge
 from photopic.measure.record.store import RecordWriter, new_record
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))  # for its `support`
 
 DATA = Path(os.environ.get("PHOTOPIC_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 DISPLAYS = ("crt", "lcd", "dlp", "oled")

@@ -4,15 +4,12 @@ The meter is a pseudo-terminal that answers at once, and there is no settle time
 """
 
 import os
-import sys
 import time
-from pathlib import Path
 
 import h5py
 import numpy as np
 from _virtual import print_table, scratch
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.bench_meter import bench_meter
 from support.commands import finished, started
 from support.desktop import desktop

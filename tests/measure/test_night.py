@@ -1,0 +1,153 @@
+"""Runs that nobody watches, on a virtual clock, scored against the display's true light."""
+
+from collections import Counter
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import photopic as api
+from photopic.drivers.virtual.faults import Fault
+from photopic.drivers.virtual.screen import Conditions, Disturbance
+from photopic.measure.analysis import record_warnings
+from photopic.measure.record.store import open_record
+from photopic.measure.scheduler import RunStopped
+from photopic.solvers.colorimetry import XYZ_to_xyY, percent_error
+from photopic.solvers.search.result import Target
+from support.night import EVENING, HOUR, Bench, departures, see_through, troubled_night
+
+PATH = Path("run.h5")
+QUICK = {"preset": "quick", "screen": {"settle": 1}}  # 2.6 s a reading, and about 4 minutes
+
+
+def quick(*disturbances, faults=(), **flags):
+    return Bench(PATH, "crt", 1, Conditions(disturbances=disturbances), faults, **{**QUICK, **flags})
+
+
+def kinds(record):
+    return Counter(event.kind for event in record.events)
+
+
+def worst_kept_error(record, display):
+    """Of the readings that the fit may use, as a share of white."""
+    kept = record.in_steps("ramp", "mixed")
+    true = display.light(np.array([reading.drive for reading in kept]))[:, 1]
+    return np.abs([reading.luminance for reading in kept] - true).max() / true.max()
+
+
+def test_twelve_hours_with_every_kind_of_trouble():
+    bench = troubled_night(PATH, "lcd", 1, mixed={"colours": 150}, ramps={"repeats": 4})
+    record, stops = see_through(bench)
+    assert bench.clock.ticks() > 12 * HOUR
+    assert departures(api.load(PATH), bench.display).max() < 0.07
+    assert len(stops) == 2  # the flat battery and the crash
+    assert kinds(record)["suspend"] >= 4
+    said = " ".join(event.message for event in record.events)
+    for cause in ("A light is on", "screen is blank", "meter has moved", "Check the cable", "video ramp"):
+        assert cause in said
+
+
+def test_a_display_that_dims_by_4_percent_gets_a_linear_table():
+    conditions = Conditions(dimming=0.04 * 60 / 12.5)
+    bench = Bench(PATH, "dlp", 1, conditions, warmup="off", screen={"settle": 1})
+    record = bench.run()
+    assert conditions.dimming * bench.clock.ticks() / HOUR == pytest.approx(0.04, abs=0.002)
+    assert departures(api.load(PATH), bench.display)[:3].max() < 0.08
+    drift = record.results["drift"]
+    assert drift["white"] == pytest.approx(-100 * conditions.dimming * drift["minutes"] / 60, abs=0.3)
+    assert not [warning for warning in record_warnings(record, record.fit) if "shape while" in warning]
+
+
+def test_a_curve_that_changes_shape_is_flagged():
+    record = Bench(PATH, "crt", 1, Conditions(cold_gamma=0.1, warming=600), **QUICK).run()
+    assert [warning for warning in record_warnings(record, record.fit) if "changed shape" in warning]
+
+
+def test_a_wrong_reading_is_retaken_and_kept_with_a_mark():
+    bench = quick(
+        Disturbance("pop-up", 60, 2.6, 0.95), Disturbance("light", 120, 2.6, 4.0), mixed={"colours": 3}
+    )
+    record = bench.run()
+    assert worst_kept_error(record, bench.display) < 0.005
+    marked = [record.readings[place].time - EVENING for place in record.set_aside]
+    assert all(any(0 <= time - start < 4 for time in marked) for start in (60, 120))
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "cause"),
+    [("light", 2.0, "A light is on"), ("gain", 0.0, "screen is blank"), ("gain", 0.8, "meter has moved")],
+)
+def test_lasting_trouble_is_waited_out_and_never_fitted(kind, size, cause):
+    bench = quick(Disturbance(kind, 100, 20 * 60, size), suspend_minutes=5)
+    with pytest.raises(RunStopped, match=f"{cause}.*no better after 5 min"):
+        bench.run()
+    with pytest.raises(RunStopped, match="does not (read as it did|see the patches)"):
+        bench.run()
+    assert open_record(PATH).status == "interrupted"
+    bench.clock.sleep(20 * 60)
+    assert worst_kept_error(bench.run(), bench.display) < 0.005
+
+
+def test_a_meter_that_stays_away_leaves_a_dark_screen_and_a_resumable_run():
+    bench = quick(faults=[Fault("unplugged", 100, HOUR)])
+    with pytest.raises(RunStopped, match="no better after 30 min"):
+        bench.run()
+    assert 100 + 1800 < bench.clock.ticks() < 100 + 1900
+    assert bench.screen.light()[1] < 0.5
+    bench.clock.sleep(HOUR)
+    record = bench.run()
+    assert max(Counter(one.drive for one in record.in_steps("mixed")).values()) == 1  # none was taken twice
+
+
+def test_trouble_during_a_search_spoils_no_colour():
+    bench = quick()
+    wanted = XYZ_to_xyY(bench.display.light(np.random.default_rng(1).uniform(0.4, 0.9, (8, 3))))
+    targets = [Target("", tuple(xyY)) for xyY in wanted]
+    calm = Bench(Path("calm.h5"), "crt", 1, targets=targets, **QUICK).run()
+    start = calm.in_steps("search")[4].time - EVENING
+    record = quick(Disturbance("gain", start, 300, 0.85), targets=targets).run()
+    assert kinds(record)["suspend"] == 1
+    shown = XYZ_to_xyY(bench.display.light(np.array([found.code for found in record.searches]) / 255))
+    assert percent_error(shown, wanted).max() < 1.2
+
+
+def stopped_after(bench, step):
+    """The record, once the first reading of a step is taken."""
+
+    def stop(reading):
+        if reading.step == step:
+            raise RunStopped("Far enough.")
+
+    with pytest.raises(RunStopped, match="Far enough"):
+        bench.run(stop)
+    return open_record(bench.path)
+
+
+def test_warm_up_waits_for_mid_grey_as_well_as_white():
+    bench = Bench(PATH, "crt", 1, Conditions(cold_gamma=0.2, warming=600))
+    warm = stopped_after(bench, "settle").results["warmup"]
+    assert warm["steady"]
+    assert abs(warm["white"]) < 0.5
+    assert warm["grey"] == pytest.approx(100 * (0.5 ** (0.2 * 2.3) - 1), abs=5)  # gamma is about 2.3
+    assert 45 < warm["minutes"] < 70
+
+
+def test_warm_up_has_a_limit():
+    record = stopped_after(Bench(PATH, "crt", 1, Conditions(dimming=0.1), warmup_limit=20), "settle")
+    assert record.results["warmup"]["minutes"] == pytest.approx(20, abs=0.2)
+    assert "still drifting after 20" in record_warnings(record, None)[0]
+
+
+@pytest.mark.parametrize("lag", [0.001, 0.3, 1.0])
+def test_the_settle_time_outlasts_the_display_s_lag(lag):
+    bench = Bench(PATH, "lcd", 1, Conditions(lag=lag), warmup="off")
+    settle = stopped_after(bench, "ramp").results["settle"]
+    assert 7 * lag < settle <= max(16 * lag, 0.5)  # after 7 time constants, under 0.1 % is left
+
+
+def test_a_run_waits_for_its_delay_and_its_start_time():
+    start = datetime.fromtimestamp(EVENING + 2 * HOUR)
+    record = stopped_after(quick(delay=45, start=f"{start:%H:%M}"), "ramp")
+    assert 45 < record.readings[0].time - EVENING < 50
+    assert 0 < record.readings[5].time - start.timestamp() < 5
