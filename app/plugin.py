@@ -1,4 +1,4 @@
-"""What a driver for another meter needs. docs/meters.md shows a whole one.
+"""What plug-ins need. docs/meters.md shows a whole driver, and docs/colour.md a search method.
 
 A driver is a class, named in the entry point group `photopic.meters`, with:
 
@@ -11,5 +11,6 @@ A driver is a class, named in the entry point group `photopic.meters`, with:
 """
 
 from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, MeterFault, NoReply, Quality
+from photopic.solvers.search.plugins import Search
 
-__all__ = ["Disconnected", "GarbledReply", "Measurement", "MeterFault", "NoReply", "Quality"]
+__all__ = ["Disconnected", "GarbledReply", "Measurement", "MeterFault", "NoReply", "Quality", "Search"]

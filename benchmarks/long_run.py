@@ -19,9 +19,7 @@ if __name__ == "__main__":
         record = bench.run(lambda _: times.append(time.process_time()))
         last = record.places("ramp")[-1]
         gaps = 1000 * np.diff(times)
-        print(
-            f"{len(record.readings)} readings; milliseconds of CPU for each, emulator and checkpoints included\n"
-        )
+        print(f"{len(record.readings)} readings; ms of CPU for each, with the emulator and checkpoints\n")
         parts = np.array_split(gaps[: last - 100], PARTS)
         print_table(
             ["Fifth of the run", "Mean", "Over the first", "Median", "Longest"],

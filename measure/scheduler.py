@@ -206,6 +206,10 @@ class Scheduler:
             with suppress(NoReply, GarbledReply, Disconnected):
                 meter.close()
                 meter.open()
+                if not self._rig.by_hand:  # a Minolta may leave remote mode if its first reading is dark
+                    self._rig.screen.show((self.record.top,) * 3)
+                    self._sleep(self.settle, self._check_stop)
+                    meter.read()
                 paint()
                 return meter.read()
             return None

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from importlib.metadata import entry_points
 
 import numpy as np
 
 from photopic.solvers.arrays import Code, as_triple
 from photopic.solvers.colorimetry import xyY_to_XYZ
-from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.errors import unknown_name
+from photopic.solvers.search import plugins
 from photopic.solvers.search.adaptive import adaptive
 from photopic.solvers.search.direct import nelder_mead, powell, residual_adjustment
 from photopic.solvers.search.linear import recursive_linear, two_step
@@ -38,21 +38,12 @@ METHODS = {
 }
 
 
-PLUGINS = "photopic.search_methods"
-
-
 def find_method(name: str) -> Method:
     if name in METHODS:
         return METHODS[name]
-    plugins = entry_points(group=PLUGINS)
-    if name not in plugins.names:
-        raise unknown_name("search method", name, [*METHODS, *sorted(plugins.names)])
-    try:
-        return Method(plugins[name].load(), 100, 25)
-    except Exception as error:  # another package's import may raise anything
-        raise InputError(
-            f"The search method '{name}' cannot be loaded: {error!r}. Mend its package."
-        ) from None
+    if name not in plugins.installed():
+        raise unknown_name("search method", name, [*METHODS, *plugins.installed()])
+    return Method(plugins.load(name), 100, 25)
 
 
 def _outcome(task: SearchTask, code: Code) -> str:

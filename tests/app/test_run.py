@@ -80,7 +80,11 @@ def test_settings_are_checked_before_the_meter_is_opened(options, message):
 
 def test_nothing_overwrites_a_record(record):
     before = record.read_bytes()
-    for command in (("run", "--meter", "cs100a"), ("export", record), ("import", "other.ti3")):
+    for command in (
+        ("run", "--meter", "cs100a"),
+        ("export", record, "--format", "ptb"),
+        ("import", "other.ti3"),
+    ):
         assert "never overwritten" in refused(*command, "--out", record)
     assert record.read_bytes() == before
 

@@ -82,7 +82,7 @@ def test_lasting_trouble_is_waited_out_and_never_fitted(kind, size, cause):
     bench = quick(Disturbance(kind, 100, 20 * 60, size), suspend_minutes=5)
     with pytest.raises(RunStopped, match=f"{cause}.*no better after 5 min"):
         bench.run()
-    with pytest.raises(RunStopped, match="does not (read as it did|see the patches)"):
+    with pytest.raises(RunStopped, match=r"does not (read as it did|see the patches)"):
         bench.run()
     assert open_record(PATH).status == "interrupted"
     bench.clock.sleep(20 * 60)

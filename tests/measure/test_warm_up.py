@@ -4,14 +4,14 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from photopic.measure.procedures.opening import is_steady
-from support.machine import public_data
+from support.machine import real_data
 
 MINUTES = [0, 5, 10, 22, 59, 120]
 
 
 def test_a_real_display_is_not_warm_when_only_its_white_is():
     tables = [
-        np.loadtxt(public_data(f"drift/viewpixx3d_{minute:03d}min.csv"), delimiter=",", skiprows=1)
+        np.loadtxt(real_data(f"drift/viewpixx3d_{minute:03d}min.csv"), delimiter=",", skiprows=1)
         for minute in MINUTES
     ]
     measured = [

@@ -1,0 +1,93 @@
+"""Adding targets to a record, in each colour space and by a plug-in's method."""
+
+import re
+from pathlib import Path
+
+import colour
+import numpy as np
+import pytest
+
+from photopic.drivers.virtual.display import load_display
+from photopic.measure.record.store import open_record
+from support.commands import photopic, refused, shown
+from support.machine import ROOT
+
+LCD = load_display("lcd")
+WHITE, WANTED = LCD.light(np.ones(3)), LCD.light([0.71, 0.52, 0.43])
+RELATIVE = (WANTED / WHITE[1], colour.XYZ_to_xy(WHITE))
+
+
+def write_targets(header, *rows):
+    np.savetxt("targets.csv", rows, delimiter=",", header=header, comments="")
+    return "targets.csv"
+
+
+def true_XYZ(search):
+    return LCD.light(np.divide(search["code"], 255))
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("X,Y,Z", WANTED),
+        ("L*,a*,b*", colour.XYZ_to_Lab(*RELATIVE)),
+        ("L*,u*,v*", colour.XYZ_to_Luv(*RELATIVE)),
+    ],
+    ids=["XYZ", "CIELAB", "CIELUV"],
+)
+def test_a_target_is_added_to_a_record(record, header, values):
+    before = shown(record)["searches"]
+    photopic("search", record, "--targets", write_targets(header, values), "--warmup", "off")
+    *earlier, found = shown(record)["searches"]
+    assert earlier == before
+    np.testing.assert_allclose(true_XYZ(found), WANTED, rtol=0.012)
+
+
+def test_cone_contrasts_are_those_of_the_measured_spectra():
+    targets = write_targets("L,M,S", [0, 0, 0], [0.08, 0, 0], [0, 0, 0.5])
+    photopic(
+        "demo", "--headless", "--meter", "pr655", "--preset", "quick", "--targets", targets, "--out", "."
+    )
+    record = open_record(Path("demo.h5"))
+    spectra = {one.code(255): one.spectrum for one in record.in_steps("search")}
+    fundamentals = colour.MSDS_CMFS["Stockman & Sharpe 2 Degree Cone Fundamentals"]
+    grey, *others = (
+        spectra[found.code].radiance @ fundamentals[spectra[found.code].wavelengths]
+        for found in record.searches
+    )
+    np.testing.assert_allclose(np.array(others) / grey - 1, [[0.08, 0, 0], [0, 0, 0.5]], atol=0.015)
+
+
+def test_cone_contrasts_with_no_spectra_are_refused_before_the_first_patch(record):
+    targets, before = write_targets("L,M,S", [0.1, 0, 0]), record.read_bytes()
+    assert "spectra" in refused("search", record, "--targets", targets)
+    assert "spectra" in refused("run", "--meter", "cs100a", "--out", "new.h5", "--targets", targets)
+    assert record.read_bytes() == before
+
+
+def install_method(monkeypatch, module, source):
+    Path(f"{module}.py").write_text(source, encoding="utf-8")
+    Path(f"{module}-1.dist-info").mkdir()
+    Path(f"{module}-1.dist-info/METADATA").write_text(f"Name: {module}\nVersion: 1\n")
+    Path(f"{module}-1.dist-info/entry_points.txt").write_text(
+        f"[photopic.search_methods]\none-correction = {module}:one_correction\n"
+    )
+    monkeypatch.syspath_prepend(Path.cwd())
+    return "--targets", write_targets("X,Y,Z", WANTED), "--method", "one-correction", "--warmup", "off"
+
+
+def test_the_manuals_plug_in_finds_a_colour(record, monkeypatch):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/colour.md").read_text(encoding="utf-8"), re.S)
+    photopic("search", record, *install_method(monkeypatch, "my_methods", blocks[-1]))
+    found = shown(record)["searches"][-1]
+    assert (found["method"], found["outcome"]) == ("one-correction", "reached")
+    np.testing.assert_allclose(true_XYZ(found), WANTED, rtol=0.012)
+
+
+def test_a_plug_in_that_fails_leaves_a_resumable_record(record, monkeypatch):
+    options = install_method(
+        monkeypatch, "faulty", "def one_correction(search):\n    search.measure([1, 2, 3])"
+    )
+    assert "a code is three numbers, not None" in photopic("search", record, *options, status=3)
+    photopic("search", record, *options[:2], "--method", "adaptive", "--warmup", "off")
+    assert shown(record)["status"] == "complete"
