@@ -1,0 +1,88 @@
+"""How often `photopic check` fails a virtual display that is unchanged, and one that has changed."""
+
+from collections import defaultdict
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+from _virtual import DISPLAYS, print_table, scratch, virtual_run
+
+from photopic.cli.revisiting import plan_again
+from photopic.cli.virtual_rig import virtual_rig
+from photopic.drivers.virtual.display import load_display
+from photopic.drivers.virtual.screen import Conditions, Disturbance
+from photopic.measure.baseline import Baseline
+from photopic.measure.comparison import compare
+from photopic.measure.procedures.check import Check
+from photopic.measure.record.visit import Visit
+from photopic.measure.scheduler import Scheduler
+
+RECORDS = {"standard": ("standard", 1), "quick": ("quick", 1), "standard, noise x5": ("standard", 5)}
+SEEDS, UNCHANGED_CHECKS, CHANGED_CHECKS = range(3), 25, 3
+
+
+def throughout(kind, size):
+    return Conditions(disturbances=[Disturbance(kind, 0, np.inf, size)])
+
+
+def bluer(display, gain):
+    """As a menu's colour temperature does it. A white subpixel follows."""
+    blue = (*display.primaries[2][:2], display.primaries[2][2] * gain)
+    x, y, Y = display.white
+    return replace(display, primaries=[*display.primaries[:2], blue], white=(x - 0.005, y - 0.009, Y))
+
+
+CASES = {
+    "unchanged": lambda display, rng: (display, None),
+    "a pop-up for 4 s": lambda display, rng: (
+        display,
+        Conditions(disturbances=[Disturbance("pop-up", rng.uniform(0, 35), 4, 0.7)]),
+    ),
+    "4 % dimmer": lambda display, rng: (display, throughout("gain", 0.96)),
+    "gamma 0.15 higher": lambda display, rng: (replace(display, gamma=np.add(display.gamma, 0.15)), None),
+    "a bluer white (blue +10 %)": lambda display, rng: (bluer(display, 1.1), None),
+    "0.3 cd/m² of room light": lambda display, rng: (display, throughout("light", 0.3)),
+}
+
+
+def check(path, seed, display, conditions):
+    with Visit(path) as visit, patch("photopic.cli.virtual_rig.find_display", lambda _: display):
+        plan = plan_again(visit.stored, {"seed": seed, "meter": {"name": None}})
+        baseline = Baseline(visit.stored, visit.stored.fit)
+        with virtual_rig(plan, visit.stored, conditions=conditions) as opened:
+            measure = Scheduler(opened.rig, visit, plan.screen.usual_settle).step("verify")
+            found = Check(baseline, baseline.tolerances, same_meter=True).run(measure)
+        return not found.passed, len(visit.record.readings)
+
+
+if __name__ == "__main__":
+    outcomes, compared, rng = defaultdict(list), defaultdict(list), np.random.default_rng(0)
+    for kind, (preset, noise) in RECORDS.items():
+        for name in DISPLAYS:
+            with scratch() as folder:
+                paths = [folder / f"{seed}.h5" for seed in SEEDS]
+                records = [
+                    virtual_run(path, name, seed, preset=preset, virtual={"noise": noise})
+                    for seed, path in enumerate(paths)
+                ]
+                compared[kind] += [
+                    compare(records[seed - 1], records[seed]).outcome != "same" for seed in SEEDS
+                ]
+                for case, make in CASES.items():
+                    for path in paths * (UNCHANGED_CHECKS if case == "unchanged" else CHANGED_CHECKS):
+                        seed = int(rng.integers(2**31))
+                        outcomes[case, kind].append(check(path, seed, *make(load_display(name), rng)))
+
+    def cell(found):
+        failed, readings = np.array(found).T
+        return f"{failed.sum()} of {len(failed)} ({readings.mean():.0f})"
+
+    print("Checks that failed, and in brackets their mean number of readings\n")
+    print_table(
+        ["The display", *RECORDS],
+        [[case, *(cell(outcomes[case, kind]) for kind in RECORDS)] for case in CASES],
+    )
+    for kind, found in compared.items():
+        print(
+            f"{kind}: `compare` found a change in {sum(found)} of {len(found)} pairs of an unchanged display"
+        )
