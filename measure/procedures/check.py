@@ -19,7 +19,8 @@ from photopic.solvers.colorimetry import XYZ_to_uv
 from photopic.solvers.samples import CHANNELS
 
 TRIES = 3  # readings of a patch before it can fail the check; their median counts
-NOISE_ALLOWANCE = 4.0  # standard deviations
+MOST_TRIES = 9  # where it is a near thing
+NOISE_ALLOWANCE = 3.0  # standard deviations of one reading
 MOST_WIDENING = 3.0  # times the tolerance, so that no noise makes a check that cannot fail
 CHANNEL_ROWS, GREY_ROWS = (0.25, 0.5, 0.75), (0.05, 0.2, 0.4, 0.6, 0.8, 0.92)  # inputs of the tables
 GREY_ALONE_ROWS = tuple(np.linspace(0.03, 0.95, 17).tolist())
@@ -124,15 +125,17 @@ class Check:
         return Checked(self._Y(self._white), black, figures, list(self._notes(figures)))
 
     def _doubted(self) -> list[Code]:
-        """The patches to retake. One with two readings gets a third, since a mean of two hides a wild one."""
-        beyond = (one for one in self._figures() if not abs(one.change) <= one.tolerance)
-        codes = [code for figure in beyond for code in figure.patches]
-        codes += [
-            code
-            for code, found in self._now.items()
-            if np.ptp([one.xyY[2] for one in found]) > 0.02 * self._Y(code)
-        ]
-        return [code for code in dict.fromkeys(codes) if len(self._now[code]) < TRIES]
+        """The patches to retake."""
+        figures = self._figures()
+        codes = [code for one in figures if abs(one.change) > one.tolerance for code in one.patches]
+        for code, found in self._now.items():  # the mean of two would hide a wild one
+            codes += [code] * bool(np.ptp([one.xyY[2] for one in found]) > 0.02 * self._Y(code))
+        if few := [code for code in dict.fromkeys(codes) if len(self._now[code]) < TRIES]:
+            return few
+        # One failure decides the check, so only the clearest is made sure of.
+        worst = max(figures, key=lambda one: abs(one.change) / one.limit)
+        near = not worst.passed and abs(worst.change) < 2 * MOST_WIDENING * worst.tolerance
+        return [code for code in dict.fromkeys(worst.patches) if near and len(self._now[code]) < MOST_TRIES]
 
     def _XYZ(self, code: Code) -> Floats:
         return as_samples(self._now[code]).XYZ

@@ -12,11 +12,15 @@ from photopic.cli.main import main
 from support.machine import COMMAND
 
 
-def photopic(*arguments, status=0):
+def photopic(*arguments, status=0, errors=None):
     """Run the command in this process, which saves its start-up. A traceback fails the test."""
     text = io.StringIO()
     words = ["photopic", *map(str, arguments)]
-    with patch.multiple(sys, argv=words, stdin=io.StringIO()), redirect_stdout(text), redirect_stderr(text):
+    with (
+        patch.multiple(sys, argv=words, stdin=io.StringIO()),
+        redirect_stdout(text),
+        redirect_stderr(errors or text),
+    ):
         try:
             main()
             code = 0
@@ -29,6 +33,11 @@ def photopic(*arguments, status=0):
 def refused(*arguments):
     """The message for bad input."""
     return photopic(*arguments, status=2)
+
+
+def answered(*arguments, status=0):
+    """With --json, for which standard output must hold nothing else."""
+    return json.loads(photopic(*arguments, "--json", status=status, errors=io.StringIO()))
 
 
 def shown(record):
