@@ -13,7 +13,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamut.quality import FEWEST_MIXED
 
-LINEARITY_BY_EYE = 4.0
+LINEARITY_BY_EYE = 5.0  # channels that are taken to follow grey can be 4 % off from the start
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def check(
         float | None, Option(metavar="PERCENT", help="Of white. Default: 0.05.")
     ] = None,
     linearity_tolerance: Annotated[
-        float | None, Option(metavar="PERCENT", help="Of the range. Default: 1, or 4 for a record by eye.")
+        float | None, Option(metavar="PERCENT", help="Of the range. Default: 1, or 5 for a record by eye.")
     ] = None,
     chromaticity_tolerance: Annotated[
         float | None, Option(metavar="DISTANCE", help="In u'v'. Default: 0.003.")
