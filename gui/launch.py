@@ -10,6 +10,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from photopic.drivers.screen import ScreenError
+from photopic.solvers.errors import InputError
+
 # Each would make Qt scale what it paints.
 SCALING = (
     "QT_SCALE_FACTOR",
@@ -19,6 +22,7 @@ SCALING = (
     "QT_DEVICE_PIXEL_RATIO",
 )
 UNSEEN_PLATFORMS = ("offscreen", "minimal")
+REFUSED = 2  # a window's exit status for bad input, which it has put into words on standard output
 
 
 def has_display() -> bool:
@@ -62,6 +66,22 @@ def why_no_window(stderr: str) -> str:
             "sudo apt install libqt5gui5"
         )
     return f"The window closed unexpectedly. {last}"
+
+
+def run_window(module: str, *arguments: object) -> None:
+    """Wait until the window is closed, and put any failure into words."""
+    window = subprocess.run(
+        module_command(module, *arguments),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        env={**os.environ, "PYTHONIOENCODING": "utf-8"},
+    )
+    if window.returncode == REFUSED:
+        raise InputError(window.stdout.strip())
+    if window.returncode:
+        raise ScreenError(why_no_window(window.stderr))
 
 
 def start_watcher(record: Path, screen: int) -> "subprocess.Popen[bytes]":

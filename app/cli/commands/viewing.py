@@ -1,16 +1,13 @@
 """Commands that look at a record."""
 
-import subprocess
-
 from typer import Typer
 
 from photopic.cli.flags import (
     AsJson,
     RecordPath,
 )
-from photopic.drivers.screen import ScreenError
-from photopic.gui.launch import module_command, why_no_window
-from photopic.measure.record.store import open_record
+from photopic.gui.launch import run_window
+from photopic.measure.record.store import is_record, open_record
 
 app = Typer()
 
@@ -29,7 +26,6 @@ def show(path: RecordPath, json: AsJson = False) -> None:
 @app.command()
 def watch(path: RecordPath) -> None:
     """Show live plots of a record."""
-    open_record(path)
-    window = subprocess.run(module_command("watch_window", path, 0), stderr=subprocess.PIPE, check=False)
-    if window.returncode:
-        raise ScreenError(why_no_window(window.stderr.decode(errors="replace")))
+    if not is_record(path):  # the window reads it, so a long record is not held twice
+        open_record(path)
+    run_window("watch_window", path.absolute(), 0)

@@ -1,0 +1,120 @@
+"""The live plots of a record of 300,000 readings that is still growing: time for a redraw, and memory.
+
+Another process adds 20 readings a second through the real journal, and checkpoints now and then. A redraw is
+timed from a snapshot's arrival until its pixels are painted. The baseline is to read the record afresh, as a
+watcher without a journal would for every redraw. Needs Xvfb and Linux.
+"""
+
+import multiprocessing
+import os
+import sys
+import time
+from dataclasses import replace
+from itertools import count, cycle
+from pathlib import Path
+
+import numpy as np
+from _virtual import print_table, scratch
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from support.desktop import desktop
+
+READINGS, CHECKPOINTS, BETWEEN = 300_000, 4, 200
+SPAWN = multiprocessing.get_context("spawn")
+
+
+def grow(path, fitted, ready, watched):
+    """A virtual run's readings, over and over with new noise."""
+    from _virtual import virtual_run
+
+    from photopic.measure.record.model import Event, Mark
+    from photopic.measure.record.store import RecordWriter, open_record
+
+    virtual_run(path.with_name(f"seed-{path.name}"), "lcd", 1)
+    record, rng = open_record(path.with_name(f"seed-{path.name}")), np.random.default_rng(1)
+    times = count(record.readings[0].time, 2.0)
+    readings = (
+        replace(one, xyY=(*one.xyY[:2], one.xyY[2] * rng.normal(1, 0.001)), time=next(times))
+        for one in cycle(record.in_steps("ramp", "mixed", "reference"))
+    )
+    record.readings = [next(readings) for _ in range(READINGS)]
+    record.fit = record.fit if fitted else None
+    with RecordWriter(path, record) as writer:
+        writer.begin()
+        ready.set()
+        watched.wait()
+        for _ in range(CHECKPOINTS):
+            for _ in range(BETWEEN):
+                writer.add(next(readings))
+                time.sleep(0.05)
+            writer.add(Mark(len(record.readings) - 10, "a benchmark's"))
+            writer.add(Event(next(times), "fault", "A reading was set aside."))
+            writer.checkpoint()
+        time.sleep(5)
+
+
+def watch(path, watched, results):
+    from PyQt5.QtCore import QTimer
+    from PyQt5.QtWidgets import QApplication
+    from threadpoolctl import threadpool_limits
+
+    from photopic.gui.theme import apply_theme
+    from photopic.gui.watch_window import WatchWindow
+
+    redraws, after_checkpoint, beats = [], [], []
+
+    class Timed(WatchWindow):
+        record = None
+
+        def draw(self, snapshot):
+            start = time.perf_counter()
+            super().draw(snapshot)
+            application.processEvents()  # it paints
+            application.sync()
+            if self.record:  # or else the window is not yet up
+                kind = redraws if snapshot.record is self.record else after_checkpoint
+                kind.append(1000 * (time.perf_counter() - start))
+                heart.start(10)
+            self.record = snapshot.record
+            watched.set()
+            if not snapshot.live:
+                application.quit()
+
+    threadpool_limits(1)
+    application = QApplication(["photopic"])
+    apply_theme(application)
+    heart = QTimer(timeout=lambda: beats.append(time.perf_counter()))
+    window = Timed(path)
+    application.exec()
+    assert len(window.record.readings) == READINGS + CHECKPOINTS * BETWEEN
+    assert len(after_checkpoint) >= CHECKPOINTS
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
+    stall, megabytes = 1000 * np.diff(beats).max(), int(peak.split()[1]) / 1024
+    results.put([len(redraws), np.median(redraws), max(redraws), max(after_checkpoint), stall, megabytes])
+
+
+def measure(path, fitted):
+    from photopic.measure.record.store import open_record
+
+    ready, watched, results = SPAWN.Event(), SPAWN.Event(), SPAWN.SimpleQueue()
+    writer = SPAWN.Process(target=grow, args=(path, fitted, ready, watched), daemon=True)
+    watcher = SPAWN.Process(target=watch, args=(path, watched, results), daemon=True)
+    writer.start()
+    assert ready.wait(600)
+    watcher.start()
+    watcher.join()
+    assert watcher.exitcode == 0
+    writer.join()
+    start = time.perf_counter()
+    open_record(path)
+    afresh, row = 1000 * (time.perf_counter() - start), results.get()
+    return ["after the fit" if fitted else "before the fit", *row, afresh, afresh / row[1]]
+
+
+if __name__ == "__main__":
+    with scratch() as folder, desktop(folder, "1920x1080x24") as screen:
+        os.environ.update(screen.env)
+        rows = [measure(folder / f"{fitted}.h5", fitted) for fitted in (False, True)]
+    print(f"Milliseconds, at {READINGS:,} readings. The load average was {os.getloadavg()[0]:.1f}.\n")
+    header = ["Run", "Redraws", "Median", "Longest", "Longest after a checkpoint", "Longest unresponsive"]
+    print_table([*header, "Peak MB", "Reading afresh", "That over the median"], rows)

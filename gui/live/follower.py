@@ -1,0 +1,181 @@
+"""Following a record, and boiling it down to what is drawn. This is the slow part, and it loads no Qt."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from photopic.gui.live import series
+from photopic.gui.live.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
+from photopic.measure.analysis import FITTED_STEPS, fitted_readings
+from photopic.measure.plan import Plan, check_plan
+from photopic.measure.procedures.colour_search import wanted_colours
+from photopic.measure.progress import Progress, ProgressCounter, state_of
+from photopic.measure.record.model import Event, Record
+from photopic.measure.record.store import RecordReader
+from photopic.solvers.arrays import Floats, Ints
+from photopic.solvers.errors import InputError
+from photopic.solvers.gamma.curve import Ramp
+from photopic.solvers.samples import AXES, Samples
+
+MOST_EVENTS = 300
+ORIGINS = {"virtual": "Virtual display", "imported": "Imported", "by-eye": "By eye"}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Its size, the record aside, does not grow with the run."""
+
+    record: Record  # its lists go on growing
+    state: str  # running, paused, suspended, interrupted or complete
+    progress: Progress
+    words: str
+    ramps: dict[str, RampSeries]
+    aside: RampSeries  # the ramps' readings that no result uses
+    colours: ColourSeries
+    searches: SearchSeries
+    drift: DriftSeries
+    events: list[Event]  # the latest
+    event_count: int
+
+    @property
+    def live(self) -> bool:
+        return self.state in ("running", "paused", "suspended")
+
+
+def clock_time(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds):%a %H:%M:%S}" if math.isfinite(seconds) else ""
+
+
+def _reason(record: Record, state: str) -> str:
+    """Why a run is not measuring."""
+    if state == "suspended":
+        return next(event.message for event in reversed(record.events) if event.kind == "suspend")
+    if state != "interrupted":
+        return ""
+    if record.events and record.events[-1].kind == "stop":
+        return record.events[-1].message
+    return "No run is using this record. Its readings are kept, and it can be resumed."
+
+
+def _words(record: Record, state: str, progress: Progress, aside: int) -> str:
+    last = clock_time(record.readings[-1].time) if record.readings else ""
+    parts = [
+        ORIGINS.get(record.origin),
+        progress.activity if progress.activity != state else "",
+        progress.time_left,
+        last and f"last reading {last}",
+        f"{aside} set aside" if aside else "",
+        _reason(record, state),
+    ]
+    return "  ·  ".join(filter(None, parts))
+
+
+class Follower:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._reader: RecordReader | None = None
+        self._record: Record | None = None
+        self._seen: object = None
+
+    def look(self) -> Snapshot | None:
+        """Nothing, if nothing has changed since the last look."""
+        if self._reader:
+            self._reader.refresh()
+        else:
+            self._reader = RecordReader(self.path)
+        record = self._reader.record
+        seen = (
+            len(record.readings),
+            len(record.searches),
+            len(record.events),
+            len(record.marks),
+            record.status,
+        )
+        if record is self._record and seen == self._seen:
+            return None
+        if not self._record or (record.created, record.plan) != (self._record.created, self._record.plan):
+            self._begin(record)
+        self._columns.update(record)
+        snapshot = self._snapshot(record)
+        self._record, self._seen = record, seen
+        return snapshot
+
+    def _begin(self, record: Record) -> None:
+        self._columns = Columns()
+        self._plan: Plan | None = None
+        self._counter: ProgressCounter | None = None
+        self._steadied: tuple[int, Ints, Samples] | None = None
+        self._wanted: Floats = np.empty((0, 3))
+        with suppress(InputError):  # an imported record has no plan, and a search method may be missing here
+            self._plan = check_plan(record.plan)
+            self._counter = ProgressCounter(self._plan)
+
+    def _snapshot(self, record: Record) -> Snapshot:
+        state, count, columns = state_of(record), len(record.readings), self._columns
+        progress = self._counter.update(record) if self._counter else Progress(count, count, state, None)
+        wanted, black = self._wanted_colours(record), self._black(record)
+        tolerance = self._plan.search.tolerance if self._plan and record.targets else None
+        return Snapshot(
+            record,
+            state,
+            progress,
+            _words(record, state, progress, int(columns.aside.sum())),
+            self._ramps(record, black),
+            self._aside(black),
+            series.colour_series(record, columns, wanted),
+            series.search_series(columns, wanted, tolerance),
+            series.drift_series(columns, record.top),
+            record.events[-MOST_EVENTS:],
+            len(record.events),
+        )
+
+    def _wanted_colours(self, record: Record) -> Floats:
+        """Each target's xyY. That of a target in another space is NaN until the display is known."""
+        if len(self._wanted) != len(record.targets) or (record.fit and np.isnan(self._wanted).any()):
+            wanted = [one.values if one.space == "xyY" else (math.nan,) * 3 for one in record.targets]
+            self._wanted = series.as_xyY(wanted)
+            if record.fit and self._plan and np.isnan(self._wanted).any():
+                with suppress(InputError):
+                    colours, _ = wanted_colours(record.targets, record, self._plan, record.fit)
+                    self._wanted = series.as_xyY(colours)
+        self._wanted[: len(record.searches)] = series.as_xyY([found.target for found in record.searches])
+        return self._wanted
+
+    def _black(self, record: Record) -> float:
+        if record.fit:
+            return float(record.fit.black[1])
+        places = self._columns.places("sight", "reference", "ramp")
+        blacks = self._columns.xyY[places[~self._columns.drive[places].any(axis=1)], 2]
+        return float(np.median(blacks)) if len(blacks) else 0.0
+
+    def _fitted(self, record: Record) -> tuple[Ints, Samples]:
+        """Once there is a fit, the readings are shown as it took them: freed of drift."""
+        if record.fit is None:
+            places = self._columns.places("reference", *FITTED_STEPS)
+            return places, self._columns.samples(places)
+        if self._steadied is None or self._steadied[0] != len(record.marks):
+            found, samples = fitted_readings(record)
+            self._steadied = len(record.marks), np.array(found, dtype=int), samples
+        return self._steadied[1:]
+
+    def _ramps(self, record: Record, black: float) -> dict[str, RampSeries]:
+        places, samples = self._fitted(record)
+        ramps = {}
+        for name in AXES:
+            ramp = samples.ramp(name, black)
+            if record.fit:
+                curve = record.fit.ramps[name].curve if name in record.fit.ramps else None
+            else:
+                curve = series.provisional_curve(ramp)
+            ramps[name] = RampSeries(places[samples.on_axis(name)], ramp, curve).thinned()
+        return ramps
+
+    def _aside(self, black: float) -> RampSeries:
+        places = self._columns.places("ramp", aside=True)
+        places = places[series.thinned(len(places))]
+        drive, Y = self._columns.drive[places].max(axis=1), self._columns.xyY[places, 2]
+        return RampSeries(places, Ramp(drive, Y - black), None)
