@@ -4,7 +4,9 @@ import io
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
+from functools import lru_cache
 from pathlib import Path
+from struct import Struct
 from typing import Any
 
 import h5py
@@ -83,9 +85,13 @@ def _column(values: Sequence[Any], kind: type, width: int) -> np.ndarray:
 
 
 def _values(dataset: h5py.Dataset, kind: type, width: int, start: int) -> list[Any]:
-    values = dataset[start:].tolist()
+    if width > 1:  # rows that recur share one tuple, which halves a long record's memory
+        row = Struct(f"{width}{np.dtype(kind).char}")
+        rows, shared = dataset[start:].astype(kind).tobytes(), lru_cache(2**14)(row.unpack)
+        return [shared(rows[i : i + row.size]) for i in range(0, len(rows), row.size)]
+    values: list[Any] = dataset[start:].tolist()
     if kind in (float, int):
-        return list(map(tuple, values)) if width > 1 else values
+        return values
     if kind is bytes:
         return [value.decode("unicode_escape").encode("latin-1") for value in values]
     decoded = {value: kind(value.decode()) for value in set(values)}
