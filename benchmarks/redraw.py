@@ -7,19 +7,16 @@ watcher without a journal would for every redraw. Needs Xvfb and Linux.
 
 import multiprocessing
 import os
-import sys
 import time
 from dataclasses import replace
 from itertools import count, cycle
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
-from _virtual import print_table, scratch
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from support.desktop import desktop
-
-READINGS, CHECKPOINTS, BETWEEN = 300_000, 4, 200
+READINGS, CHECKPOINTS, BETWEEN = 300_000, 4, 100
+IN_JOURNAL = 59_000  # at first: nearly the most that a run leaves there
 SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -37,10 +34,13 @@ def grow(path, fitted, ready, watched):
         replace(one, xyY=(*one.xyY[:2], one.xyY[2] * rng.normal(1, 0.001)), time=next(times))
         for one in cycle(record.in_steps("ramp", "mixed", "reference"))
     )
-    record.readings = [next(readings) for _ in range(READINGS)]
+    record.readings = [next(readings) for _ in range(READINGS - IN_JOURNAL)]
     record.fit = record.fit if fitted else None
     with RecordWriter(path, record) as writer:
         writer.begin()
+        with patch("os.fsync"):
+            for _ in range(IN_JOURNAL):
+                writer.add(next(readings))
         ready.set()
         watched.wait()
         for _ in range(CHECKPOINTS):
@@ -61,19 +61,20 @@ def watch(path, watched, results):
     from photopic.gui.theme import apply_theme
     from photopic.gui.watch_window import WatchWindow
 
-    redraws, after_checkpoint, beats = [], [], []
+    redraws, after_checkpoint, processor, beats = [], [], [], []
 
     class Timed(WatchWindow):
         record = None
 
         def draw(self, snapshot):
-            start = time.perf_counter()
+            start, work = time.perf_counter(), time.thread_time()
             super().draw(snapshot)
             application.processEvents()  # it paints
             application.sync()
             if self.record:  # or else the window is not yet up
                 kind = redraws if snapshot.record is self.record else after_checkpoint
                 kind.append(1000 * (time.perf_counter() - start))
+                processor.append(1000 * (time.thread_time() - work))
                 heart.start(10)
             self.record = snapshot.record
             watched.set()
@@ -90,7 +91,8 @@ def watch(path, watched, results):
     assert len(after_checkpoint) >= CHECKPOINTS
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
     stall, megabytes = 1000 * np.diff(beats).max(), int(peak.split()[1]) / 1024
-    results.put([len(redraws), np.median(redraws), max(redraws), max(after_checkpoint), stall, megabytes])
+    times = [np.median(redraws), max(redraws), max(after_checkpoint), max(processor), stall]
+    results.put([len(redraws), *map(round, times), round(megabytes)])
 
 
 def measure(path, fitted):
@@ -108,13 +110,18 @@ def measure(path, fitted):
     start = time.perf_counter()
     open_record(path)
     afresh, row = 1000 * (time.perf_counter() - start), results.get()
-    return ["after the fit" if fitted else "before the fit", *row, afresh, afresh / row[1]]
+    return ["after the fit" if fitted else "before the fit", *row, round(afresh), round(afresh / row[1])]
 
 
 if __name__ == "__main__":
+    # Each process imports only what it needs, so that the watcher's memory is its own.
+    from _virtual import print_table, scratch
+
+    from support.desktop import desktop
+
     with scratch() as folder, desktop(folder, "1920x1080x24") as screen:
         os.environ.update(screen.env)
         rows = [measure(folder / f"{fitted}.h5", fitted) for fitted in (False, True)]
     print(f"Milliseconds, at {READINGS:,} readings. The load average was {os.getloadavg()[0]:.1f}.\n")
-    header = ["Run", "Redraws", "Median", "Longest", "Longest after a checkpoint", "Longest unresponsive"]
-    print_table([*header, "Peak MB", "Reading afresh", "That over the median"], rows)
+    header = ["Run", "Redraws", "Median", "Longest", "Longest after a checkpoint", "Most processor time"]
+    print_table([*header, "Longest unresponsive", "Peak MB", "Reading afresh", "That over the median"], rows)
