@@ -20,8 +20,8 @@ def night(display, seed):
 
 def dimming(display, seed):
     with scratch() as folder:
-        # At 2.6 s a reading, the run takes 12.5 minutes.
-        conditions = Conditions(dimming=0.04 * 60 / 12.5)
+        # The run takes 11.8 minutes.
+        conditions = Conditions(dimming=0.04 * 60 / 11.8)
         bench = Bench(folder / "run.h5", display, seed, conditions, warmup="off", screen={"settle": 1})
         bench.run()
         lost = 100 * conditions.dimming * bench.clock.ticks() / HOUR

@@ -11,7 +11,7 @@ from photopic.measure.drift import drift_of
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.colour_search import search_targets
 from photopic.measure.procedures.contrast import verify_contrast
-from photopic.measure.procedures.opening import check_sight, measure_settling, warm_up
+from photopic.measure.procedures.opening import WAITS, SeesOtherLight, check_sight, measure_settling, warm_up
 from photopic.measure.procedures.patches import shuffled_patches, verification_patches
 from photopic.measure.procedures.screening import screen_colours, screen_ramps
 from photopic.measure.record.model import Event, Reading
@@ -33,6 +33,17 @@ def _wait_to_start(scheduler: Scheduler, plan: Plan) -> None:
         check_sight(scheduler.step("sight"), plan.top)
 
 
+def _see(scheduler: Scheduler, plan: Plan) -> None:
+    """A very slow display, whose settling is yet to be timed, gets a second look."""
+    try:
+        check_sight(scheduler.step("sight"), plan.top)
+    except SeesOtherLight:
+        if plan.screen.settle != "auto":
+            raise
+        scheduler.settle = WAITS[-1]
+        check_sight(scheduler.step("sight"), plan.top)
+
+
 def _prepare(scheduler: Scheduler, plan: Plan, *, by_hand: bool) -> bool:
     """Returns whether the display is known to be warm."""
     record = scheduler.record
@@ -47,7 +58,7 @@ def _prepare(scheduler: Scheduler, plan: Plan, *, by_hand: bool) -> bool:
     if plan.delay and not begun:
         scheduler.log("note", f"Starting in {plan.delay:g} s. Leave the room dark.")
         scheduler.hold(BLACK, plan.delay)
-    scheduler.perform(lambda: check_sight(scheduler.step("sight"), plan.top))
+    scheduler.perform(lambda: _see(scheduler, plan))
     scheduler.patience = 60 * plan.suspend_minutes
     if not begun:
         _wait_to_start(scheduler, plan)

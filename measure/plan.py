@@ -137,6 +137,13 @@ def _known_keys(model: type[BaseModel] = Plan, prefix: str = "") -> list[str]:
     return keys
 
 
+def _likely_keys(place: list[str], known: list[str]) -> list[str]:
+    """A key may be misspelt, in the wrong section, or both. Its own section is the likeliest."""
+    own_first = sorted(known, key=lambda key: key.split(".")[:-1] != place[:-1])
+    names = likely_names(place[-1], {key.split(".")[-1] for key in known})
+    return [key for name in names for key in own_first if key.split(".")[-1] == name]
+
+
 def _explain(error: ValidationError) -> str:
     known = _known_keys()
     wrong: dict[str, list[str]] = {}
@@ -144,8 +151,7 @@ def _explain(error: ValidationError) -> str:
     for fault in error.errors():
         place = [str(part) for part in fault["loc"]]
         if fault["type"] == "extra_forbidden":
-            elsewhere = [key for key in known if key.endswith(f".{place[-1]}") or key == place[-1]]
-            likely = elsewhere or likely_names(".".join(place), known)
+            likely = _likely_keys(place, known)
             unknown.append(
                 f"There is no setting '{'.'.join(place)}'."
                 + (f" Did you mean '{likely[0]}'?" if likely else "")

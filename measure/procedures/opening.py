@@ -17,6 +17,10 @@ SETTLED = 0.004  # of the steady reading
 SETTLING_READINGS = 6  # for a quick display
 
 
+class SeesOtherLight(RunStopped):
+    """The meter reads something, but not the patch that is shown."""
+
+
 def check_sight(measure: Measure, top: int) -> None:
     """Stop now rather than in the morning if the meter is capped, off the patch or on another screen."""
     white, black, *primaries = (measure(code).xyY[2] for code in opening_patches(top))
@@ -30,7 +34,7 @@ def check_sight(measure: Measure, top: int) -> None:
         )
     for name, luminance in zip(CHANNELS, primaries, strict=True):
         if not 0.002 < (luminance - black) / (white - black) < 1.2:
-            raise RunStopped(
+            raise SeesOtherLight(
                 f"The meter does not see the patches as shown: {name} reads {luminance:.4g} cd/m², black "
                 f"{black:.4g} and white {white:.4g}. {advice} A slow display needs a longer --settle."
             )

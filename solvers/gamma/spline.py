@@ -19,6 +19,7 @@ from photopic.solvers.gamma.curve import GRID, Ramp
 # ramp's span at which the two are equal.
 NOISE_KNEES = (0.01, 0.1, 1.0)
 MOST_INTERVALS = 255
+MOST_GENTLE_INTERVALS = 64  # with more, the least stiffness is lost in rounding
 FEWEST_LEVELS_FOR_CORNERS = 16
 CORNER_EVIDENCE = 12.0  # fall in deviance: a likelihood ratio of 400
 TOP_CORNER_EVIDENCE = 5.0  # many LCDs bend in their last codes
@@ -66,11 +67,17 @@ def _basis(knots: Floats, drive: Floats) -> Floats:
     return np.asarray(BSpline.design_matrix(drive, knots, 3, extrapolate=True).toarray())
 
 
-def _roughness(knots: Floats, exponent: float, corners: list[float]) -> Floats:
-    """The penalty on third differences. A power law costs nothing, and a bend at a corner next to nothing."""
+def _roughness(knots: Floats, exponent: float, corners: list[float], gentle: bool = False) -> Floats:
+    """The penalty on third differences. A power law costs nothing, and a bend at a corner next to nothing.
+
+    If `gentle`, it is mostly their changes that cost, so a shoulder may go on tightening up to white.
+    """
     count = len(knots) - 4
     differences = np.diff(np.eye(count), 3, axis=0)
     middles = (knots[3:-4] + knots[4:-3]) / 2
+    if gentle:
+        differences = np.vstack([knots[4] * differences, np.diff(differences, axis=0)])
+        middles = np.append(middles, knots[4:-4])
     for corner in corners:
         differences[np.abs(middles - corner) < max(2.0 * knots[4], 0.02)] *= 0.01
     drive = np.linspace(0, 1, 4 * count)
@@ -146,8 +153,8 @@ def smooth(ramp: Ramp, most_corners: int = 2) -> Smooth:
     exponent = _exponent(ramp) if count > 4 else 2.0
     span = float(ramp.medians().max())
 
-    def likeliest(corners: list[float]) -> Smooth:
-        penalty = _roughness(knots, exponent, corners)
+    def likeliest(corners: list[float], gentle: bool = False) -> Smooth:
+        penalty = _roughness(knots, exponent, corners, gentle)
         return min(
             (_smooth(ramp, knots, penalty, knee * span) for knee in NOISE_KNEES), key=lambda fit: fit.deviance
         )
@@ -156,6 +163,8 @@ def smooth(ramp: Ramp, most_corners: int = 2) -> Smooth:
     best = likeliest(corners)
     if count < FEWEST_LEVELS_FOR_CORNERS or not most_corners:
         return best
+    if intervals <= MOST_GENTLE_INTERVALS:
+        best = min(best, likeliest(corners, gentle=True), key=lambda fit: fit.deviance)
     if (bent := likeliest([1.0])).deviance < best.deviance - TOP_CORNER_EVIDENCE:
         best, corners = bent, [1.0]
     for _ in range(most_corners):

@@ -86,5 +86,5 @@ def test_a_checkpoint_that_does_not_fit_stops_the_run_and_export_sees_every_read
     limited = ["sh", "-c", 'ulimit -f 400; exec "$@"', "sh", COMMAND, "run", "plan.toml"]
     run = subprocess.run(limited, capture_output=True, text=True)
     assert (run.returncode, "cannot be written" in run.stderr, "Traceback" in run.stderr) == (3, True, False)
-    photopic("export", PATH, "--format", "csv", "--out", "readings.csv")
+    photopic("export", PATH, "--format", "readings", "--out", "readings.csv")
     assert len(Path("readings.csv").read_text(encoding="utf-8").splitlines()) > shown(PATH)["readings"] > 70

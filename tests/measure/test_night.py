@@ -49,7 +49,7 @@ def test_twelve_hours_with_every_kind_of_trouble():
 
 
 def test_a_display_that_dims_by_4_percent_gets_a_linear_table():
-    conditions = Conditions(dimming=0.04 * 60 / 12.5)
+    conditions = Conditions(dimming=0.04 * 60 / 11.8)
     bench = Bench(PATH, "dlp", 1, conditions, warmup="off", screen={"settle": 1})
     record = bench.run()
     assert conditions.dimming * bench.clock.ticks() / HOUR == pytest.approx(0.04, abs=0.002)

@@ -70,7 +70,7 @@ def test_on_a_well_behaved_display_it_is_no_worse_than_curves_and_a_matrix():
 def test_the_user_is_told_which_assumptions_fail(demo_record):
     assert "Constancy of the primaries fails" in photopic("show", demo_record("lcd"))
     assert shown(demo_record("dlp"))["model"]["additivity"] > 10  # its white segment
-    assert shown(demo_record("oled"))["model"]["additivity"] < -10  # its limiter
+    assert "Additivity fails" in photopic("show", demo_record("oled"))
 
 
 @pytest.mark.parametrize("shape", [(3,), (0, 3), (1, 3), (2, 5, 3)])

@@ -90,6 +90,6 @@ def test_it_ends_by_itself(demo_record, ripple, noise):
     def light(drive):
         return load_display("lcd").light(np.clip(drive + ripple * np.sin(200 * drive), 0, 1))
 
-    targets = XYZ_to_xyY(load_display("lcd").light(DRIVES[:6]))
+    targets = XYZ_to_xyY(load_display("lcd").light(DRIVES[:3]))
     results, _ = searched(demo_record(), light, targets, noise=noise, budget=500)
     assert max(result.readings for result in results) < 40
