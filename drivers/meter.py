@@ -79,6 +79,7 @@ class MeterOptions:
     display_type: str | None = None  # spotread's letter
     ask: Callable[[str], None] = nobody_there  # returns once a person has done what it says
     entry: Callable[[str], str] = nobody_there  # shows a prompt, and returns the line that a person types
+    screen_hertz: Callable[[], float | None] = lambda: None  # as the system gives it, once the window is up
 
 
 def nonsense(meter: str, reply: bytes) -> GarbledReply:

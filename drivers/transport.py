@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import serial
@@ -34,6 +35,7 @@ class SerialFormat:
     parity: str = "N"
     stop_bits: int = 1
     rtscts: bool = False
+    own_parity: bool = False  # the eighth data bit is even parity, which is computed here
 
 
 class Port(Protocol):
@@ -52,12 +54,19 @@ class Port(Protocol):
 OpenPort = Callable[[SerialFormat], Port]
 
 
+def _group_of(name: str) -> str:
+    with suppress(OSError, KeyError, NotImplementedError):
+        if (group := Path(name).group()) != "root":
+            return f"its group (sudo usermod -aG {group} $USER)"
+    return "the group that owns it (often dialout)"
+
+
 def _why_not(name: str, error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number == errno.ENOENT or "FileNotFoundError" in str(error):
         return f"There is no port {name}. Check the cable and the port's name."
     if number == errno.EACCES:
-        return f"No permission to open {name}. Join the group that owns it (often dialout), and log in again."
+        return f"No permission to open {name}. Join {_group_of(name)}, and log in again."
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
         return f"The port {name} is busy. Close the other program that uses it."
     return f"{name} cannot be opened as a serial port ({error}). Check the port's name."
@@ -89,9 +98,11 @@ def open_serial(name: str, form: SerialFormat) -> Port:
 class Wire:
     """An open port."""
 
-    def __init__(self, port: Port, clock: Clock, *, seven_bits: bool = False) -> None:
+    def __init__(self, port: Port, clock: Clock, form: SerialFormat) -> None:
         self._port = port
         self._clock = clock
+        self._own_parity = form.own_parity
+        seven_bits = form.data_bits == 7 or form.own_parity
         # Some USB adapters ignore 7-bit mode and hand over the parity bit as the eighth.
         self._mask = bytes(byte & (0x7F if seven_bits else 0xFF) for byte in range(256))
         self._pending = b""
@@ -114,6 +125,8 @@ class Wire:
         self._pending = b""
 
     def write(self, data: bytes) -> None:
+        if self._own_parity:
+            data = bytes(byte | (byte.bit_count() % 2) << 7 for byte in data)
         traffic.debug("> %r", data)
         try:
             self._port.write(data)

@@ -1,6 +1,7 @@
 """The person at the rig, as a meter sees them."""
 
 import queue
+import select
 import sys
 import threading
 from contextlib import suppress
@@ -8,11 +9,20 @@ from contextlib import suppress
 from photopic.cli.terminal import out
 from photopic.drivers.meter import nobody_there
 from photopic.gui.patch_screen import PatchScreen
-from photopic.measure.scheduler import RunStopped
+from photopic.measure.scheduler import StoppedByUser
 
 
 def attended() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
+
+
+def _enter_pressed() -> bool:
+    """Never waits. A thread left waiting on the terminal would swallow the answer to the next question."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        return msvcrt.kbhit() and msvcrt.getwch() == "\r"
+    return bool(select.select([sys.stdin], [], [], 0)[0] and sys.stdin.readline())
 
 
 class Attendant:
@@ -28,6 +38,9 @@ class Attendant:
         if not sys.stdin.readline():
             nobody_there(request)
 
+    def screen_hertz(self) -> float | None:
+        return self.screen.about["hertz"] if self.screen else None
+
     def entry(self, prompt: str) -> str:
         screen = self.screen or nobody_there(prompt)
         screen.show_entry_field(prompt)
@@ -36,7 +49,7 @@ class Attendant:
                 return screen.typed.get(timeout=0.1)
             screen.check()
             if screen.escaped() or self.stop.is_set():
-                raise RunStopped("Stopped on request.")
+                raise StoppedByUser("Stopped with Esc." if screen.escaped() else "Stopped on request.")
 
     def aim(self, unit: str | None) -> None:
         """`unit` is what the meter must be switched to, if its readings do not tell."""
@@ -49,13 +62,7 @@ class Attendant:
         )
         screen.show_aiming_pattern(message)
         out.print(message)
-
-        def wait_for_enter() -> None:
-            sys.stdin.readline()
-            screen.confirmed.set()
-
-        threading.Thread(target=wait_for_enter, daemon=True).start()
-        while not screen.confirmed.wait(0.1):
+        while not (screen.confirmed.wait(0.05) or _enter_pressed()):
             screen.check()
             if screen.escaped():
                 raise KeyboardInterrupt

@@ -106,6 +106,8 @@ class Brontes:
             )
         self._link: usbtmc.Instrument | None = None
         self._exposure: Exposure | None = None
+        self._exposures: list[Exposure] = []
+        self._step = 0
         self._used = False
         self._in_step = False
 
@@ -146,8 +148,7 @@ class Brontes:
         self._link = usbtmc.Instrument(device, self._clock)
         name = address(device)
         self._wanted = ADDRESS.fullmatch(name) or self._wanted  # the same unit from now on
-        self._exposures = exposures(device.idProduct, self._options.refresh or 60.0)
-        self._step = 0
+        self._product = device.idProduct
         self._synchronise()
         model = MODELS.get(device.idProduct, "colorimeter")
         return {"model": f"Admesy {model}", "address": name, "matrix": "small"}
@@ -195,9 +196,16 @@ class Brontes:
                 self._send(f":SENSE:INT {exposure.microseconds}")
             self._exposure = exposure
 
+    def _refresh(self) -> float:
+        """A CRT's reading is out by a few percent if it spans part of a frame."""
+        hertz = self._options.refresh or self._options.screen_hertz()
+        return hertz if hertz and 20 <= hertz <= 1000 else 60.0
+
     def _begin(self) -> None:
         if not self._in_step:
             self._synchronise()
+        if (ladder := exposures(self._product, self._refresh())) != self._exposures:
+            self._exposures, self._step = ladder, 0
         self._in_step = False  # until the whole exchange has gone well
 
     def _take(self, step: int) -> Measurement:

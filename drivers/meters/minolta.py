@@ -39,9 +39,14 @@ FAULTS = {
     b"ER30": "has a flat battery (ER30). Change the battery",
 }
 # The fields have fixed widths. Holding them to that catches a byte lost on the line.
-LUMINANCE = re.compile(rb"[+\- ] *(\d+\.?\d*|\.\d+)")
-CHROMATICITY = re.compile(rb"[+ ]\.\d{4}")
+LUMINANCE = re.compile(rb" *[+-]? *(\d+\.?\d*|\.\d+)")
+CHROMATICITY = re.compile(rb"[+\- ]\.\d{4}")
+NO_CHROMATICITY = re.compile(rb"[+\-. \d]{6}")  # no source shows what stands there on true black
 LS_FRAME = re.compile(rb"(OK00, ?)?([CP])([cf%])([PLKT ])([HM])(.{6})")
+
+
+class Misheard(GarbledReply):
+    """The meter answers, but does not understand."""
 
 
 def _check_fault(meter: str, status: bytes) -> None:
@@ -62,12 +67,17 @@ def parse_cs100a(reply: bytes) -> Measurement:
     _check_fault("CS-100A", status)
     if LS_FRAME.fullmatch(line):
         raise MeterFault("This reply is from an LS-100 or LS-110, not a CS-100A. Use --meter ls100.")
-    patterns = (LUMINANCE, CHROMATICITY, CHROMATICITY)
-    whole = len(fields) == 3 and len(fields[0]) == 7 and all(map(re.Pattern.fullmatch, patterns, fields))
-    if status not in QUALITIES or not whole or fields[0] == b"-999999":
+    if status not in QUALITIES or len(fields) != 3:
         raise nonsense("CS-100A", reply)
-    Y, x, y = (float(field.replace(b" ", b"")) for field in fields)
-    return from_xyY((x, y, Y), reply, QUALITIES[status])
+    value, *chroma = fields
+    if len(value) != 7 or value[:1] not in b"+- " or not LUMINANCE.fullmatch(value) or value == b"-999999":
+        raise nonsense("CS-100A", reply)
+    Y = float(value.replace(b" ", b""))
+    if all(map(CHROMATICITY.fullmatch, chroma)):
+        return from_xyY((float(chroma[0]), float(chroma[1]), Y), reply, QUALITIES[status])
+    if status != b"OK00" and all(map(NO_CHROMATICITY.fullmatch, chroma)):
+        return from_luminance(Y, reply, QUALITIES[status])
+    raise nonsense("CS-100A", reply)
 
 
 def parse_ls100(reply: bytes) -> Measurement:
@@ -83,7 +93,7 @@ def parse_ls100(reply: bytes) -> Measurement:
     if line.startswith(b"OK") and line.count(b",") == 3:
         raise MeterFault("This reply is from a CS-100A, not an LS-100 or LS-110. Use --meter cs100a.")
     frame = LS_FRAME.fullmatch(line)
-    if not frame or not LUMINANCE.fullmatch(frame[6] if frame[6][:1] in b"+-" else b" " + frame[6]):
+    if not frame or not LUMINANCE.fullmatch(frame[6]):
         raise nonsense("LS-100/110", reply)
     status, response, unit, calibration, _, value = frame.groups()
     if not status:
@@ -103,16 +113,25 @@ def parse_ls100(reply: bytes) -> Measurement:
 class Minolta(WiredMeter):
     model: str
     modes: tuple[bytes, ...]
+    _own_parity = False
 
     @abstractmethod
     def _parse(self, reply: bytes) -> Measurement: ...
 
     def _format(self) -> SerialFormat:
-        return SerialFormat(4800, data_bits=7, parity="E", stop_bits=2, rtscts=self._options.rtscts)
+        form = SerialFormat(4800, data_bits=7, parity="E", stop_bits=2, rtscts=self._options.rtscts)
+        return replace(form, data_bits=8, parity="N", own_parity=True) if self._own_parity else form
 
     def _set_up(self) -> dict[str, str]:
         self._clock.sleep(0.3)
-        self._synchronise()
+        try:
+            self._synchronise()
+        except Misheard:  # some USB adapters ignore 7-bit mode; 8N2 with our own parity is the same frame
+            self._own_parity = not self._own_parity
+            self.close()
+            self._connect()
+            self._clock.sleep(0.3)
+            self._synchronise()
         return {"model": f"Konica Minolta {self.model}", "calibration": "factory", "response": "slow"}
 
     def _synchronise(self) -> None:
@@ -144,13 +163,17 @@ class Minolta(WiredMeter):
             self._wire.write(mode + b"\r\n")
             with suppress(NoReply, GarbledReply):
                 reply = self._wire.read_until(b"\n", 1.0).strip()
-                if (
-                    attempt or b"," in reply or (self._troubled and mode == ABSOLUTE)
-                ):  # answers to earlier commands may come first
+                # Answers to earlier commands may come first.
+                if attempt or b"," in reply or (self._troubled and mode == ABSOLUTE):
                     reply = self._wire.read_rest(2.0, 6.0).strip().rpartition(b"\n")[2] or reply
                 _check_fault(self.model, reply)
                 if self._acknowledged(reply):
                     return
+        if reply == b"ER00":
+            raise Misheard(
+                f"The {self.model} is in remote mode, but does not understand its commands (ER00). "
+                "Try another USB serial adapter, and check the cable."
+            )
         if LS_FRAME.fullmatch(reply):
             raise NoReply(f"The {self.model} sends readings, but is not in remote mode. {REMOTE_MODE}.")
         raise NoReply(

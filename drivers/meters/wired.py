@@ -44,7 +44,7 @@ class WiredMeter(ABC):
 
     def _connect(self) -> None:
         form = self._format()
-        self._link = Wire(self._open_port(form), self._clock, seven_bits=form.data_bits == 7)
+        self._link = Wire(self._open_port(form), self._clock, form)
 
     def open(self) -> dict[str, str]:
         self.close()

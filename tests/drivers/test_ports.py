@@ -85,3 +85,12 @@ def test_a_port_that_is_not_on_usb_keeps_its_name():
 )
 def test_a_port_that_could_be_another_device_is_left_alone(before, after):
     assert reopened(before, after) is None
+
+
+def test_the_group_that_owns_a_port_is_named_with_the_command_to_join_it():
+    with (
+        patch("serial.Serial", side_effect=OSError(errno.EACCES, "")),
+        patch("pathlib.Path.group", return_value="uucp"),
+        pytest.raises(Disconnected, match="usermod -aG uucp"),
+    ):
+        NamedPort("ttyUSB0")(SerialFormat(9600))

@@ -23,8 +23,8 @@ from photopic.formats.exporting import check_replaceable
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.plan import Plan
 
-OK, WARNING, PROBLEM = "ok", "warning", "PROBLEM"
-STYLES = {OK: "green", WARNING: "yellow", PROBLEM: "red"}
+OK, NOTE, WARNING, PROBLEM = "ok", "note", "warning", "PROBLEM"
+STYLES = {OK: "green", NOTE: "cyan", WARNING: "yellow", PROBLEM: "red"}
 
 
 @contextmanager
@@ -99,6 +99,12 @@ class Doctor:
             return None
         details = "".join(f"; {key}: {value}" for key, value in about.items() if key != "model")
         self._say(OK, f"Meter: {about['model']}{details}")
+        if unit := unit_to_check(self._plan):
+            self._say(
+                NOTE,
+                f"Unit: its readings do not tell, and are taken as {unit}. Check the meter's switch, "
+                "or set meter.unit in the plan.",
+            )
         return meter
 
     def _open_screen(self, stack: ExitStack) -> PatchScreen | None:
@@ -119,6 +125,12 @@ class Doctor:
             f"Screen {self._plan.screen.number}: {about['name']}, {width}x{height}, "
             f"{about['hertz']:.5g} Hz, depth {about['depth']}",
         )
+        if (refresh := self._plan.meter.refresh) and abs(refresh - about["hertz"]) > 0.01 * refresh:
+            self._say(
+                WARNING,
+                f"Refresh: meter.refresh is {refresh:g} Hz, which is not this screen's rate. "
+                "Correct it, or the meter will span parts of frames.",
+            )
         return screen
 
     def _read(self, meter: Meter, what: str) -> float:

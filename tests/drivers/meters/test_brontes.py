@@ -14,7 +14,7 @@ from photopic.drivers.virtual.meters.brontes import BrontesEmulator
 from photopic.drivers.virtual.port import LineEmulator
 from photopic.drivers.virtual.usb import EmulatedBus
 from photopic.solvers.errors import InputError
-from support.emulated import WHITE, Bench
+from support.emulated import ORANGE, WHITE, Bench
 
 
 class Echo(LineEmulator):
@@ -128,6 +128,19 @@ def test_every_exposure_spans_whole_frames_within_the_meters_limits(hertz):
         frames = exposure.seconds * hertz
         assert frames == pytest.approx(round(frames), abs=0.02)
         assert 500 <= exposure.microseconds <= 5_000_000
+
+
+@pytest.mark.parametrize(
+    ("planned", "reported", "seconds"), [(None, 85, 16 / 85), (100, 85, 0.16), (None, 0, 16 / 60)]
+)
+def test_the_frames_are_the_plans_or_else_those_of_the_screen_that_opens_later(planned, reported, seconds):
+    bench, rates = Bench(light=ORANGE), [None]
+    emulator = BrontesEmulator(bench.sensor)
+    meter = brontes(bench, emulator, refresh=planned, screen_hertz=lambda: rates[-1])
+    meter.open()
+    rates.append(reported)
+    meter.read()
+    assert emulator.answer(b":MEAS:XYZ")[1] == pytest.approx(seconds, rel=1e-4)
 
 
 def test_a_meter_that_does_not_know_its_identity_still_works():

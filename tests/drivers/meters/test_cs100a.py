@@ -1,4 +1,5 @@
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -93,3 +94,40 @@ def test_the_emulator_is_as_noisy_as_the_real_meter():
 
 def test_the_emulator_has_the_real_meters_upper_range():
     assert emulated([6e4, 6e4, 6e4], noise=1)().startswith(b"OK12,-999999,")
+
+
+@pytest.mark.parametrize(
+    ("reply", "Y"),
+    [
+        (b"OK13,  0.012,-.0312, .4287\r\n", 0.012),
+        (b"OK13,  0.012,      ,------\r\n", 0.012),
+        (b"OK13,- 0.002, .4795, .4287\r\n", 0),
+        (b"OK13, -0.002, .0000, .0000\r\n", 0),
+    ],
+)
+def test_black_keeps_its_luminance_whatever_the_sign_or_chromaticity(reply, Y):
+    found = parse_reply(reply)
+    np.testing.assert_equal((found.xyY, found.quality.value), ((math.nan, math.nan, Y), "dim"))
+
+
+def test_a_reading_within_range_must_have_its_chromaticity():
+    with pytest.raises(GarbledReply):
+        parse_reply(b"OK00,  120.5, .31.7, .3290\r\n")
+
+
+REFUSED = [(b"MDS,04\r\n", b"\xc5\xd200\x8d\n")] * 10  # ER00, with its parity bits
+
+
+def test_an_adapter_that_ignores_seven_bit_mode_is_given_the_parity_as_an_eighth_bit():
+    even = [
+        (bytes.fromhex(f"4D 44 53 AC 30 {digit} 8D 0A"), b"\xcfK00\x8d\n") for digit in ("B4", "30", "B7")
+    ]
+    with transcript(CS100A, [*REFUSED, *even, (bytes.fromhex("4D C5 53 8D 0A"), QUOTED)]) as meter:
+        assert meter.read().xyY[2] == 10.73
+        assert astuple(meter._format())[:4] == (4800, 8, "N", 2)
+
+
+def test_a_meter_that_understands_nothing_is_not_said_to_be_out_of_remote_mode():
+    steps = REFUSED + [(bytes.fromhex("4D 44 53 AC 30 B4 8D 0A"), b"ER00\r\n")] * 10
+    with pytest.raises(GarbledReply, match="another USB serial adapter"), transcript(CS100A, steps):
+        pass

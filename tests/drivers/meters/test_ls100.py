@@ -83,3 +83,9 @@ def test_the_emulator_follows_its_unit_switch():
     emulator = LS100Emulator(Bench().sensor)
     emulator.foot_lamberts = True
     assert emulator.receive(MES)[0] == b"OK00,CfPH 29.19\r\n"
+
+
+@pytest.mark.parametrize("value", [b" -0.01", b"- 0.01", b"-0.001"])
+def test_noise_below_zero_is_a_dim_zero(value):
+    found = parse_ls100(b"OK00,CcPH%b\r\n" % value)
+    assert (found.xyY[2], found.quality) == (0, Quality.DIM)
