@@ -16,6 +16,7 @@ from photopic.drivers.meter import (
     from_luminance,
     from_xyY,
 )
+from photopic.drivers.transport import traffic
 from photopic.solvers.errors import InputError
 
 GROUP = "photopic.meters"
@@ -79,6 +80,7 @@ class Guarded:
             found = self._meter.read()
             x, y, Y = map(float, found.xyY)
             quality, reply = Quality(found.quality), bytes(found.reply)
+            traffic.debug("< %r", reply)  # the rest of its traffic is its own
             if quality in (Quality.UNDER_RANGE, Quality.OVER_RANGE):
                 return Measurement(NO_VALUE, quality, reply)
             if not self._plugin.colour:

@@ -74,6 +74,7 @@ def _why_not(name: str, error: Exception) -> str:
 
 def open_serial(name: str, form: SerialFormat) -> Port:
     """pyserial raises RTS and DTR as it opens. The time-out is set once: some ports refuse a later change."""
+    traffic.debug("open %s, %s", name, form)
     settings = [(form.data_bits, form.parity)]
     if os.path.realpath(name).startswith("/dev/pts/"):
         settings.append((8, "N"))  # a pseudo-terminal has no framing, and refuses 7E when opened again

@@ -56,7 +56,7 @@ class Attendant:
         screen = self.screen
         if screen is None or not attended():
             return
-        check = f"Check that it is switched to {unit}. " if unit else ""
+        check = f"Check that it is switched to {unit.replace('2', '²')}. " if unit else ""
         message = (
             f"Aim the meter at the cross and focus it. {check}Darken the room, then press Enter. Esc stops."
         )

@@ -41,7 +41,7 @@ def parse_entry(text: str, unit: str, *, colour: bool) -> Measurement:
         return Measurement(NO_VALUE, WORDS[entry], reply)
     numbers = [_number(word) for word in re.split(r"[,;]?\s+|;", entry) if word]
     if len(numbers) not in ((1, 3) if colour else (1,)):
-        raise InputError("Type Y, x and y, with blanks between them." if colour else "Type one number.")
+        raise InputError(f"That is {len(numbers)} numbers, not {'three' if colour else 'one'}.")
     Y = numbers[0] * CD_PER_UNIT[unit]
     if len(numbers) == 1:
         return from_luminance(Y, reply, Quality.NO_CHROMA if colour else Quality.OK)

@@ -1,14 +1,17 @@
 import errno
+import sys
 from unittest.mock import patch
 
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
 from photopic.drivers.catalogue import DRIVERS
-from photopic.drivers.clock import VirtualClock
+from photopic.drivers.clock import SystemClock, VirtualClock
 from photopic.drivers.meter import Disconnected, MeterOptions
 from photopic.drivers.ports import NamedPort
 from photopic.drivers.transport import SerialFormat
+from photopic.drivers.virtual.meters.minolta import LS100Emulator
+from support.emulated import ORANGE, Bench, on_terminal
 
 
 @pytest.mark.parametrize(
@@ -65,6 +68,22 @@ def test_an_adapter_is_followed_by_its_serial_number():
 
 def test_an_adapter_with_no_serial_number_is_followed_by_its_socket():
     assert reopened([adapter("USB0")], [adapter("USB0", location="1-3"), adapter("USB1")]) == "USB1"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="this uses pseudo-terminals")
+def test_a_meter_that_is_unplugged_is_read_again_under_its_new_name(monkeypatch):
+    with on_terminal(LS100Emulator(Bench(light=ORANGE).sensor)) as new:
+        with on_terminal(LS100Emulator(Bench().sensor)) as old:
+            monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [adapter(old, "A")])
+            meter = DRIVERS["ls100"].make(MeterOptions(old), SystemClock())
+            meter.open()
+            assert meter.read().xyY[2] == 100
+        with pytest.raises(Disconnected):
+            meter.read()
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [adapter(new, "A")])
+        meter.open()
+        assert meter.read().xyY[2] == 20
+        meter.close()
 
 
 def test_a_port_that_is_not_on_usb_keeps_its_name():

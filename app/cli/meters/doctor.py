@@ -47,7 +47,7 @@ def transcript(path: Path) -> Iterator[None]:
         finally:
             traffic.setLevel(logging.NOTSET)
             traffic.removeHandler(handler)
-    out.print(f"Every byte is in {path}.")
+    out.print(f"The transcript is in {path}.")
 
 
 def _udev_advice() -> str:
@@ -102,8 +102,8 @@ class Doctor:
         if unit := unit_to_check(self._plan):
             self._say(
                 NOTE,
-                f"Unit: its readings do not tell, and are taken as {unit}. Check the meter's switch, "
-                "or set meter.unit in the plan.",
+                f"Unit: its readings do not tell, and are taken as {unit.replace('2', '²')}. "
+                "Check the meter's switch, or set meter.unit in the plan.",
             )
         return meter
 

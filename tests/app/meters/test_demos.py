@@ -40,22 +40,10 @@ def plan():
     return "plan.toml"
 
 
-@pytest.mark.parametrize("name", [name for name in DRIVERS if name not in ("cs100a", "ls110")])
+# The CS-100A runs in every other test, and the others left out share a sister's driver.
+@pytest.mark.parametrize("name", [n for n in DRIVERS if n not in ("cs100a", "ls110", "ls150", "pr655")])
 def test_the_demos_table_makes_the_true_light_linear(name):
-    photopic(
-        "demo",
-        "--headless",
-        "--meter",
-        name,
-        "--display",
-        "crt",
-        "--preset",
-        "quick",
-        "--seed",
-        1,
-        "--out",
-        ".",
-    )
+    photopic(*f"demo --headless --meter {name} --display crt --preset quick --seed 1 --out .".split())
     calibration, truth = api.load("demo.h5"), load_display("crt")
     for channel in np.eye(3):
         Y = truth.light(calibration.gamma_table(256) * channel)[:, 1]
@@ -64,7 +52,7 @@ def test_the_demos_table_makes_the_true_light_linear(name):
     record = open_record(Path("demo.h5"))
     assert bool(record.searches) == DRIVERS[name].colour
     points = {len(reading.spectrum.radiance) if reading.spectrum else 0 for reading in record.readings}
-    assert points == {{"pr650": 101, "pr655": 101, "pr670": 201}.get(name, 0)}
+    assert points == {{"pr650": 101, "pr670": 201}.get(name, 0)}
     assert DRIVERS[name].spectra == (0 not in points)
 
 

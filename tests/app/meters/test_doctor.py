@@ -82,16 +82,22 @@ def test_a_sound_rig_passes_and_its_bytes_are_saved(open_desktop):
     assert "320x240" in text
     assert re.search(r"White: 120.2 cd/m², x 0.3127, y 0.3290\n.*Black: 0.2 cd/m², .*dim", text)
     assert "does not see" not in text
+    assert "taken as cd/m²" in text
     saved = Path("bytes.txt").read_text(encoding="utf-8")
+    assert f"open {port}, SerialFormat(baud=4800, data_bits=7" in saved
     assert r"> b'MES\r\n'" in saved
     assert r"OK00,  120.2, .3127, .3290\r\n" in "".join(re.findall(r"< b'(.*)'", saved))
 
 
-def test_a_meter_that_looks_elsewhere_and_wayland_are_warned_of(open_desktop, bus, monkeypatch):
+def test_a_meter_that_looks_elsewhere_a_wrong_refresh_and_wayland_are_warned_of(
+    open_desktop, bus, monkeypatch
+):
     open_desktop()
     monkeypatch.setenv("XDG_SESSION_TYPE", "wayland")
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
-    text = doctor("--meter", "brontes-ll", status=0)
+    Path("plan.toml").write_text("[meter]\nrefresh = 85")
+    text = doctor("plan.toml", "--meter", "brontes-ll", status=0)
+    assert "meter.refresh is 85 Hz" in text
     assert "does not see the patches" in text
     assert "X11 (Xorg) session" in text
 

@@ -46,7 +46,9 @@ def test_the_documented_driver_is_listed_and_reads(install):
     install()
     assert re.search(r"acme +luminance +plug-in +photopic-acme 1.0", photopic("meters"))
     with on_terminal(Acme()) as port:
-        text = photopic("doctor", "--meter", "acme", "--port", port, status=1)  # there is no display
+        options = ("--meter", "acme", "--port", port, "--transcript", "bytes.txt")
+        text = photopic("doctor", *options, status=1)  # there is no display
+    assert r"< b'83.02\r\n'" in Path("bytes.txt").read_text(encoding="utf-8")
     assert "Meter: ACME 7; driver: photopic-acme 1.0" in text
     assert "83.02 cd/m²" in text
     assert "no emulator" in refused("demo", "--headless", "--meter", "acme")

@@ -27,6 +27,20 @@ def test_the_field_leaves_the_measured_spot_alone_and_loses_no_early_key(open_de
         assert 0 < desktop.pixels()[444:].mean() < 10
 
 
+def test_a_reading_entered_before_its_patch_is_ready_waits_for_another_enter(open_desktop):
+    desktop = open_desktop("640x480x24", window_manager=True)
+    with closing(PatchScreen(ScreenSettings())) as screen:
+        screen.show_entry_field("?")
+        desktop.xdotool("type", "7\r8\r")
+        assert screen.typed.get(timeout=20) == "7"
+        wait_until(lambda: (desktop.pixels()[446:, :30] == 0x30).sum() > 100)  # the 8 is selected
+        screen.show_entry_field("?")
+        assert desktop.pixels()[446:, 290:340].any()  # a longer prompt says why
+        assert screen.typed.empty()
+        desktop.xdotool("key", "Return")
+        assert screen.typed.get(timeout=20) == "8"
+
+
 def saved():
     with suppress(InputError):
         return open_record(Path("run.h5"))

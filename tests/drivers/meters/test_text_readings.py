@@ -89,6 +89,6 @@ def test_a_slip_is_explained_and_asked_for_again_and_a_reading_can_be_taken_back
         meter.read()
     assert [prompt.split(".")[0] for prompt in prompts] == [
         "Type Y in fL, then Enter",
-        "Type one number",
+        "That is 2 numbers, not one",
         "Saved 10 (the Up key takes it back)",
     ]
