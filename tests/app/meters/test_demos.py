@@ -64,7 +64,7 @@ def test_a_luminance_meter_refuses_colour_before_the_first_patch(option):
     assert not Path("run.h5").exists()
 
 
-def test_a_correction_is_applied_and_the_raw_values_are_kept(plan):
+def test_a_correction_is_applied_with_the_raw_values_kept_and_cannot_change_later(plan):
     Path("crt.ccmx").write_text(CCMX)
     photopic("run", plan, "--ccmx", "crt.ccmx")
     record = open_record(Path("run.h5"))
@@ -73,6 +73,9 @@ def test_a_correction_is_applied_and_the_raw_values_are_kept(plan):
         assert reading.uncorrected == (x, y, Y)
         np.testing.assert_allclose(xyY_to_XYZ(reading.xyY), MATRIX @ xyY_to_XYZ([x, y, Y]))
     assert record.setup["meter"]["correction source"] == "crt.ccmx, for X-Rite i1 DisplayPro on Lab CRT"
+    Path("crt.ccmx").write_text(CCMX.replace("1.02", "1.05"))
+    Path("targets.csv").write_text("x,y,Y\n0.3,0.3,20\n")
+    assert "not the one with which" in refused("search", "run.h5", "--targets", "targets.csv")
 
 
 def test_a_reading_with_no_colour_is_corrected_as_grey_and_stays_flagged():
