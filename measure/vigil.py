@@ -5,6 +5,7 @@ between the two. One that does not means that the room, the screen or the meter 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -96,9 +97,24 @@ class Vigil:
             if self._record.readings[place].step in (*REPLAYED, "reference"):
                 self._scheduler.set_aside(place, reason)
 
+    def _look_back(self, places: list[int], gain: float) -> None:
+        """Whoever stops a run has often turned the light on first. No reference saw that."""
+        for place in reversed(places):
+            before = self._record.readings[place].usable
+            now = self._scheduler.take(before.code(self._record.top), "probe")
+            if agree(
+                replace(before, xyY=(*before.xyY[:2], gain * before.xyY[2])), now, self._levels["white"]
+            ):
+                return
+            self._scheduler.set_aside(place, "taken just before a stop, and not borne out after it")
+
     def begin(self, *, accept_change: bool) -> None:
         """Take the first references, and see that they match any that the record holds."""
         earlier, first = _recorded_levels(self._record), len(self._record.readings)
+        last_set = max(self._record.places("reference"), default=first)
+        unvouched = [
+            place for place in self._record.places("ramp", "mixed", "search", "verify") if place > last_set
+        ]
         now = self._read("reference")
         unlike = bool(earlier) and all(self._changed(now, before) for before in earlier)
         if unlike and (trouble := self._trouble(now, earlier[0])):
@@ -110,6 +126,8 @@ class Vigil:
                 )
             self._scheduler.log("warning", f"The rig had changed when this record was added to. {trouble}")
         self._levels = now
+        if earlier and earlier[0]["white"] > 0:
+            self._look_back(unvouched, now["white"] / earlier[0]["white"])
         self._vouch()
 
     def check(self) -> None:

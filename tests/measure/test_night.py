@@ -89,6 +89,22 @@ def test_lasting_trouble_is_waited_out_and_never_fitted(kind, size, cause):
     assert worst_kept_error(bench.run(), bench.display) < 0.005
 
 
+def test_a_light_that_was_turned_on_just_before_a_stop_spoils_nothing():
+    bench = quick(Disturbance("light", 60, 40, 1.5))
+
+    def stop(reading):
+        if reading.time > EVENING + 90:
+            raise RunStopped("Esc")
+
+    with pytest.raises(RunStopped):
+        bench.run(stop)
+    bench.clock.sleep(60)
+    record = stopped_after(bench, "ramp")
+    lit = [place for place, reading in enumerate(record.readings) if 61.6 < reading.time - EVENING < 100]
+    assert len(lit) > 8
+    assert set(lit) <= set(record.set_aside) <= {lit[0] - 1, *lit}
+
+
 def test_a_meter_that_stays_away_leaves_a_dark_screen_and_a_resumable_run():
     bench = quick(faults=[Fault("unplugged", 100, HOUR)])
     with pytest.raises(RunStopped, match="no better after 30 min"):

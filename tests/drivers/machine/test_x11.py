@@ -17,6 +17,9 @@ from photopic.drivers.machine.ramp import DesktopError
 from photopic.drivers.machine.xcb import Connection
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.plan import ScreenSettings
+from photopic.measure.record.store import open_record
+from support.bench_meter import bench_meter
+from support.commands import finished, started, wait_until
 from support.desktop import desktop
 from support.machine import need
 
@@ -226,3 +229,25 @@ def test_a_desktop_service_that_hangs_does_not_hold_the_run_up(monkeypatch):
     with held_machine(SCREEN) as machine:
         assert machine.about["kept_awake_by"] == ["X11 idle reset"]
     answered.set()
+
+
+def test_a_run_holds_identity_and_the_next_one_clears_up_after_its_crash(open_desktop):
+    def events():
+        return [event.message for event in open_record(Path("run.h5")).events]
+
+    with bench_meter(open_desktop().frame_buffer()) as port:
+        load(OWN)
+        options = ("--meter", "cs100a", "--port", port, "--warmup", "off", "--settle", 0.2, "--out", "run.h5")
+        with started("run", *options):
+            wait_until(lambda: Path("run.h5").exists() and events())
+            assert shows(IDENTITY)
+            load(NIGHT)
+            wait_until(lambda: "video ramp" in events()[-1] and open_record(Path("run.h5")).set_aside)
+        assert shows(IDENTITY)  # it was killed
+        count = len(events())
+        with started("resume", "run.h5") as run:
+            wait_until(lambda: len(events()) > count)
+            run.terminate()
+            finished(run, 3)
+    assert shows(OWN)
+    assert open_record(Path("run.h5")).setup["machine"]["video_ramp"]["state"] == "identity"
