@@ -18,7 +18,6 @@ from photopic.measure.baseline import Baseline, Tolerances
 from photopic.measure.plan import Plan, Settings, make_plan
 from photopic.measure.procedures.check import Check, Checked, Figure
 from photopic.measure.procedures.opening import measure_settling, warm_up
-from photopic.measure.record.store import open_record
 from photopic.measure.record.visit import Visit
 from photopic.measure.scheduler import RunStopped, Scheduler, StoppedByUser
 from photopic.solvers.errors import InputError
@@ -153,7 +152,6 @@ def _print_json(visit: Visit, found: Checked, warnings: list[str]) -> None:
 
 
 def _check(path: Path, flags: Settings, tolerances: dict[str, float], as_json: bool) -> tuple[bool, str]:
-    open_record(path)  # a file that is no record is refused before anything is made beside it
     with Visit(path) as visit:
         baseline = Baseline(visit.stored, finished_fit(path, visit.stored))
         within, plan = replace(baseline.tolerances, **tolerances), plan_again(visit.stored, flags)
