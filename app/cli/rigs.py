@@ -72,7 +72,9 @@ def real_meter(plan: Plan, clock: Clock, attendant: Attendant) -> Meter:
     if not plan.meter.name:
         raise InputError(f"No meter is named. Choose one with --meter: {', '.join(meter_names())}.")
     settings = plan.meter.model_dump(exclude={"name", "ccmx"})
-    options = MeterOptions(**settings, ask=attendant.ask, entry=attendant.entry)
+    options = MeterOptions(
+        **settings, ask=attendant.ask, entry=attendant.entry, screen_hertz=attendant.screen_hertz
+    )
     return _with_correction(meter_driver(plan).make(options, clock), plan)
 
 
