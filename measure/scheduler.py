@@ -64,7 +64,7 @@ class Scheduler:
         self.patience = 0.0  # seconds for which a suspended run waits
         self.breaks = 0  # pauses and suspensions so far
         self.fresh: Callable[[Code, str, int, float], Reading] = self.take  # how a new reading is got
-        self._rig, self._writer = rig, writer
+        self._rig, self._writer, self._first = rig, writer, len(writer.record.readings)
         self._on_reading, self._on_event = on_reading, on_event
         self._taken: dict[tuple[str, int, Triple], list[Reading]] = defaultdict(list)
 
@@ -110,7 +110,7 @@ class Scheduler:
             try:
                 found = self._read(lambda: self._paint(code, dither))
             except TakeBack:
-                for place in self.record.places("sight", *REPLAYED)[-1:]:
+                for place in self._withdrawable(step)[-1:]:
                     self.set_aside(place, "withdrawn")
                 raise Rewind from None
             drive, now = self._drive(code, dither), self.clock.now()
@@ -140,6 +140,12 @@ class Scheduler:
             self.set_aside(-1, trouble)
             self.log("fault", trouble)
         raise RunStopped(trouble)
+
+    def _withdrawable(self, step: str) -> list[int]:
+        """A later addition, such as room light, must not take back a reading of the calibration."""
+        if step in ("sight", *REPLAYED):
+            return self.record.places("sight", *REPLAYED)
+        return [place for place in self.record.places(step) if place >= self._first]
 
     def hold(self, code: Code, seconds: float) -> None:
         """Show a patch for a time, and take no reading."""
