@@ -47,7 +47,7 @@ CASES = {
 
 def check(path, seed, display, conditions):
     with Visit(path) as visit, patch("photopic.cli.virtual_rig.find_display", lambda _: display):
-        plan = plan_again(visit.stored, {"seed": seed, "meter": {"name": None}})
+        plan = plan_again(visit.stored, {"seed": seed})
         baseline = Baseline(visit.stored, visit.stored.fit)
         with virtual_rig(plan, visit.stored, conditions=conditions) as opened:
             measure = Scheduler(opened.rig, visit, plan.screen.usual_settle).step("verify")

@@ -6,10 +6,12 @@ import subprocess
 import tempfile
 import threading
 from contextlib import suppress
+from dataclasses import asdict
 from typing import Any
 
 from photopic.drivers.screen import ScreenError
 from photopic.gui.launch import module_command, unscaled_environment, why_no_window
+from photopic.gui.patterns.display_test import DisplayTest
 from photopic.measure.plan import ScreenSettings
 from photopic.solvers.arrays import Code
 
@@ -78,8 +80,12 @@ class PatchScreen:
     def show(self, code: Code, dither: float = 0.0) -> None:
         self._ask(code=code, dither=dither)
 
-    def show_aiming_pattern(self, message: str) -> None:
-        self._ask(aim=message)
+    def show_aiming_pattern(self, message: str, spot: tuple[float, float] | None = None) -> None:
+        self._ask(aim=message, spot=spot)
+
+    def show_display_test(self, test: DisplayTest) -> None:
+        """It takes the keys, and stays until the window closes."""
+        self._ask(test=asdict(test))
 
     def show_entry_field(self, prompt: str) -> None:
         self._ask(entry=prompt)

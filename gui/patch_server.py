@@ -13,6 +13,8 @@ from PyQt5.QtWidgets import QApplication
 from photopic.drivers.screen import ScreenError
 from photopic.gui.entry_strip import EntryStrip
 from photopic.gui.patch_window import PatchWindow
+from photopic.gui.patterns.display_test import DisplayTest
+from photopic.gui.patterns.view import PatternView
 from photopic.gui.screens import choose_screen, covers, describe, fill_screen, spare_screen
 from photopic.measure.plan import ScreenSettings
 
@@ -44,7 +46,9 @@ class Server(QObject):
             say(error="The patch window has left the measured screen. Check the screen's cable and power.")
             return
         if "aim" in request:
-            self._window.paint_aiming_pattern(request["aim"])
+            self._window.paint_aiming_pattern(request["aim"], request["spot"])
+        elif "test" in request:
+            PatternView(self._window, DisplayTest(**request["test"]), self._screen.refreshRate())
         elif "entry" in request:
             self._strip.ask(request["entry"])
         else:

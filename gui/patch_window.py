@@ -1,12 +1,15 @@
 """The full-screen window that the meter looks at."""
 
 import numpy as np
+from numpy.typing import NDArray
 from PyQt5.QtCore import QPoint, QRect, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QBrush, QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
 from photopic.measure.plan import ScreenSettings
 from photopic.solvers.arrays import Code, as_code
+
+CONFIRMING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
 
 
 def exact_colour(code: Code, bits: int) -> QColor:
@@ -15,13 +18,23 @@ def exact_colour(code: Code, bits: int) -> QColor:
     return QColor.fromRgba64(red, green, blue)
 
 
+def packed(codes: NDArray[np.integer], bits: int) -> NDArray[np.uint32]:
+    """Codes (..., 3) as the words of the screen's own pixels."""
+    red, green, blue = np.moveaxis(codes.astype(np.uint32), -1, 0)
+    return np.asarray(
+        (0xFFFFFFFF << 3 * bits & 0xFFFFFFFF) | red << 2 * bits | green << bits | blue, np.uint32
+    )
+
+
+def exact_image(words: NDArray[np.uint32], bits: int) -> QImage:
+    form = QImage.Format.Format_RGB30 if bits == 10 else QImage.Format.Format_RGB32
+    return QImage(words.tobytes(), words.shape[1], words.shape[0], form).copy()
+
+
 def dither_tile(code: Code, share: float, bits: int, side: int = 256) -> QImage:
     """Noise in which exactly that share of the pixels is one code higher. Its pixels are the screen's."""
-    order = np.random.default_rng(0).permutation(side * side).reshape(side, side)
-    red, green, blue = (np.uint32(level) + (order < round(share * side * side)) for level in code)
-    words = (0xFFFFFFFF << 3 * bits & 0xFFFFFFFF) | red << 2 * bits | green << bits | blue
-    form = QImage.Format.Format_RGB30 if bits == 10 else QImage.Format.Format_RGB32
-    return QImage(words.astype(np.uint32).tobytes(), side, side, form).copy()
+    order = np.random.default_rng(0).permutation(side * side).reshape(side, side, 1)
+    return exact_image(packed(np.array(code) + (order < round(share * side * side)), bits), bits)
 
 
 def patch_rectangle(screen: QSize, area: float) -> QRect:
@@ -49,6 +62,7 @@ class PatchWindow(QWidget):
         self._surround = as_code([round(level * (2**settings.bits - 1)) for level in levels])
         self._brush = QBrush(QColor("black"))
         self._message: str | None = None
+        self._spot: tuple[float, float] | None = None
 
     def paint_patch(self, code: Code, dither: float) -> None:
         bits = self._settings.bits
@@ -58,8 +72,9 @@ class PatchWindow(QWidget):
         self._brush, self._message = QBrush(tile) if dither else QBrush(exact_colour(code, bits)), None
         self.repaint()
 
-    def paint_aiming_pattern(self, message: str) -> None:
-        self._message = message
+    def paint_aiming_pattern(self, message: str, spot: tuple[float, float] | None = None) -> None:
+        """`spot` is where to aim, in shares of the width and the height, if not at the patch."""
+        self._message, self._spot = message, spot
         self.repaint()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -78,21 +93,26 @@ class PatchWindow(QWidget):
         painter.fillRect(patch, QColor(110, 110, 110))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor("white"), 2))
-        centre, unit = QPoint(self.width() // 2, self.height() // 2), min(self.width(), self.height()) // 24
-        for radius in (unit, 3 * unit, 6 * unit):
-            painter.drawEllipse(centre, radius, radius)
-        for arm in (QPoint(7 * unit, 0), QPoint(0, 7 * unit)):
+        across, down = self._spot or (0.5, 0.5)
+        centre = QPoint(int(across * self.width()), int(down * self.height()))
+        unit = min(self.width(), self.height()) // 24
+        rings = (1, 2) if self._spot else (1, 3, 6)
+        for ring in rings:
+            painter.drawEllipse(centre, ring * unit, ring * unit)
+        reach = (rings[-1] + 1) * unit
+        for arm in (QPoint(reach, 0), QPoint(0, reach)):
             painter.drawLine(centre - arm, centre + arm)
         font = painter.font()
         font.setPixelSize(max(unit * 2 // 3, 12))
         painter.setFont(font)
-        below = QRect(unit, centre.y() + 8 * unit, self.width() - 2 * unit, 4 * unit)
-        painter.drawText(below, Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap, message)
+        top = centre.y() + reach + unit if down <= 0.5 else centre.y() - reach - 3 * unit
+        box = QRect(unit, top, self.width() - 2 * unit, 4 * unit)
+        painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap, message)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event and event.key() == Qt.Key.Key_Escape:
             self.escaped.emit()
-        elif event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+        elif event and event.key() in CONFIRMING and not event.isAutoRepeat():
             self.confirmed.emit()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:

@@ -27,14 +27,12 @@ def plan_again(record: Record, flags: Settings) -> Plan:
     # A record may come from anyone, so it never names a command to run.
     stored = {key: value for key, value in record.plan.items() if key != "notify"}
     stored = stored or {"screen": {"bits": record.bits, **record.results.get("by_eye", {}).get("screen", {})}}
-    if flags["meter"]["name"] not in (None, stored.get("meter", {}).get("name")):
+    if flags.get("meter", {}).get("name") not in (None, stored.get("meter", {}).get("name")):
         stored.pop("meter", None)  # its port, unit and correction are another meter's
     plan = make_plan(flags=stored)
     settle = record.results.get("settle") if plan.screen.settle == "auto" else None
     usual = {"warmup": "off", "screen": {"settle": plan.screen.usual_settle if settle is None else settle}}
-    plan = make_plan(flags=merge(merge(stored, usual), flags))
-    check_meter(plan, needs_colour=False)
-    return plan
+    return make_plan(flags=merge(merge(stored, usual), flags))
 
 
 def _print_event(event: Event) -> None:
@@ -47,6 +45,7 @@ def scheduled(
     plan: Plan, stored: Record, writer: RecordWriter, *, as_json: bool
 ) -> Iterator[tuple[Scheduler, OpenRig]]:
     """With `as_json`, whatever is said meanwhile goes to standard error."""
+    check_meter(plan, needs_colour=False)
     with (
         redirect_stdout(sys.stderr) if as_json else nullcontext(),
         open_rig(plan, stored) as opened,

@@ -1,0 +1,1 @@
+"""Display tests that are judged by eye."""
