@@ -112,7 +112,8 @@ def test_a_person_is_led_round_the_screen_and_each_reading_is_saved_at_once(open
         wait_until(
             lambda: ((now := desktop.pixels())[:400] == code).all() and 0 < now[-30:, 320:].mean() < 60
         )
-        desktop.xdotool("type", f"{text}\n")
+        desktop.xdotool("type", text)
+        desktop.xdotool("key", "Return")
 
     with started(*words) as process:
         for position, capped in ((1, False), (2, True), (2, False), (3, False), (4, False)):
