@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from photopic.formats.readers import screening
 from photopic.formats.readers.hcfr import is_hcfr, read_hcfr
 from photopic.formats.readers.icc import is_profile, read_profile
 from photopic.formats.readers.imported import FINISHED, Hints, Imported
@@ -24,9 +25,9 @@ from photopic.formats.tables.sheets import WORKBOOKS, read_sheets
 from photopic.formats.targets import LARGEST, parse_targets
 from photopic.measure.analysis import fit_record
 from photopic.measure.files import decode, read_bytes
-from photopic.measure.record.model import Event, Mark, Reading, Record
+from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import new_record
-from photopic.solvers.characterise import NEAR_BLACK
+from photopic.solvers.characterise import FEWEST_FOR_CURVES
 from photopic.solvers.errors import InputError
 from photopic.solvers.search.result import Target
 
@@ -132,24 +133,15 @@ def _relative_to_white(readings: list[Reading]) -> list[Reading]:
     return [replace(reading, xyY=(*reading.xyY[:2], reading.xyY[2] / white)) for reading in readings]
 
 
-def _set_bad_black_aside(record: Record) -> None:
-    """A first reading is often of what the screen showed before, and every fit starts from black."""
-    level = np.array([max(reading.drive) for reading in record.readings])
-    Y = np.array([reading.xyY[2] for reading in record.readings])
-    dim = np.unique(level[(level > 0) & (level < 0.25)])[:3]
-    if not (len(dim) and (level == 0).any()):
-        return
-    black, next_up = np.median(Y[level == 0]), np.median(Y[np.isin(level, dim)])
-    if black > 1.5 * next_up + 0.001 * np.nanmax(Y):
-        message = f"Black reads {black:.3g}, but the levels just above it read {next_up:.3g}. "
-        if dim[0] <= NEAR_BLACK:
-            record.marks += [
-                Mark(int(i), "brighter than the levels above it") for i in np.flatnonzero(level == 0)
-            ]
-            message += "It was set aside, and the darkest of them stands for black."
-        else:
-            message += "Every fit starts from black, so measure it again."
-        record.events.append(Event(math.nan, "warning", message))
+def _needs(record: Record) -> list[str]:
+    """For scattered colours, of which no ramp is the right thing to ask."""
+    mixed = {reading.drive for reading in record.readings if reading.step == "mixed"}
+    if 2 * len(mixed) < len({reading.drive for reading in record.readings}):
+        return []
+    return [
+        f"Without ramps, a fit needs {FEWEST_FOR_CURVES} mixed colours and full drive in each channel; this "
+        f"file has {len(mixed)} mixed colours. Add more, or a ramp of grey."
+    ]
 
 
 def _as_record(found: Imported, source: dict[str, object]) -> Record:
@@ -162,14 +154,17 @@ def _as_record(found: Imported, source: dict[str, object]) -> Record:
     relative = ["The unit of its luminances is not known, so they are given as shares of white."]
     for kind, messages in (("note", found.notes), ("warning", found.warnings + relative * found.relative)):
         record.events += [Event(math.nan, kind, message) for message in messages]
-    _set_bad_black_aside(record)
+    screening.set_bad_black_aside(record)
+    screening.set_unsteady_patches_aside(record)
     try:
         record.fit = fit_record(record)
+        screening.check_light_follows_drive(record.fit)
     except InputError as error:
+        causes = [str(error), *_needs(record)]
         colours = len({reading.drive for reading in record.readings})
         raise InputError(
             f"it was read as {found.kind}, with {len(record.readings)} readings of {colours} colours, which "
-            f"give no calibration. {' '.join([str(error), *found.notes])}"
+            f"give no calibration. {' '.join([*causes, *found.notes])}"
         ) from None
     return record
 

@@ -6,27 +6,29 @@ import numpy as np
 
 from photopic.formats.report.plots import gamut_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
+from photopic.measure.analysis import fitted_readings
 from photopic.measure.record.model import Record
 from photopic.solvers.arrays import Floats, Triple
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.colorimetry import XYZ_to_uv, XYZ_to_xyY
-from photopic.solvers.samples import CHANNELS
+from photopic.solvers.samples import AXES, CHANNELS
 
 
-def corners(fit: Characterisation) -> dict[str, Floats]:
+def corners(record: Record, fit: Characterisation) -> dict[str, Floats]:
     """The xyY of the primaries and white as they are shown, with black in them. Empty without colour."""
-    if fit.primaries is None:
-        return {}
+    if fit.primaries is None:  # they may have been read without their ramps
+        _, samples = fitted_readings(record)
+        read = {name: samples.colour_at(np.array(axis, dtype=float)) for name, axis in AXES.items()}
+        found = [XYZ_to_xyY(XYZ) for XYZ in read.values() if XYZ is not None]
+        return dict(zip([*CHANNELS, "white"], found, strict=True)) if len(found) == 4 else {}
     white = fit.predict(np.ones(3)) if fit.gamut else fit.black + fit.primaries.sum(axis=0)
     XYZ = np.vstack([fit.primaries + fit.black, white * fit.white / white[1]])
     return dict(zip([*CHANNELS, "white"], XYZ_to_xyY(XYZ), strict=True))
 
 
 def gamut_section(record: Record, fit: Characterisation) -> Section:
-    if not (found := corners(fit)):
-        return Section(
-            "Gamut", ["Not known: this needs the colour of each channel's ramp, from a colorimeter."]
-        )
+    if not (found := corners(record, fit)):
+        return Section("Gamut", ["Not known: this needs the colour of each channel, from a colorimeter."])
     rows = [[name, f"{x:.4f}", f"{y:.4f}", f"{Y:.4g}"] for name, (x, y, Y) in found.items()]
     points = np.array(list(found.values()))[:, :2]
     targets = np.array([search.target[:2] for search in record.searches]).reshape(-1, 2)

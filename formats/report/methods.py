@@ -93,7 +93,7 @@ def _results(record: Record, fit: Characterisation) -> list[str]:
         ratio = contrast_ratio(fit)
         black = f" and black {fit.black[1]:.3g} cd/m² ({ratio})" if ratio else ""
         sentences.append(f"White was {fit.white:.4g} cd/m²{black}.")
-    if found := corners(fit):
+    if found := corners(record, fit):
         places = [f"{name} ({x:.3f}, {y:.3f})" for name, (x, y, _) in found.items()]
         sentences.append(f"The CIE 1931 xy chromaticities were {listed(places)}.")
     if (worst := channel_linearity(record)) is not None:

@@ -8,6 +8,8 @@ from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamut.quality import ADDITIVE_WITHIN, FEWEST_MIXED, POOR
 
+WILD = 0.03  # a ramp's RMS residual, over its range
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -54,6 +56,16 @@ def _additivity_line(fit: Characterisation) -> list[str]:
     ]
 
 
+def _failure(record: Record, fit: Characterisation) -> str:
+    check = record.results.get("contrast")
+    if (channel_linearity(record) or 0) > POOR_LINEARITY or (check and not check["passed"]):
+        return "it failed its check"
+    measured = [ramp for ramp in fit.ramps.values() if ramp.method != "model" and record.origin != "by-eye"]
+    return "its readings scatter too widely" * any(
+        ramp.residual > WILD * ramp.curve.span for ramp in measured
+    )
+
+
 def verdict(record: Record, fit: Characterisation | None, warnings: list[str]) -> Verdict:
     unfinished = (
         "The run is still going." if record.status == "running" else "`photopic resume` goes on with the run."
@@ -69,8 +81,8 @@ def verdict(record: Record, fit: Characterisation | None, warnings: list[str]) -
         lines.append(f"It {'passed' if check['passed'] else 'failed'} a meter's check of contrast.")
     if record.status != "complete":
         return Verdict("bad", "This calibration is not finished.", [unfinished, *lines])
-    if (worst or 0) > POOR_LINEARITY or (check and not check["passed"]):
-        return Verdict("bad", "Do not rely on this calibration: it failed its check.", lines)
+    if failure := _failure(record, fit):
+        return Verdict("bad", f"Do not rely on this calibration: {failure}.", lines)
     if record.origin == "by-eye":
         return Verdict("care", "This is a calibration by eye: use it for relative luminance only.", lines)
     if warnings:

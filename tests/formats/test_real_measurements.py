@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
+from photopic import load
 from photopic.formats.importing import recognise
 from photopic.formats.readers.imported import Hints
 from support.commands import photopic, refused, shown
 from support.machine import real_data
+from support.report import Page
 
 # Black and white in cd/m², as published with the files.
 TI3 = {
@@ -138,6 +140,22 @@ def test_a_bad_first_reading_does_not_become_black():
     assert shown("run.h5")["black"] == pytest.approx(0.164, abs=0.01)
 
 
+def test_levels_whose_repeats_were_mostly_disturbed_leave_no_step_in_the_curve():
+    assert "0.23, 0.26" in photopic("import", real_data("drift/viewpixx3d_000min.csv"), "--out", "run.h5")
+    # The undisturbed readings at these levels are near 28 and 36 cd/m².
+    assert load("run.h5").luminance(np.outer([7 / 31, 8 / 31], [1, 1, 1])) == pytest.approx([28, 36], abs=1)
+
+
+def test_a_calibration_of_noise_is_refused():
+    file = real_data("ramps/ptb_PTB3TestCal.mat")
+    assert "do not rise" in refused("import", file, "--pick", 2, "--out", "run.h5")
+
+
+def test_primaries_without_ramps_still_give_the_report_a_gamut():
+    photopic("import", real_data("tables/hcfr_export_3ds.xls"), "--out", "run.h5")
+    assert Page("run.h5").numbers("Gamut")[11] == pytest.approx(80.22, abs=0.01)
+
+
 def test_mcalibrator2s_search_comes_along():
     results = real_data("ramps/mcalibrator2_pg278q/mcalibrator2_results_181003.mat")
     (found,) = recognise(results.read_bytes()).searches
@@ -150,6 +168,7 @@ def test_mcalibrator2s_search_comes_along():
     [
         ("dense/luxpy_example_rgb.csv", "name this one with --levels"),
         ("dense/luxpy_example_xyz.csv", "--levels"),
+        ("tables/spectra_with_sentinel_rows.csv", "this file has 18 mixed colours"),
         ("tables/console_log_grey.txt", "from 0 to 65"),
         ("tables/single_column_clipped.txt", "--levels 0:5:255"),
         *(

@@ -58,6 +58,8 @@ def test_the_verdict_follows_the_evidence(demo_record):
     assert grade(searches=[replace(good.searches[0], outcome="out-of-gamut")]) == "care"
     assert grade(linearity={**good.linearity, "blue": Linearity(3.0, 5.0, 5)}) == "bad"
     assert grade(results={"contrast": {"passed": False}}) == "bad"
+    wild = replace(good.fit.ramps["red"], residual=0.05 * good.fit.ramps["red"].curve.span)
+    assert verdict(good, replace(good.fit, ramps={**good.fit.ramps, "red": wild}), []).grade == "bad"
     assert grade(status="interrupted") == "bad"
 
 

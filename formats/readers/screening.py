@@ -1,0 +1,71 @@
+"""Faults in imported readings, which cannot be taken again as those of a run are."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from photopic.measure.record.model import Event, Mark, Record
+from photopic.solvers.arrays import Triple
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.characterise import NEAR_BLACK
+from photopic.solvers.errors import InputError
+
+FEWEST_REPEATS = 10
+UNSTEADY = 0.03  # of white, between the 10th and 90th percentiles of a patch's repeats
+ONLY_NOISE = 0.25  # a ramp's RMS residual, over its range
+
+
+def set_bad_black_aside(record: Record) -> None:
+    """A first reading is often of what the screen showed before, and every fit starts from black."""
+    level = np.array([max(reading.drive) for reading in record.readings])
+    Y = np.array([reading.xyY[2] for reading in record.readings])
+    dim = np.unique(level[(level > 0) & (level < 0.25)])[:3]
+    if not (len(dim) and (level == 0).any()):
+        return
+    black, next_up = np.median(Y[level == 0]), np.median(Y[np.isin(level, dim)])
+    if black > 1.5 * next_up + 0.001 * np.nanmax(Y):
+        message = f"Black reads {black:.3g}, but the levels just above it read {next_up:.3g}. "
+        if dim[0] <= NEAR_BLACK:
+            record.marks += [
+                Mark(int(i), "brighter than the levels above it") for i in np.flatnonzero(level == 0)
+            ]
+            message += "It was set aside, and the darkest of them stands for black."
+        else:
+            message += "Every fit starts from black, so measure it again."
+        record.events.append(Event(math.nan, "warning", message))
+
+
+def set_unsteady_patches_aside(record: Record) -> None:
+    """Where most of a patch's repeats were disturbed, even their median is wrong. The ends must stay."""
+    repeats: dict[Triple, list[int]] = defaultdict(list)
+    for place, reading in enumerate(record.readings):
+        repeats[reading.drive].append(place)
+    Y = np.array([reading.xyY[2] for reading in record.readings])
+    spreads = {
+        drive: float(np.ptp(np.percentile(Y[places], [10, 90], method="nearest")))
+        for drive, places in repeats.items()
+        if len(places) >= FEWEST_REPEATS
+    }
+    if len(spreads) < 8:
+        return
+    limit = max(UNSTEADY * np.nanpercentile(Y, 99), 20 * float(np.median(list(spreads.values()))))
+    if unsteady := [drive for drive, spread in spreads.items() if spread > limit and 0 < max(drive) < 1]:
+        record.marks += [
+            Mark(i, "its patch's repeats disagree") for drive in unsteady for i in repeats[drive]
+        ]
+        levels = ", ".join(f"{max(drive):.2f}" for drive in unsteady[:6])
+        message = (
+            f"The repeats of {len(unsteady)} patch(es), at drive {levels}, disagree far more than the others "
+            "do. They were set aside, and the fit bridges the gap."
+        )
+        record.events.append(Event(math.nan, "warning", message))
+
+
+def check_light_follows_drive(fit: Characterisation) -> None:
+    for name, ramp in fit.ramps.items():
+        if ramp.method != "model" and ramp.residual > ONLY_NOISE * ramp.curve.span:
+            raise InputError(
+                f"The {name} readings do not rise with the level, as when a meter sees no patch or is only "
+                "simulated. Measure again."
+            )
