@@ -39,6 +39,7 @@ REFUSED = {
         "Import the monitor's .json file, or save the readings as CSV"
     ),
     rb"Octave-1-|\x1f\x8b": "it is compressed, or in Octave's binary format. Unpack it, or save it with -v7",
+    rb"%PDF-|\x89PNG|\xff\xd8\xff": "it is a document or a picture. Type its readings into a table",
     rb"(?s:.{0,2000}?)LUT_[13]D_SIZE": FINISHED,
     rb"(?:\xef\xbb\xbf)?!!NOTICE!!": "it is a note of Mcalibrator2's. Import its mcalibrator2_results file",
 }

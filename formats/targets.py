@@ -144,8 +144,11 @@ def _mcalibrator2_table(content: bytes) -> Table | None:
     lines = [re.sub(r"(%|# |```).*|[\[\]\"]", "", line) for line in text.split("\n")]
     parts = [(i, part.strip(", \t")) for i, line in enumerate(lines, 1) for part in line.split(";")]
     entries = [(line, part, MCALIBRATOR2_ENTRY.fullmatch(part)) for line, part in parts if part]
+    # A semicolon inside a name does not count: the colour must open its line.
+    opening = [line.lstrip(", \t") if ";" in line else "" for line in lines]
     first = next(
-        (place for place, (line, _, match) in enumerate(entries) if match and ";" in lines[line - 1]), None
+        (i for i, (line, part, match) in enumerate(entries) if match and opening[line - 1].startswith(part)),
+        None,
     )
     if first is None:
         return None

@@ -29,7 +29,8 @@ def monitor_calibrations(text: str) -> dict[str, dict[str, Any]]:
         isinstance(one, dict) and known & set(one) for one in found.values()
     ):
         raise InputError(
-            "it is JSON, but no PsychoPy monitor file. Those are in PsychoPy's folder `monitors`"
+            "it is JSON, but no PsychoPy monitor file. Those are in PsychoPy's folder `monitors`; save other "
+            "readings as CSV"
         )
     return found
 

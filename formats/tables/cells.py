@@ -20,6 +20,7 @@ SUFFIX = re.compile(rf"(?<=\d)\s*(?:{UNITS['cd/m2']}|{UNITS['fL']}|%|nm)$", re.I
 NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+HEX = re.compile(r"#[0-9a-fA-F]{6}")
 TRIPLE = re.compile(r"[(\[]\s*([-+.\de]+)[, ]+([-+.\de]+)[, ]+([-+.\de]+)\s*[)\]]")
 
 

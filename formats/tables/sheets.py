@@ -8,12 +8,12 @@ import zipfile
 from collections import Counter
 from dataclasses import dataclass
 
-from photopic.formats.tables.cells import NUMBER, TRIPLE, UNIT, is_gap, is_number, plain, units_in
+from photopic.formats.tables.cells import HEX, NUMBER, TRIPLE, UNIT, is_gap, is_number, plain, units_in
 from photopic.formats.tables.names import channel_in
 from photopic.measure.files import decode
 from photopic.solvers.errors import InputError
 
-MOST_CELLS = 5_000_000
+MOST_CELLS, MOST_ROWS = 2_000_000, 200_000
 LARGEST_UNPACKED = 256 * 2**20  # bytes of a workbook
 SEPARATORS = ("\t", ";", "|", ",", " ")
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -32,11 +32,14 @@ class Sheet:
 
 def _too_large() -> InputError:
     return InputError(
-        f"it has more than the limit of {MOST_CELLS:,} cells. Save the table of readings by itself"
+        f"it has more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. Save the table of "
+        "readings by itself, and average its repeats"
     )
 
 
 def make_sheet(rows: list[Row], name: str = "", aligned: bool = True) -> Sheet:
+    if len(rows) > MOST_ROWS + 2:
+        raise _too_large()
     kept = []
     for line, cells in rows:
         cells = [cell.strip() for cell in cells]
@@ -63,7 +66,9 @@ def _tidy_rows(rows: list[Row]) -> int:
     """How many rows hold two numbers or more, and no numbers that were left stuck together."""
 
     def tidy(cells: list[str]) -> bool:
-        others = [cell for cell in cells if not is_number(cell) and not TRIPLE.fullmatch(cell)]
+        others = [
+            cell for cell in cells if not (is_number(cell) or TRIPLE.fullmatch(cell) or HEX.fullmatch(cell))
+        ]
         stuck = any(re.fullmatch(r"[-+.,\d]*\d[;\s]+[-+.,;\s\d]*\d", cell) for cell in others[:20])
         return len(cells) - len(others) >= 2 and not stuck
 
@@ -92,7 +97,9 @@ def _log_rows(lines: list[str]) -> list[Row]:
 
 
 def text_sheet(text: str) -> Sheet:
-    if len(text) > MOST_CELLS and max(map(text.count, "\t;|, ")) + text.count("\n") > MOST_CELLS:
+    ends = text.count("\n")
+    # Blanks that only align columns are not counted as cells.
+    if ends > MOST_ROWS + 1 or max(*map(text.count, "\t;|,"), text.count(" ") // 4) + ends > MOST_CELLS:
         raise _too_large()
     text = TERMINAL_CODES.sub("", unicodedata.normalize("NFC", text)).replace("\xa0", " ")
     lines = text.split("\n")

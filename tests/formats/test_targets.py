@@ -101,3 +101,8 @@ def test_a_legacy_code_page_is_this_computers_or_is_refused(monkeypatch):
         targets_in(text, "cp1251")
     monkeypatch.setattr("locale.getencoding", lambda: "cp1251")
     assert targets_in(text, "cp1251")[0].name == "серый"
+
+
+def test_a_semicolon_in_a_name_does_not_make_a_list_mcalibrator2s():
+    first, second = targets_in("name,x,y,Y\ndim;,0.3,0.45,40\nsky,0.25,0.27,12\n")
+    assert (first.name, second.values) == ("dim;", (0.25, 0.27, 12))

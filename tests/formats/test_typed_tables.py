@@ -289,7 +289,7 @@ def test_a_scripts_own_variables():
 
 
 def test_input_past_the_limits_is_refused():
-    with pytest.raises(InputError, match="limit of 5,000,000 cells"):
+    with pytest.raises(InputError, match="2,000,000 cells"):
         read("0,1\n" * 3_000_000)
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = 1, 2
@@ -323,3 +323,25 @@ def test_an_unknown_unit_gives_relative_luminance_and_says_so(name, factor):
     Path("ramp.csv").write_text(f"level,{name}\n{rows}")
     assert "shares of white" in photopic("import", "ramp.csv", "--out", "run.h5")
     assert [shown("run.h5")[end] for end in ("black", "white")] == pytest.approx([0.01, 1], rel=0.01)
+
+
+@pytest.mark.parametrize("band", ["{}", "{} nm", "SPEC_{}"])
+def test_spectra_with_a_column_for_each_wavelength(band):
+    """1 mW/(sr m² nm) at every wavelength is 683 * 106.86 / 1000 cd/m² (CIE 15), and x = y = 1/3."""
+    names = ",".join(map(band.format, range(380, 781, 5)))
+    rows = "".join(f"{v},{v},{v}" + f",{0.001 * (v / 255) ** 2:.9f}" * 81 + "\n" for v in LEVELS)
+    white = recognise(f"r,g,b,{names}\n{rows}".encode()).readings[-1]
+    assert (*white.drive, *white.xyY) == pytest.approx((1, 1, 1, 1 / 3, 1 / 3, 72.99), rel=0.001)
+
+
+def test_levels_as_hex_colours():
+    rows = "".join(f"#{v:02x}0000,{Y}\n" for v, Y in zip(LEVELS, LIGHT["red"], strict=True))
+    readings = recognise(f"colour,Y\n{rows}".encode()).readings
+    assert [(one.drive, one.xyY[2]) for one in readings] == [
+        ((v / 255, 0, 0), Y) for v, Y in zip(LEVELS, LIGHT["red"], strict=True)
+    ]
+
+
+def test_too_many_rows_are_refused_before_they_are_read():
+    with pytest.raises(InputError, match="200,000 rows"):
+        recognise(b"1,2.5\n" * 300_000)

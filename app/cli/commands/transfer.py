@@ -100,7 +100,7 @@ def import_(
     """Make a record of another program's measurements.
 
     It reads ArgyllCMS .ti3 files and ICC profiles that hold one, Mcalibrator2 results, Psychtoolbox cal
-    files, PsychoPy monitor files, HRL tables, HCFR exports, spectra in long form, and tables of levels
+    files, PsychoPy monitor files, HRL tables, HCFR exports, tables of spectra, and tables of levels
     and readings as text, CSV, xlsx, xls, ods or MATLAB variables.
     """
     from photopic.cli.summary import print_summary

@@ -178,7 +178,7 @@ def find_series(table: Table) -> list[Series]:
         )
         if len(power) != 1:
             raise InputError(
-                "its spectra are not in long form. Give a row for each wavelength of each patch, under "
+                "its spectra have a column for each patch. Give a row for each wavelength of each patch, under "
                 "the header r,g,b,nm,power"
             )
         names = _with_channels_settled(

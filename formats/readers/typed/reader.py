@@ -19,6 +19,7 @@ from photopic.formats.readers.typed.light import (
     unit_doubt,
 )
 from photopic.formats.readers.typed.notes import SKIPPED, describe, doubts
+from photopic.formats.readers.typed.reshaping import hex_as_codes, spectra_down
 from photopic.formats.readers.typed.spectra import gather_spectra
 from photopic.formats.readers.typed.unnamed import NoRamp, infer_names, no_levels
 from photopic.formats.tables.cells import units_in
@@ -218,7 +219,7 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
     if found.gaps:
         notes.append(f"{found.gaps} reading(s) are empty or marked as not measured, and were left out.")
     readings = as_readings(drive, xyY, [] if relative else found.spectra)
-    kind = "spectra in long form" if found.spectra else "a table"
+    kind = "a table of spectra" if found.spectra else "a table"
     return Imported(
         kind,
         readings,
@@ -249,7 +250,9 @@ def _chosen(tables: dict[str, Table], hints: Hints, notes: list[str]) -> dict[st
 
 def read_tables(sheets: list[Sheet], hints: Hints) -> Imported:
     found = Gathered()
-    tables = {sheet.name: find_table(upright(sheet), is_header) for sheet in sheets}
+    tables = {
+        sheet.name: find_table(upright(hex_as_codes(spectra_down(sheet))), is_header) for sheet in sheets
+    }
     chosen = _chosen(
         {name: table for name, table in tables.items() if table and table.rows}, hints, found.notes
     )
