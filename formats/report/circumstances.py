@@ -24,7 +24,7 @@ def _contrast_picture(levels: list[dict[str, Any]]) -> Picture:
                 -np.log10([level["intended"] for level in own]),
                 np.array(list(map(log_error, own))),
             )
-    plot = panels_plot((errors, "−log₁₀ of the Weber contrast", "measured − predicted (log units)"))
+    plot = panels_plot((errors, "−log₁₀ of the Weber contrast", "error (log units)"))
     unseen = sum(level["measured"] <= 0 for level in levels)
     left_out = f" Not drawn: {counted(unseen, 'level')} that measured no contrast." if unseen else ""
     return Picture(plot, "The contrasts that the meter read, against this calibration's." + left_out)

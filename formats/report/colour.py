@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from photopic.formats.report.plots import gamut_plot, panels_plot
-from photopic.formats.report.section import Picture, Section, unit_of
+from photopic.formats.report.section import Picture, Section, listed, unit_of
 from photopic.measure.analysis import fitted_readings
 from photopic.measure.record.model import Record
 from photopic.solvers.arrays import Floats, Triple
@@ -26,6 +26,13 @@ def corners(record: Record, fit: Characterisation) -> dict[str, Floats]:
     return dict(zip([*CHANNELS, "white"], XYZ_to_xyY(XYZ), strict=True))
 
 
+def unread_corners(record: Record) -> list[str]:
+    """Those that only the model gives."""
+    _, samples = fitted_readings(record)
+    names = dict(zip([*CHANNELS, "white"], AXES.values(), strict=True))
+    return [name for name, axis in names.items() if samples.colour_at(np.array(axis, dtype=float)) is None]
+
+
 def gamut_section(record: Record, fit: Characterisation) -> Section:
     if not (found := corners(record, fit)):
         return Section("Gamut", ["Not known: this needs the colour of each channel, from a colorimeter."])
@@ -35,8 +42,10 @@ def gamut_section(record: Record, fit: Characterisation) -> Section:
     reached = np.array([search.outcome == "reached" for search in record.searches], dtype=bool)
     plot = gamut_plot(points[:3], points[3], targets[reached], targets[~reached])
     caption = "A colour inside the triangle may still be too bright for the display."
+    unread = unread_corners(record)
+    lines = [f"Not read by the meter, but predicted: {listed(unread)}."] if unread else []
     return Section(
-        "Gamut", [], ["At full drive", "x", "y", f"Y ({unit_of(record)})"], rows, Picture(plot, caption)
+        "Gamut", lines, ["At full drive", "x", "y", f"Y ({unit_of(record)})"], rows, Picture(plot, caption)
     )
 
 

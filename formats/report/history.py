@@ -15,7 +15,7 @@ from photopic.measure.record.model import Event, Reading, Record
 LONGEST_GAP = 15.0  # minutes. A run's references are closer, so a longer gap is a break in it.
 MOST_EVENTS = 40
 FLAGS = {
-    Quality.DIM: "dim, as dark patches often are. Y is usable, but x and y are rough",
+    Quality.DIM: "dim, as dark patches often are. Y is usable, but any x and y are rough",
     Quality.NO_CHROMA: "Y is usable, but x and y are missing",
     Quality.UNDER_RANGE: "too dark to give a number, so taken as 0",
     Quality.OVER_RANGE: "too bright to give a number",
@@ -66,8 +66,6 @@ def drift_section(record: Record) -> Section:
 
 def _clock(record: Record, time: float) -> str:
     """In the time zone of the run."""
-    if not math.isfinite(time):
-        return "–"
     zone = datetime.fromisoformat(record.created).tzinfo
     return f"{datetime.fromtimestamp(time, zone):%d %b %H:%M:%S}"
 
@@ -77,7 +75,8 @@ def _event_rows(record: Record) -> list[list[str]]:
     first_start = next((event for event in record.events if event.kind == "start"), None)
     alike: dict[tuple[str, str], list[Event]] = {}
     for event in record.events:
-        if event.kind != "note" and event is not first_start:
+        # An import's warnings have no time, and stand in the verdict.
+        if event.kind != "note" and event is not first_start and math.isfinite(event.time):
             alike.setdefault((event.kind, event.message), []).append(event)
     return [
         [_clock(record, events[0].time), kind, message + f" ({len(events)} times)" * (len(events) > 1)]

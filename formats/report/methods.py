@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from photopic.formats.report.colour import corners
+from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.report.section import counted, listed
 from photopic.formats.report.verdict import channel_linearity
@@ -66,7 +66,10 @@ def _screening(record: Record) -> list[str]:
 def _readings(record: Record, fit: Characterisation) -> list[str]:
     _, samples = fitted_readings(record)
     if not len(samples):
-        return [f"The curve for grey came {fit.ramps['grey'].reason}."] if "grey" in fit.ramps else []
+        if not (grey := fit.ramps.get("grey")):
+            return []
+        gamma = f", and had a gamma of {grey.parameters['gamma']:.2f}" if "gamma" in grey.parameters else ""
+        return [f"The curve for grey came {grey.reason}{gamma}."]
     ramps = [
         f"{len(samples.ramp(name, 0).levels)} levels of {name}"
         for name, ramp in fit.ramps.items()
@@ -95,7 +98,9 @@ def _results(record: Record, fit: Characterisation) -> list[str]:
         sentences.append(f"White was {fit.white:.4g} cd/m²{black}.")
     if found := corners(record, fit):
         places = [f"{name} ({x:.3f}, {y:.3f})" for name, (x, y, _) in found.items()]
-        sentences.append(f"The CIE 1931 xy chromaticities were {listed(places)}.")
+        unread = unread_corners(record)
+        predicted = f" ({listed(unread)}: predicted, not measured)" if unread else ""
+        sentences.append(f"The CIE 1931 xy chromaticities were {listed(places)}{predicted}.")
     if (worst := channel_linearity(record)) is not None:
         grey = f", and grey by {record.linearity['grey'].rms:.2g} %" if "grey" in record.linearity else ""
         sentences.append(

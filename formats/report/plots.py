@@ -85,7 +85,10 @@ def panels_plot(*panels: tuple[Points, str, str], joined: bool = True) -> bytes:
     with _figure(content := io.BytesIO(), len(panels), (8.0, 2.5)) as all_axes:
         for axes, (series, x, y) in zip(all_axes, panels, strict=True):
             _draw(axes, series, joined=joined)
-            _label(axes, x, y, legend=len(series) > 1, zero=True)
+            _label(axes, x, y, legend=False, zero=True)
+            if len(series) > 1:  # above the plot, since these lines may run anywhere in it
+                axes.figure.subplots_adjust(top=0.9)
+                axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(series), borderaxespad=0)
     return content.getvalue()
 
 

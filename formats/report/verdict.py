@@ -50,9 +50,10 @@ def _additivity_line(fit: Characterisation) -> list[str]:
     excess = fit.gamut.quality.additivity if fit.gamut else None
     if excess is None or abs(excess) <= ADDITIVE_WITHIN:
         return []
+    instead = " Use Photopic's codes or its 3D table for those." * (fit.primaries is not None)
     return [
         f"The channels miss adding up by as much as {abs(excess):.2g} %, so gamma tables and a matrix will "
-        "not give mixed colours. Use Photopic's codes or its 3D table for those."
+        f"not give mixed colours.{instead}"
     ]
 
 

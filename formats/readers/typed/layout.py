@@ -178,8 +178,8 @@ def find_series(table: Table) -> list[Series]:
         )
         if len(power) != 1:
             raise InputError(
-                "its spectra have a column for each patch. Give a row for each wavelength of each patch, under "
-                "the header r,g,b,nm,power"
+                "its spectra have a column for each patch. Give a row for each wavelength of each patch, "
+                "under the header r,g,b,nm,power"
             )
         names = _with_channels_settled(
             table, {i: meaning(table.header[i]) for i in names} | {power[0]: Name("power")}
