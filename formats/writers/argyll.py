@@ -1,12 +1,14 @@
 """Files for ArgyllCMS, in CGATS text."""
 
 import shlex
+from dataclasses import replace
 
 import numpy as np
 
 from photopic.formats.writers.export import Export, Written, number_rows, one_line, text_bytes
 from photopic.measure.analysis import fitted_readings
 from photopic.solvers.errors import InputError
+from photopic.solvers.samples import Samples
 
 LONGEST = 500  # characters of a comment: ArgyllCMS's lines are limited
 
@@ -33,14 +35,30 @@ def _cgats(kind: str, export: Export, keywords: dict[str, str], fields: str, row
     )
 
 
-def ti3(export: Export) -> Written:
-    """The readings as the fit saw them. No CAL table follows: it would say they were taken behind it."""
+def _patches(export: Export) -> tuple[Samples, list[str]]:
+    """The readings as the fit saw them, with a white, which colprof insists on. And what to say of that."""
     _, samples = fitted_readings(export.record)
+    fit, warnings = export.fit, []
+    if strays := fit.gamut.quality.outliers if fit.gamut else []:
+        samples = samples.select(~np.isclose(samples.drive[:, None], strays).all(axis=2).any(axis=1))
+        warnings.append(f"The {len(strays)} stray colour(s) that the model leaves out are not in the file.")
+    if samples.colour_at(np.ones(3)) is None:
+        if fit.primaries is None:
+            raise InputError(
+                "A .ti3 file needs colours, and this record has none. Measure with a colorimeter."
+            )
+        samples = samples.joined(Samples(np.ones((1, 3)), fit.predict(np.ones((1, 3)))))
+        warnings.append(
+            "The colour of white was not measured, so the file's last patch is the model's white."
+        )
+    return samples, warnings
+
+
+def ti3(export: Export) -> Written:
+    """No CAL table follows the readings, since that would say that they were taken behind it."""
+    samples, warnings = _patches(export)
     XYZ, unknown = samples.XYZ.copy(), np.isnan(samples.XYZ).any(axis=1)
     is_white = np.all(samples.drive == 1, axis=1) & ~unknown
-    if not is_white.any():
-        raise InputError("A .ti3 file needs the colour of white, and this record has no such reading.")
-    warnings = []
     if unknown.any():
         modelled = export.fit.predict(samples.drive[unknown])
         XYZ[unknown] = modelled * XYZ[unknown, 1:2] / np.maximum(modelled[:, 1:2], 1e-12)
@@ -55,7 +73,13 @@ def ti3(export: Export) -> Written:
         keywords["LUMINANCE_XYZ_CDM2"] = number_rows(white[None], "{:.6f}")[0]
     values = number_rows(100 * np.hstack([samples.drive, XYZ / white[1]]), "{:.6f}")
     rows = [f"{place} {row}" for place, row in enumerate(values, 1)]
-    content = _cgats("CTI3", export, keywords, "SAMPLE_ID RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z", rows)
+    content = _cgats(
+        "CTI3",
+        replace(export, warnings=warnings + export.warnings),
+        keywords,
+        "SAMPLE_ID RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z",
+        rows,
+    )
     return Written(
         content, [f"colprof -v -qm -as {shlex.quote(str(export.out.resolve().with_suffix('')))}"], warnings
     )

@@ -72,7 +72,7 @@ def searches(export: Export) -> Written:
 def readings(export: Export) -> Written:
     """All of them, raw and in order. `r`, `g` and `b` are drive levels on 0..1, and `shown` their codes.
 
-    `Y_in_fit` is the luminance freed of drift, for the readings that the fit used.
+    `Y_in_fit` is the luminance freed of drift, for the readings that the fit was given.
     """
     record, aside = export.record, export.record.set_aside
     if not record.readings:

@@ -146,6 +146,22 @@ def test_levels_whose_repeats_were_mostly_disturbed_leave_no_step_in_the_curve()
     assert load("run.h5").luminance(np.outer([7 / 31, 8 / 31], [1, 1, 1])) == pytest.approx([28, 36], abs=1)
 
 
+def test_a_ti3_export_leaves_a_real_bad_reading_out(export):
+    photopic("import", real_data("dense/ips_dell_u2414h_one_bad_reading.ti3"), "--out", "run.h5")
+    export("run.h5", "ti3", "again.ti3")
+    readings = recognise(Path("again.ti3").read_bytes()).readings
+    assert len(readings) == 174
+    assert all(one.xyY[2] < 12 for one in readings if max(one.drive) < 0.55)  # the bad one reads 32.5
+
+
+def test_a_ti3_export_of_ramps_alone_gains_the_white_that_colprof_needs(export):
+    photopic("import", real_data("ramps/ptb_crt_nec.mat"), "--out", "run.h5")
+    assert "model's white" in photopic("export", "run.h5", "--out", "crt.ti3")
+    readings = recognise(Path("crt.ti3").read_bytes()).readings
+    black, *primaries = (luminance_at(readings, tuple(drive)) for drive in np.eye(4, 3, -1))
+    assert luminance_at(readings, (1, 1, 1)) == pytest.approx(sum(primaries) - 2 * black, rel=0.01)
+
+
 def test_a_calibration_of_noise_is_refused():
     file = real_data("ramps/ptb_PTB3TestCal.mat")
     assert "do not rise" in refused("import", file, "--pick", 2, "--out", "run.h5")
