@@ -40,7 +40,9 @@ def _patches(export: Export) -> tuple[Samples, list[str]]:
     _, samples = fitted_readings(export.record)
     fit, warnings = export.fit, []
     if strays := fit.gamut.quality.outliers if fit.gamut else []:
-        samples = samples.select(~np.isclose(samples.drive[:, None], strays).all(axis=2).any(axis=1))
+        samples = samples.select(
+            np.abs(samples.drive[:, None] - np.array(strays)).max(axis=2).min(axis=1) > 1e-6
+        )
         warnings.append(f"The {len(strays)} stray colour(s) that the model leaves out are not in the file.")
     if samples.colour_at(np.ones(3)) is None:
         if fit.primaries is None:

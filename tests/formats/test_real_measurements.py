@@ -51,12 +51,11 @@ def departure(table, ramps):
 
 
 @pytest.mark.parametrize("name", TI3)
-def test_a_ti3_file_gives_a_table(name):
-    exported_table(real_data(f"dense/{name}.ti3"))
-    summary = shown("run.h5")
-    assert summary["black"] == pytest.approx(TI3[name][0], abs=0.003)
-    assert summary["white"] == pytest.approx(TI3[name][1], rel=0.015)
-    assert any("calibration curves" in warning for warning in summary["warnings"]) == ("cube" not in name)
+def test_a_ti3_file_gives_its_published_black_and_white(name):
+    found = recognise(real_data(f"dense/{name}.ti3").read_bytes())
+    assert luminance_at(found.readings, (0, 0, 0)) == pytest.approx(TI3[name][0], abs=0.003)
+    assert luminance_at(found.readings, (1, 1, 1)) == pytest.approx(TI3[name][1], abs=0.06)
+    assert any("calibration curves" in warning for warning in found.warnings) == ("cube" not in name)
 
 
 def test_real_cs100a_readings_give_a_table_and_name_their_clipped_channel():
@@ -146,8 +145,9 @@ def test_levels_whose_repeats_were_mostly_disturbed_leave_no_step_in_the_curve()
     assert load("run.h5").luminance(np.outer([7 / 31, 8 / 31], [1, 1, 1])) == pytest.approx([28, 36], abs=1)
 
 
-def test_a_ti3_export_leaves_a_real_bad_reading_out(export):
-    photopic("import", real_data("dense/ips_dell_u2414h_one_bad_reading.ti3"), "--out", "run.h5")
+def test_a_ti3_file_gives_a_table_and_its_real_bad_reading_is_not_exported(export):
+    exported_table(real_data("dense/ips_dell_u2414h_one_bad_reading.ti3"))
+    assert shown("run.h5")["white"] == pytest.approx(36.0, rel=0.005)
     export("run.h5", "ti3", "again.ti3")
     readings = recognise(Path("again.ti3").read_bytes()).readings
     assert len(readings) == 174
