@@ -68,9 +68,14 @@ def current_fit(record: Record, method: str | None = None, *, gamut: bool = True
         ) from None
 
 
+def verified_readings(record: Record) -> Samples:
+    """Those taken through the new table, freed of drift as the fit's are."""
+    return steadied(record, _with_luminance(record, record.places("verify")), _anchor(record))
+
+
 def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linearity]:
     """For each channel, and for "grey": all three together, each through its own table."""
-    samples = steadied(record, _with_luminance(record, record.places("verify")), _anchor(record))
+    samples = verified_readings(record)
     found = {}
     for name, axis in AXES.items():
         shown = samples.select(np.all((samples.drive > 0) == axis, axis=1))

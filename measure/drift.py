@@ -62,13 +62,16 @@ def drift_lines(record: Record) -> list[str]:
         state = "steady" if warm["steady"] else "not yet steady"
         lines.append(
             f"Warm-up took {warm['minutes']:.0f} min, and left the display {state}. "
-            f"White changed by {warm['white']:+.1f} % and mid-grey by {warm['grey']:+.1f} %."
+            f"White changed by {warm['white']:+z.1f} % and mid-grey by {warm['grey']:+z.1f} %."
         )
     if "settle" in record.results:
         lines.append(f"Settling was measured: each patch was shown for {record.results['settle']:g} s first.")
-    if drift := record.results.get("drift"):
+    drift = record.results.get("drift")
+    if drift and max(drift["span"], drift["shape"]) < 0.005:
+        lines.append(f"No drift was found over {drift['minutes']:.0f} min of measuring.")
+    elif drift:
         lines.append(
-            f"Over {drift['minutes']:.0f} min of measuring, white changed by {drift['white']:+.2f} %, which "
+            f"Over {drift['minutes']:.0f} min of measuring, white changed by {drift['white']:+z.2f} %, which "
             f"the fits leave out. Mid-grey moved against white by {drift['shape']:.2f} % of the range."
         )
     return lines

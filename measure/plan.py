@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from photopic import data
-from photopic.measure.files import decode, read_bytes
+from photopic.measure.files import decode, encoding_is_guessed, read_bytes
 from photopic.measure.meter_settings import MeterSettings
 from photopic.measure.section import Section
 from photopic.solvers.errors import InputError, likely_names, unknown_name
@@ -173,9 +173,28 @@ def check_plan(settings: Settings) -> Plan:
         raise InputError(_explain(error)) from None
 
 
+def _plan_text(path: Path) -> str:
+    content = read_bytes(path, limit=2**20)
+    text = decode(content)
+    if encoding_is_guessed(content) and (garbled := re.search(r"[^\x00-\x7f]{3,}", text)):
+        raise InputError(
+            f"{path} does not say its encoding, and some text came out as '{garbled[0]}'. Save it as UTF-8."
+        )
+    if not text.strip():
+        raise InputError(f"{path} is empty. Check that it was saved, or leave it out and use flags.")
+    return text
+
+
+def _parse(text: str) -> Settings:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text pasted from a web page has no-break spaces
+        return tomllib.loads(text.replace("\xa0", " "))
+
+
 def read_plan_file(path: Path) -> Settings:
     try:
-        settings = tomllib.loads(decode(read_bytes(path, limit=2**20)))
+        settings = _parse(_plan_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight quotes, a Windows path single ones, "

@@ -78,6 +78,8 @@ class Characterisation:
 
     def grey_warning(self) -> str | None:
         """What to say with per-channel tables, if they leave grey far from linear."""
+        if "grey" not in self.ramps and not (self.gamut and self.gamut.quality.mixed):
+            return None  # nothing was measured that could show it
         Y = self.luminance(self.gamma_table(256))
         departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, len(Y)))
         if (worst := np.abs(departure).max()) <= GREY_WITHIN:

@@ -4,8 +4,7 @@ import numpy as np
 
 from photopic.formats.report.plots import Points, curves_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
-from photopic.measure.analysis import FITTED_STEPS, fitted_readings
-from photopic.measure.drift import steadied
+from photopic.measure.analysis import fitted_readings, verified_readings
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.linearity import table_position
@@ -63,8 +62,7 @@ def linearity_section(record: Record, fit: Characterisation) -> Section:
     title = "Verified linearity"
     if not record.linearity:
         return Section(title, ["Not verified: no meter has read the display through these gamma tables."])
-    read = [place for place in record.places("verify") if np.isfinite(record.readings[place].luminance)]
-    samples, departures = steadied(record, read, max(record.places(*FITTED_STEPS), default=0)), {}
+    samples, departures = verified_readings(record), {}
     for name in record.linearity:
         shown = samples.select(np.all((samples.drive > 0) == AXES[name], axis=1))
         position, light = table_position(fit.curves, shown.drive), shown.XYZ[:, 1] - fit.black[1]

@@ -6,7 +6,7 @@ from photopic.formats.report.section import counted
 from photopic.measure.analysis import POOR_LINEARITY
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.gamut.quality import ADDITIVE_WITHIN, FEWEST_MIXED, POOR
+from photopic.solvers.gamut.quality import FEWEST_MIXED, POOR, ROUGHLY_ADDITIVE
 
 WILD = 0.03  # a ramp's RMS residual, over its range
 
@@ -48,7 +48,7 @@ def _colour_line(record: Record, fit: Characterisation) -> list[str]:
 
 def _additivity_line(fit: Characterisation) -> list[str]:
     excess = fit.gamut.quality.additivity if fit.gamut else None
-    if excess is None or abs(excess) <= ADDITIVE_WITHIN:
+    if excess is None or abs(excess) <= ROUGHLY_ADDITIVE:
         return []
     instead = " Use Photopic's codes or its 3D table for those." * (fit.primaries is not None)
     return [

@@ -14,7 +14,7 @@ MOST = 40  # each costs a fit
 
 
 def _plausible(ramp: Ramp, fit: Smooth, drive: Floats) -> Floats:
-    """Three guesses at the light: the fit, and lines from either side, which a true corner is near."""
+    """Guesses at the light: the fit, and lines from either side, which a true corner is near."""
     levels, light = ramp.levels, ramp.medians()
     expected = fit(drive)
     guesses = [expected]
@@ -24,6 +24,7 @@ def _plausible(ramp: Ramp, fit: Smooth, drive: Floats) -> Floats:
         start = np.clip(first, 0, len(levels) - 2)
         slope = (light[start + 1] - light[start]) / (levels[start + 1] - levels[start])
         guesses.append(np.where(usable, light[start] + slope * (drive - levels[start]), expected))
+    guesses.append(np.where(drive > levels[-1], light[-1], expected))  # many ramps clip at the very top
     return np.array(guesses)
 
 

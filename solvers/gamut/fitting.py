@@ -126,7 +126,7 @@ def fit_gamut(samples: Samples) -> Gamut:
         high=float(np.quantile(errors, 0.95)),
         percent=as_triple(_own_error(process, tested, white)),
         additivity=None if additive else additivity(model),
-        constancy=as_triple(primary_shifts(model)) if coloured else None,
+        constancy=as_triple(primary_shifts(model, process.colours.drive)) if coloured else None,
         outliers=[as_triple(drive) for drive in colours.drive[chosen][~kept]],
     )
     doubtful = quality.outliers + [

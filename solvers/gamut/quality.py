@@ -15,6 +15,7 @@ from photopic.solvers.samples import CHANNELS
 
 FEWEST_MIXED = 10  # colours off the ramps, for the model to be tested on them
 ADDITIVE_WITHIN = 2.0  # % of luminance
+ROUGHLY_ADDITIVE = 6.0  # good real LCDs reach 3 to 5.5 % at their worst mixture
 CONSTANT_WITHIN = 0.004  # in u'v'
 POOR = 1.0  # mean ΔE00
 
@@ -43,7 +44,8 @@ class ModelQuality:
         if self.additivity is None:
             lines.append("Additivity is assumed, since no mixture was measured.")
         else:
-            verdict = "holds" if abs(self.additivity) <= ADDITIVE_WITHIN else "fails"
+            rough = "is only approximate" if abs(self.additivity) <= ROUGHLY_ADDITIVE else "fails"
+            verdict = "holds" if abs(self.additivity) <= ADDITIVE_WITHIN else rough
             side = "brighter" if self.additivity > 0 else "dimmer"
             lines.append(
                 f"Additivity {verdict}: mixtures are up to {abs(self.additivity):.2g} % {side} "
@@ -94,9 +96,18 @@ def additivity(model: GamutModel) -> float:
     return float(excess[np.abs(excess).argmax()])
 
 
-def primary_shifts(model: GamutModel) -> Floats:
-    """See `ModelQuality`. Black is subtracted, and levels too dark to have a colour do not count."""
-    light = np.moveaxis(model.channels[:, :, model.channels.shape[-1] // 4 :], 0, -1)
-    lit = light[..., 1] > 0.02 * light[:, -1:, 1]
-    uv = XYZ_to_uv(np.where(lit[..., None], light, light[:, -1:]))
-    return np.asarray(np.linalg.norm(uv - uv[:, -1:], axis=-1).max(axis=1))
+def primary_shifts(model: GamutModel, measured: Floats) -> Floats:
+    """See `ModelQuality`. Black is subtracted, and levels too dark to have a colour do not count.
+
+    A dim primary's hue is ill determined between its readings, so the `measured` drives of its ramp are used.
+    """
+    shifts = []
+    for axis in np.eye(3):
+        levels = measured[~np.any(measured * (1 - axis), axis=1)] @ axis
+        levels = levels[(levels >= 0.249) & (levels < 1)]
+        light = (
+            model.predict(np.append(levels if len(levels) else [0.5, 0.75], 1)[:, None] * axis) - model.black
+        )
+        uv = XYZ_to_uv(np.where(light[:, 1:2] > 0.02 * light[-1, 1], light, light[-1]))
+        shifts.append(np.linalg.norm(uv - uv[-1], axis=1).max())
+    return np.array(shifts)

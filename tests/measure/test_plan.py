@@ -63,3 +63,17 @@ def test_the_seed_fixes_an_order_that_mixes_the_channels():
     assert sorted(first) == sorted(other)
     lit = [tuple(level > 0 for level in code) for _, code in first[:40]]
     assert {(True, False, False), (False, True, False), (False, False, True)} <= set(lit)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(b"", "is empty"), ('notes = "Монитор"'.encode("cp1251"), "Save it as UTF-8")]
+)
+def test_a_plan_that_cannot_be_trusted_is_refused(tmp_path, content, message):
+    (tmp_path / "plan.toml").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        make_plan(tmp_path / "plan.toml")
+
+
+def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
+    (tmp_path / "plan.toml").write_text("delay\xa0=\xa030", encoding="utf-8")
+    assert make_plan(tmp_path / "plan.toml").delay == 30

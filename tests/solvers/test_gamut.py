@@ -109,6 +109,7 @@ def test_one_bad_reading_is_left_out():
     errors = np.sort(delta_E00(fit.predict(samples.drive), samples.XYZ, fit.predict(np.ones(3))))
     assert errors[-1] > 10  # the model has not bent to it
     assert errors[-2] < 2
+    np.testing.assert_allclose(fit.gamut.quality.constancy, [0.0004, 0.0003, 0.0009], atol=0.001)  # as read
 
 
 def test_a_real_amoled_with_no_ramps_gets_a_model():
