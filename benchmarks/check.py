@@ -65,9 +65,7 @@ if __name__ == "__main__":
                     virtual_run(path, name, seed, preset=preset, virtual={"noise": noise})
                     for seed, path in enumerate(paths)
                 ]
-                compared[kind] += [
-                    compare(records[seed - 1], records[seed]).outcome != "same" for seed in SEEDS
-                ]
+                compared[kind] += [compare(records[seed - 1], records[seed]) for seed in SEEDS]
                 for case, make in CASES.items():
                     for path in paths * (UNCHANGED_CHECKS if case == "unchanged" else CHANGED_CHECKS):
                         seed = int(rng.integers(2**31))
@@ -83,6 +81,8 @@ if __name__ == "__main__":
         [[case, *(cell(outcomes[case, kind]) for kind in RECORDS)] for case in CASES],
     )
     for kind, found in compared.items():
+        changed = [one.verdict for one in found if one.outcome != "same"]
         print(
-            f"{kind}: `compare` found a change in {sum(found)} of {len(found)} pairs of an unchanged display"
+            f"{kind}: `compare` found a change in {len(changed)} of {len(found)} pairs of an unchanged "
+            f"display, and warned of noise in {sum('by chance' in verdict for verdict in changed)} of them"
         )

@@ -185,6 +185,11 @@ def _changes(found: Comparison, within: Tolerances) -> list[str]:
     return changes
 
 
+def _is_noisy(side: Baseline) -> bool:
+    residual = max(100 * ramp.residual / ramp.curve.span for ramp in side.fit.ramps.values())
+    return residual > side.tolerances.linearity / 5
+
+
 def _judge(old: Baseline, new: Baseline, found: Comparison) -> None:
     by_eye = old.by_eye or new.by_eye
     if changes := _changes(found, (old if old.by_eye else new).tolerances):
@@ -201,6 +206,8 @@ def _judge(old: Baseline, new: Baseline, found: Comparison) -> None:
     parts = dict.fromkeys(one.part for one in found.setup if one.part not in ("notes", "origin"))
     if changes and parts:
         found.verdict += f" The set-up differs too ({', '.join(parts)}), which may be the cause."
+    if changes and (_is_noisy(old) or _is_noisy(new)):
+        found.verdict += " A record's readings scatter enough to cause a small change by chance."
     if not (old.record.fit and new.record.fit):
         found.verdict += " A run is not finished, so this is provisional."
     if "virtual" in (old.record.origin, new.record.origin):

@@ -14,12 +14,13 @@ from photopic.measure.baseline import Baseline, Tolerances
 from photopic.measure.procedures.patches import along
 from photopic.measure.record.model import Reading, as_samples
 from photopic.measure.scheduler import BLACK, Measure, RunStopped
+from photopic.measure.vigil import FAINT
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.colorimetry import XYZ_to_uv
 from photopic.solvers.samples import CHANNELS
 
 TRIES = 3  # readings of a patch before it can fail the check; their median counts
-MOST_TRIES = 9  # where it is a near thing
+MOST_TRIES = 9  # where it is a near thing, or they disagree
 NOISE_ALLOWANCE = 3.0  # standard deviations of one reading
 MOST_WIDENING = 3.0  # times the tolerance, so that no noise makes a check that cannot fail
 CHANNEL_ROWS, GREY_ROWS = (0.25, 0.5, 0.75), (0.05, 0.2, 0.4, 0.6, 0.8, 0.92)  # inputs of the tables
@@ -128,14 +129,19 @@ class Check:
         """The patches to retake."""
         figures = self._figures()
         codes = [code for one in figures if abs(one.change) > one.tolerance for code in one.patches]
-        for code, found in self._now.items():  # the mean of two would hide a wild one
-            codes += [code] * bool(np.ptp([one.xyY[2] for one in found]) > 0.02 * self._Y(code))
+        codes += filter(self._unsteady, self._now)  # the mean of two would hide a wild one
         if few := [code for code in dict.fromkeys(codes) if len(self._now[code]) < TRIES]:
             return few
         # One failure decides the check, so only the clearest is made sure of.
         worst = max(figures, key=lambda one: abs(one.change) / one.limit)
-        near = not worst.passed and abs(worst.change) < 2 * MOST_WIDENING * worst.tolerance
-        return [code for code in dict.fromkeys(worst.patches) if near and len(self._now[code]) < MOST_TRIES]
+        plain = abs(worst.change) > 2 * MOST_WIDENING * worst.tolerance
+        if worst.passed or (plain and not any(map(self._unsteady, worst.patches))):
+            return []
+        return [code for code in dict.fromkeys(worst.patches) if len(self._now[code]) < MOST_TRIES]
+
+    def _unsteady(self, code: Code) -> bool:
+        spread = np.ptp([one.xyY[2] for one in self._now[code]])
+        return bool(spread > max(0.02 * self._Y(code), FAINT * self._Y(self._white)))
 
     def _XYZ(self, code: Code) -> Floats:
         return as_samples(self._now[code]).XYZ
