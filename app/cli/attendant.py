@@ -16,7 +16,7 @@ def attended() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
 
 
-def _enter_pressed() -> bool:
+def enter_pressed() -> bool:
     """Never waits. A thread left waiting on the terminal would swallow the answer to the next question."""
     if sys.platform == "win32":
         import msvcrt
@@ -62,7 +62,7 @@ class Attendant:
         )
         screen.show_aiming_pattern(message)
         out.print(message)
-        while not (screen.confirmed.wait(0.05) or _enter_pressed()):
+        while not (screen.confirmed.wait(0.05) or enter_pressed()):
             screen.check()
             if screen.escaped():
                 raise KeyboardInterrupt
