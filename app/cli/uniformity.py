@@ -1,14 +1,12 @@
 """Guiding a person through a measurement of uniformity."""
 
-import sys
-import threading
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from photopic.cli.attendant import attended, enter_pressed
 from photopic.cli.figures import number, print_json, print_table
 from photopic.cli.revisiting import finished_fit, plan_again, scheduled
-from photopic.cli.rigs import attended
 from photopic.cli.terminal import out, print_warnings
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screen import ScreenError
@@ -35,12 +33,6 @@ class _Guide:
     def __init__(self, scheduler: Scheduler, rig: Rig, spots: list[Spot]) -> None:
         self._scheduler, self._screen, self._spots = scheduler, rig.screen, spots
         self._aimed = attended()  # at the centre, as the rig was opened
-        if isinstance(self._screen, PatchScreen) and attended():
-            threading.Thread(target=self._hear_terminal, args=[self._screen], daemon=True).start()
-
-    def _hear_terminal(self, screen: PatchScreen) -> None:
-        while sys.stdin.readline():
-            screen.confirmed.set()
 
     def aim(self, stop: int, blind: bool) -> None:
         screen, spot = self._screen, self._spots[stop]
@@ -48,10 +40,12 @@ class _Guide:
         if isinstance(screen, PatchScreen) and not self._aimed:
             screen.show((self._scheduler.record.top // 2,) * 3)  # any earlier Enter has come in by then
             screen.confirmed.clear()
+            while attended() and enter_pressed():
+                pass
             request = BLIND if blind else AIM
             screen.show_aiming_pattern(f"{where}. {request} Then press Enter. Esc stops.", spot)
             out.print(f"{where}: {100 * spot[0]:.0f} % across, {100 * spot[1]:.0f} % down. {request}")
-            while not screen.confirmed.is_set():
+            while not (screen.confirmed.is_set() or (attended() and enter_pressed())):
                 self._scheduler.wait(0.05)
                 screen.check()
         elif blind:
