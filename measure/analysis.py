@@ -68,6 +68,11 @@ def current_fit(record: Record, method: str | None = None, *, gamut: bool = True
         ) from None
 
 
+def verifies(record: Record) -> bool:
+    """Whether the table is still to be read through. Other people's readings are not."""
+    return not record.linearity and record.origin in ("measured", "virtual")
+
+
 def verified_readings(record: Record) -> Samples:
     """Those taken through the new table, freed of drift as the fit's are."""
     return steadied(record, _with_luminance(record, record.places("verify")), _anchor(record))
@@ -88,10 +93,14 @@ def record_warnings(record: Record, fit: Characterisation | None) -> list[str]:
     """Everything that a user must know before trusting the numbers."""
     warnings = list(dict.fromkeys(event.message for event in record.events if event.kind == "warning"))
     warnings += drift_warnings(record)
-    if dark := sum(one.quality is Quality.UNDER_RANGE for one in record.in_steps(*FITTED_STEPS)):
+    if dark := sum(one.quality is Quality.UNDER_RANGE for one in record.in_steps(*FITTED_STEPS, "reference")):
         warnings.append(
             f"{dark} reading(s) were below the meter's range and count as 0, so the black level and the "
             "contrast ratio are not known."
+        )
+    if dim := sum(not math.isfinite(found.error) for found in record.searches):
+        warnings.append(
+            f"{dim} colour(s) were too dim for the meter to give x and y, so their codes are unproven."
         )
     if lost := len(record.places("lost")):
         warnings.append(f"{lost} reading(s) were damaged on the disk, and are left out. Check the disk.")

@@ -9,6 +9,7 @@ from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.samples import Samples
 
 NOTABLE_DRIFT = 1.0  # % of white
+NOTABLE_BLACK = 0.05  # % of white
 NOTABLE_SHAPE = 0.25  # % of white, at mid-grey
 
 
@@ -48,12 +49,25 @@ def drift_of(record: Record, last: int) -> dict[str, Any] | None:
     if white is None or grey is None:
         return None
     first, end = (record.readings[place].time for place in (references[0], references[-1]))
+    blacks = [
+        record.readings[place].luminance for place in references if not any(record.readings[place].drive)
+    ]
     return {
         "minutes": (end - first) / 60,
         "white": float(100 * (white[-1] / white[0] - 1)),
         "span": float(100 * np.ptp(white) / white[0]),
         "shape": float(100 * np.ptp(grey / white)),
+        "black": float(100 * (np.mean(blacks[-2:]) - np.mean(blacks[:2])) / white[0]) if blacks else 0.0,
     }
+
+
+def change_since_the_fit(record: Record) -> float | None:
+    """The range of white, in percent, from the last fitted reading on."""
+    references = record.places("reference")
+    fitted = references_up_to(record, max(record.places("ramp", "mixed"), default=0))
+    later = references[max(len(fitted) - len(reference_patches(record.top)), 0) :]
+    white = _trend(record, later, "white", later)
+    return None if white is None else float(100 * np.ptp(white) / white[0])
 
 
 def drift_lines(record: Record) -> list[str]:
@@ -88,5 +102,15 @@ def drift_warnings(record: Record) -> list[str]:
         warnings.append(
             f"The curve changed shape while it was measured: mid-grey moved against white by "
             f"{drift['shape']:.2g} % of the range. No gain corrects that. Warm up for longer, and run again."
+        )
+    if drift and abs(drift.get("black", 0)) > NOTABLE_BLACK:
+        warnings.append(
+            f"Black changed by {drift['black']:+.2g} % of white while the display was measured, which bends "
+            "the dark end of the tables. Shut out daylight, and run again."
+        )
+    if (later := record.results.get("later_drift", 0)) > NOTABLE_DRIFT:
+        warnings.append(
+            f"White changed by {later:.1f} % after the fit was made. Each colour was right when it was read, "
+            "but it and the model's luminances may now be off by as much."
         )
     return warnings

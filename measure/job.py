@@ -6,12 +6,19 @@ from datetime import datetime
 
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screen import ScreenError
-from photopic.measure.analysis import fit_record, verified_linearity
-from photopic.measure.drift import drift_of
+from photopic.measure.analysis import fit_record, verified_linearity, verifies
+from photopic.measure.drift import change_since_the_fit, drift_of
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.colour_search import search_targets
 from photopic.measure.procedures.contrast import verify_contrast
-from photopic.measure.procedures.opening import WAITS, SeesOtherLight, check_sight, measure_settling, warm_up
+from photopic.measure.procedures.opening import (
+    WAITS,
+    NotSeen,
+    SeesOtherLight,
+    check_sight,
+    measure_settling,
+    warm_up,
+)
 from photopic.measure.procedures.patches import shuffled_patches, verification_patches
 from photopic.measure.procedures.screening import screen_colours, screen_ramps
 from photopic.measure.record.model import Event, Reading
@@ -26,11 +33,22 @@ STILL_WARM = 600.0  # seconds since the last reading, within which a resumed run
 
 def _wait_to_start(scheduler: Scheduler, plan: Plan) -> None:
     """The meter is tried first, while someone is there to mend its aim."""
-    now = datetime.fromtimestamp(scheduler.clock.now())
-    if start := plan.start_after(now):
-        scheduler.log("note", f"Waiting until {start:%A %H:%M} to start.")
-        scheduler.hold(BLACK, start.timestamp() - now.timestamp())
-        check_sight(scheduler.step("sight"), plan.top)
+    first_started = next(event.time for event in scheduler.record.events if event.kind == "start")
+    start = plan.start_after(datetime.fromtimestamp(first_started))
+    if not start or start.timestamp() <= scheduler.clock.now():
+        return
+
+    def look() -> str | None:
+        try:
+            check_sight(scheduler.step("sight"), plan.top)
+        except NotSeen as error:
+            return str(error)
+        return None
+
+    scheduler.log("note", f"Waiting until {start:%A %H:%M} to start.")
+    scheduler.hold(BLACK, start.timestamp() - scheduler.clock.now())
+    if trouble := look() and look():
+        scheduler.suspend(trouble, look)
 
 
 def _see(scheduler: Scheduler, plan: Plan) -> None:
@@ -110,7 +128,7 @@ class _Work:
         for result in search_targets(self._scheduler, plan, fit):
             waiting.append((len(record.readings), result))
             keep_vouched()
-        verify = not record.linearity and record.origin in ("measured", "virtual")
+        verify = verifies(record)
         for code in verification_patches(plan, fit) if verify else []:
             self._scheduler.measure(code, "verify")
         self._vouch()
@@ -163,6 +181,10 @@ def run_job(
     scheduler = Scheduler(rig, writer, plan.screen.usual_settle, on_reading, on_event)
     try:
         _run(scheduler, rig, writer, plan, accept_change)
+        record = writer.record
+        if (change := change_since_the_fit(record)) is not None:
+            record.results["later_drift"] = change
+        record.plan = record.results.pop("first_plan", record.plan)  # an addition's settings have served
         writer.complete()
     except (RunStopped, MeterError, ScreenError, InputError, OSError) as error:
         why = disk_trouble(error) if isinstance(error, OSError) else str(error)

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from photopic.drivers.catalogue import DRIVERS
+from photopic.measure.analysis import verifies
 from photopic.measure.drift import reference_patches
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.contrast import planned_contrast_readings
 from photopic.measure.procedures.opening import SETTLING_READINGS
 from photopic.measure.procedures.patches import opening_patches, ramp_patches
 from photopic.measure.record.model import Record
-from photopic.measure.vigil import REFERENCE_READINGS
+from photopic.measure.references import REFERENCE_READINGS
 from photopic.solvers.samples import AXES
 from photopic.solvers.search.methods import find_method
 
@@ -43,8 +44,9 @@ def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[str, int]:
         return steps
     blocks = (steps["ramp"] + steps["mixed"], steps["verify"], steps["contrast"])
     sets = 1 + sum(math.ceil(count / REFERENCE_READINGS) for count in blocks)
+    size = len(reference_patches(plan.top))
     settling = SETTLING_READINGS if plan.screen.settle == "auto" else 0
-    return {**steps, "settle": settling, "reference": sets * len(reference_patches(plan.top))}
+    return {**steps, "settle": settling, "probe": size, "reference": sets * size}
 
 
 def state_of(record: Record) -> str:
@@ -90,13 +92,14 @@ class ProgressCounter:
     def update(self, record: Record) -> Progress:
         self._taken.update(reading.step for reading in record.readings[self._taken.total() :])
         left = self._per_target * (len(record.targets) - len(record.searches))
-        left += sum(max(count - self._taken[step], 0) for step, count in self._planned.items())
+        to_come = self._planned if record.fit is None else ("contrast", *["verify"] * verifies(record))
+        left += sum(max(self._planned[step] - self._taken[step], 0) for step in to_come)
         done = len(record.readings) - self._taken["warmup"]
         if record.status == "complete":
             return Progress(done, done, "complete", None)
         step = next((one.step for one in reversed(record.readings) if one.step != "reference"), "sight")
         state = state_of(record)
-        times = [reading.time for reading in record.readings[-20:]]
+        times = [reading.time for reading in record.readings[-20:] if math.isfinite(reading.time)]
         timed = state == "running" and step not in ("sight", "warmup", "settle") and len(times) > 1
         seconds = left * float(np.median(np.diff(times))) if timed else None
         return Progress(

@@ -189,27 +189,27 @@ class Scheduler:
             self.breaks += 1
             self.log("continue", "Going on after the pause.")
 
-    def suspend(self, reason: str, attempt: Callable[[], T | None]) -> T:
-        """Wait on a dark screen until `attempt` gives something, or patience runs out."""
+    def suspend(self, reason: str, attempt: Callable[[], T | str], shown: Code = BLACK) -> T:
+        """Wait until `attempt` gives something other than a new reason, or patience runs out."""
         if not self.patience:
             raise RunStopped(reason)
         minutes = f"{self.patience / 60:g} min"
         self.log("suspend", f"{reason} The run is suspended, and waits for up to {minutes}.")
         end, pause = self.clock.ticks() + self.patience, RETRY_PAUSES[-1]
         while (left := end - self.clock.ticks()) > 0:
-            self.hold(BLACK, min(pause, left))
-            if (found := attempt()) is not None:
+            self.hold(shown, min(pause, left))
+            if not isinstance(found := attempt(), str):
                 self.breaks += 1
                 self.log("continue", "The trouble has passed, and the run goes on.")
                 return found
-            pause = min(2 * pause, LONGEST_PAUSE)
+            reason, pause = found, min(2 * pause, LONGEST_PAUSE)
         raise RunStopped(f"{reason} It was no better after {minutes}.")
 
     def _read(self, paint: Callable[[], None]) -> Measurement:
         meter, trouble = self._rig.meter, ""
 
-        def reconnect() -> Measurement | None:
-            with suppress(NoReply, GarbledReply, Disconnected):
+        def reconnect() -> Measurement | str:
+            try:
                 meter.close()
                 meter.open()
                 if not self._rig.by_hand:  # a Minolta may leave remote mode if its first reading is dark
@@ -218,7 +218,8 @@ class Scheduler:
                     meter.read()
                 paint()
                 return meter.read()
-            return None
+            except (NoReply, GarbledReply, Disconnected) as error:
+                return str(error)
 
         paint()
         for pause in (*RETRY_PAUSES, 0.0):
@@ -230,4 +231,5 @@ class Scheduler:
                 if isinstance(error, Disconnected):
                     break
         self._check_stop()
-        return reconnect() or self.suspend(trouble, reconnect)
+        found = reconnect()
+        return self.suspend(trouble, reconnect) if isinstance(found, str) else found

@@ -1,152 +1,203 @@
 """Watching for readings that are well formed and wrong.
 
-White, mid-grey and black recur as references. A set that matches the last one vouches for the readings
-between the two. One that does not means that the room, the screen or the meter has changed.
+A set of references that matches the last one vouches for the block of readings between the two. One that does
+not means that the room, the screen or the meter has changed, and the block is taken again.
 """
-
-import math
-from dataclasses import replace
 
 import numpy as np
 
 from photopic.measure.drift import reference_patches
-from photopic.measure.record.model import Reading, Record
+from photopic.measure.record.model import Reading
+from photopic.measure.references import (
+    FAINT,
+    REFERENCE_READINGS,
+    REFERENCE_SECONDS,
+    Baseline,
+    Levels,
+    agree,
+    last_vouched,
+    unlike_the_opening,
+)
 from photopic.measure.scheduler import REPLAYED, Rewind, RunStopped, Scheduler
-from photopic.solvers.arrays import Code
+from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.colorimetry import XYZ_to_xyY
 
-REFERENCE_READINGS, REFERENCE_SECONDS = 48, 600.0  # the most between two sets
-STEP = {"white": 0.02, "mid-grey": 0.04, "black": 0.25}  # the largest change between sets that is drift
-FAINT = 0.0003  # of white: no smaller change matters
-COLD_DRIFT, MOST_COLD_DRIFT = 0.03, 0.06  # allowed besides to a display not warmed up: a minute, and in all
 LEAST_ODD = 1.0  # % from the model
 PROBES = 4
-
-Levels = dict[str, float]  # the luminance of each reference
-
-
-def agree(first: Reading, second: Reading, white: float) -> bool:
-    """Whether two readings of a patch differ by no more than meters do."""
-    (x, y, Y), (other_x, other_y, other_Y) = first.usable.xyY, second.usable.xyY
-    hue_differs = 0.02 * white < Y and math.hypot(x - other_x, y - other_y) > 0.004
-    return abs(Y - other_Y) <= max(0.006 * Y, FAINT * white) and not hue_differs
-
-
-def _cause(name: str, now: float, before: Levels) -> str:
-    if name == "black":
-        guess = "A light is on, or a door is open." if now > before[name] else "The room has got darker."
-    elif now < 0.05 * before[name]:
-        guess = "The screen is blank, or the meter is covered."
-    else:
-        guess = "The meter has moved, or the light or the display's settings have changed."
-    return f"The {name} reference reads {now:.4g} cd/m², and read {before[name]:.4g} before. {guess}"
-
-
-def _recorded_levels(record: Record) -> list[Levels]:
-    """The last set, and the median of the last three, in case a crash left a bad set unmarked."""
-    recent = [record.readings[place] for place in record.places("reference")[-12:]]
-    found = {
-        name: [one.luminance for one in recent if one.code(record.top) == code][-3:]
-        for name, code in reference_patches(record.top).items()
-    }
-    if not all(found.values()):
-        return []
-    return [{name: float(np.median(Y[-count:])) for name, Y in found.items()} for count in (1, 3)]
+SMOOTH = 0.004  # the largest change of white over a break that may be spread over the block before it
+MOST_SETBACKS = 8  # blocks lost in a row
 
 
 class Vigil:
     def __init__(self, scheduler: Scheduler, *, warm: bool) -> None:
         self._scheduler, self._record, self._warm = scheduler, scheduler.record, warm
         self._patches = reference_patches(self._record.top)
-        self._levels: Levels = {}
-        self._allowance = 1.0
-        self._vouch()
+        self.vouched, levels = last_vouched(self._record)  # the readings before this place are good
+        self._levels = levels or {}
+        self._time, self._breaks = scheduler.clock.ticks(), scheduler.breaks
+        self._count = self._setbacks = self._marks = 0
+        self._allowance, self._noise = 1.0, 0.0
+        self._glitch = False  # a reference of the latest set was not borne out
 
-    def _vouch(self) -> None:
-        self.vouched = len(self._record.readings)  # those before this place are good
-        self._time, self._breaks = self._scheduler.clock.ticks(), self._scheduler.breaks
-        self._count = 0
+    @property
+    def _baseline(self) -> Baseline:
+        return Baseline(
+            self._levels, 0.0 if self._warm else (self._scheduler.clock.ticks() - self._time) / 60
+        )
 
     def _read(self, step: str) -> Levels:
         return {name: self._scheduler.take(code, step).xyY[2] for name, code in self._patches.items()}
 
-    def _slack(self, name: str, before: Levels) -> float:
-        minutes = (self._scheduler.clock.ticks() - self._time) / 60
-        cold = 0.0 if self._warm else min(COLD_DRIFT * minutes, MOST_COLD_DRIFT) * STEP[name] / STEP["white"]
-        return max((STEP[name] + cold) * before[name], FAINT * before["white"], 0.01)
+    def _places_since(self, first: int, *steps: str) -> list[int]:
+        readings = self._record.readings
+        return [place for place in range(first, len(readings)) if readings[place].step in steps]
 
-    def _changed(self, now: Levels, before: Levels) -> list[str]:
-        """Black comes first, since it names a light in the room best."""
-        names = ("black", "white", "mid-grey") if now["black"] > before["black"] else tuple(now)
-        return [name for name in names if abs(now[name] - before[name]) > self._slack(name, before)]
+    def _vouch(self, levels: Levels) -> None:
+        aside = {mark.reading for mark in self._record.marks[self._marks :]}
+        for place in [one for one in self._places_since(self.vouched, "reference") if one not in aside][-1:]:
+            self._scheduler.set_aside(place, "")
+        self._levels, self._count = levels, 0
+        self.vouched, self._marks = len(self._record.readings), len(self._record.marks)
+        self._time, self._breaks = self._scheduler.clock.ticks(), self._scheduler.breaks
 
-    def _trouble(self, now: Levels, before: Levels) -> str | None:
+    def _set_aside(self, places: list[int], reason: str) -> None:
+        for place in places:
+            self._scheduler.set_aside(place, reason)
+
+    def _trouble(self, now: Levels) -> str | None:
         """Look again at whatever has changed in the set just read. A glitch is mended in `now`."""
-        first = len(self._record.readings) - len(now)
-        for name in self._changed(now, before):
+        baseline, self._glitch = self._baseline, False
+        places = dict(zip(now, self._places_since(self.vouched, "reference")[-len(now) :], strict=True))
+        for name in baseline.changed(now):
             again = [self._scheduler.take(self._patches[name], "probe").xyY[2] for _ in range(PROBES)]
-            now[name] = usual = float(np.median(again))
-            noise = 1.5 * float(np.median(np.abs(np.subtract(again, usual))))
-            if abs(usual - before[name]) > self._slack(name, before) + 4 * noise:
-                return _cause(name, usual, before)
-            self._scheduler.set_aside(first + list(now).index(name), "not borne out when it was read again")
+            odd, now[name] = now[name], float(np.median(again))
+            noise = 4 * 1.5 * float(np.median(np.abs(np.subtract(again, now[name]))))
+            if abs(now[name] - self._levels[name]) > baseline.slack(name, now[name]) + noise:
+                return baseline.cause(name, now[name])
+            self._scheduler.set_aside(places[name], "not borne out when it was read again")
+            self._glitch |= abs(odd - now[name]) > noise
+            if name != "black":
+                self._noise = noise / max(now[name], 1e-6)
         return None
 
-    def _set_aside_since(self, first: int, reason: str) -> None:
-        for place in range(first, len(self._record.readings)):
-            if self._record.readings[place].step in (*REPLAYED, "reference"):
-                self._scheduler.set_aside(place, reason)
+    def _end_holds(self, block: list[int]) -> bool:
+        """Read the last of a block again, and of its last few the darkest and brightest, which show most."""
+        last = [self._record.readings[place] for place in block[-6:]]
+        ordered = sorted(last, key=lambda reading: reading.luminance)
+        for before in {id(one): one for one in last[-1:] + ordered[:1] + ordered[-1:]}.values():
+            levels = np.multiply(before.drive, self._record.top)
+            dither = float(np.round(levels[0], 6) % 1)
+            now = self._scheduler.take(as_code(levels - dither), "probe", dither=dither)
+            if not agree(before, now, self._levels["white"], self._noise):
+                return False
+        return True
 
-    def _look_back(self, places: list[int], gain: float) -> None:
-        """Whoever stops a run has often turned the light on first. No reference saw that."""
-        for place in reversed(places):
-            before = self._record.readings[place].usable
-            now = self._scheduler.take(before.code(self._record.top), "probe")
-            if agree(
-                replace(before, xyY=(*before.xyY[:2], gain * before.xyY[2])), now, self._levels["white"]
+    def _doubt(self, block: list[int], now: Levels, *, after_break: bool) -> str | None:
+        """Why a block is to be taken again, although the references have not changed by much."""
+        if after_break and abs(now["white"] - self._levels["white"]) > SMOOTH * now["white"]:
+            return "taken before a break, over which white changed"
+        if (after_break or self._glitch) and not self._end_holds(block):
+            return "in a block whose end was not borne out"
+        return None
+
+    def _start_afresh(self) -> None:
+        """As when a timer turns off the light that someone left on. The dark is what was meant."""
+        self._set_aside(self._record.places(*REPLAYED, "reference"), "taken before a light went off")
+        self._scheduler.log("warning", "A light went off during the run, which began again in the dark.")
+        self._first_set()
+
+    def _first_set(self) -> None:
+        """With no set before it, it is read until it agrees with a second look."""
+
+        def look() -> Levels | str:
+            now = self._read("probe")
+            return unlike_the_opening(now, self._record) or now
+
+        for tries_left in range(3, -1, -1):
+            if isinstance(before := look(), str):
+                before = self._scheduler.suspend(before, look, self._patches["mid-grey"])
+            first, now = len(self._record.readings), self._read("reference")
+            floor = 2 * FAINT * now["white"]
+            if not tries_left or all(
+                abs(now[name] - Y) <= max(0.008 * Y, floor) for name, Y in before.items()
             ):
-                return
-            self._scheduler.set_aside(place, "taken just before a stop, and not borne out after it")
+                break
+            self._set_aside(self._places_since(first, "reference"), "unlike the look just before it")
+        self._vouch(now)
+
+    def _compare_with_the_fit(self) -> None:
+        """An imported record has no references."""
+        fit, white = self._record.fit, self._levels["white"]
+        if fit and not self._record.relative and abs(white / fit.white - 1) > 0.05:
+            self._scheduler.log(
+                "warning",
+                f"White read {white:.4g} cd/m² when this record was added to, but {fit.white:.4g} in its fit. "
+                "Check that this is the same display, with the same settings.",
+            )
 
     def begin(self, *, accept_change: bool) -> None:
         """Take the first references, and see that they match any that the record holds."""
-        earlier, first = _recorded_levels(self._record), len(self._record.readings)
-        last_set = max(self._record.places("reference"), default=first)
-        unvouched = [
-            place for place in self._record.places("ramp", "mixed", "search", "verify") if place > last_set
-        ]
-        now = self._read("reference")
-        unlike = bool(earlier) and all(self._changed(now, before) for before in earlier)
-        if unlike and (trouble := self._trouble(now, earlier[0])):
-            if not accept_change:
-                self._set_aside_since(first, trouble)
-                raise RunStopped(
-                    f"The rig does not read as it did. {trouble} Put it back as it was, or start a new run. "
-                    "If the change is only in brightness, `resume --accept-change` goes on."
-                )
+        unjudged = [place for place in self._record.places("reference") if place >= self.vouched]
+        self._set_aside(unjudged, "the run stopped before it was judged")
+        if not self._levels:
+            self._first_set()
+            self._compare_with_the_fit()
+            return
+        block = [place for place in self._record.places(*REPLAYED) if place >= self.vouched]
+        first, now = len(self._record.readings), self._read("reference")
+        trouble = self._trouble(now)
+        if trouble and self._record.fit is None and self._baseline.light_went_off(now):
+            self._start_afresh()
+            return
+        if trouble and not accept_change:
+            self._set_aside(self._places_since(first, "reference"), trouble)
+            raise RunStopped(
+                f"The rig does not read as it did. {trouble} Put it back as it was, or start a new run. "
+                "If the change is only in brightness, `resume --accept-change` goes on."
+            )
+        if trouble:
             self._scheduler.log("warning", f"The rig had changed when this record was added to. {trouble}")
-        self._levels = now
-        if earlier and earlier[0]["white"] > 0:
-            self._look_back(unvouched, now["white"] / earlier[0]["white"])
-        self._vouch()
+        # Whoever stops a run has often turned the light on first, and no reference saw that.
+        if doubt := trouble or self._doubt(block, now, after_break=True):
+            self._set_aside(block, doubt)
+        self._vouch(now)
+
+    def _wait_out(self, trouble: str) -> None:
+        """On mid-grey, so that the display is as warm as it was."""
+        while True:
+            self._set_aside(self._places_since(self.vouched, *REPLAYED, "reference"), trouble)
+            self._setbacks += 1
+            if self._setbacks > MOST_SETBACKS:
+                raise RunStopped(f"{trouble} That keeps happening, so the run gets no further.")
+            self._scheduler.suspend(
+                trouble,
+                lambda: self._baseline.trouble(self._read("probe")) or True,
+                self._patches["mid-grey"],
+            )
+            if not (trouble := self._trouble(now := self._read("reference")) or ""):
+                self._vouch(now)
+                return
 
     def check(self) -> None:
-        """Vouch for the readings since the last set, or set them aside and wait for the trouble to pass."""
+        """Vouch for the readings since the last set, or else set them aside and raise Rewind."""
         if not self._count:
             return
-        now = self._read("reference")
-        if trouble := self._trouble(now, self._levels):
-            self._set_aside_since(self.vouched, trouble)
-            self._scheduler.suspend(
-                trouble, lambda: not self._changed(self._read("probe"), self._levels) or None
-            )
-            # These close the gap in the drift. They are judged with the next set.
-            self._vouch()
-            self._count = 1
-            self.check()
+        block, now = self._places_since(self.vouched, *REPLAYED), self._read("reference")
+        if trouble := self._trouble(now):
+            if self._record.fit is None and self._baseline.light_went_off(now):
+                self._start_afresh()
+            else:
+                self._wait_out(trouble)
             raise Rewind
-        self._levels = now
-        self._vouch()
+        # After two setbacks it is the meter's noise that is being doubted.
+        broken = self._scheduler.breaks > self._breaks
+        doubt = self._doubt(block, now, after_break=broken) if self._setbacks < 2 else None
+        self._set_aside(block if doubt else [], doubt or "")
+        self._vouch(now)
+        self._setbacks = self._setbacks + 1 if doubt else 0
+        if doubt:
+            self._scheduler.log("fault", f"{len(block)} reading(s) are retaken: they were {doubt}.")
+            raise Rewind
 
     def _oddness(self, reading: Reading) -> float:
         """Above 1 a reading is not what was expected."""
@@ -161,23 +212,24 @@ class Vigil:
         return float(np.nanmax(np.abs(100 * (reading.xyY / expected - 1)) / allowed))
 
     def measure(self, code: Code, step: str, target: int, dither: float) -> Reading:
+        """An odd reading is believed only if it reads the same on both sides of sound references."""
         scheduler = self._scheduler
         overdue = scheduler.clock.ticks() - self._time > REFERENCE_SECONDS or scheduler.breaks > self._breaks
         if self._count >= REFERENCE_READINGS or overdue:
             self.check()
         self._count += 1
         reading = scheduler.take(code, step, target, dither)
-        for _ in range(2):
+        for tries in range(3):
             if self._oddness(reading) <= self._allowance:
-                return reading
-            scheduler.set_aside(-1, "far from what was expected, and retaken")
-            odd, reading = reading, scheduler.take(code, step, target, dither)
-            if agree(odd, reading, self._levels["white"]):
                 break
-            scheduler.log(
-                "fault", f"The patch {code} read {odd.xyY[2]:.4g} cd/m², and then {reading.xyY[2]:.4g}."
-            )
-        if (oddness := self._oddness(reading)) > self._allowance:
-            self.check()
-            self._allowance = 1.5 * oddness  # the rig is sound, so it is the expectation that is poor
+            scheduler.set_aside(-1, "far from what was expected, and retaken")
+            if tries:
+                self.check()
+                self._count = 1
+            odd, reading = reading, scheduler.take(code, step, target, dither)
+            if not agree(odd, reading, self._levels["white"], self._noise):
+                values = f"{odd.xyY[2]:.4g} cd/m², and then {reading.xyY[2]:.4g}"
+                scheduler.log("fault", f"The patch {code} read {values}.")
+            elif tries:  # so it is the expectation that is poor
+                self._allowance = max(self._allowance, 1.5 * self._oddness(reading))
         return reading

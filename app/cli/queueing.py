@@ -3,8 +3,10 @@
 import subprocess
 import sys
 from collections import Counter
+from datetime import datetime
 from pathlib import Path
 from threading import Event
+from typing import NamedTuple
 
 from photopic.cli.preflight import check_settings, print_estimate
 from photopic.cli.running import signals_set
@@ -13,7 +15,13 @@ from photopic.measure.plan import Plan, Settings, make_plan
 from photopic.measure.record.store import is_record, open_record
 from photopic.solvers.errors import InputError
 
-OUTCOMES = {0: "done", 2: "not started", 3: "stopped early"}
+EARLIER = -1000  # no process ends with this
+OUTCOMES = {0: "done", 2: "not started", 3: "stopped early", EARLIER: "done earlier"}
+
+
+class Run(NamedTuple):
+    words: list[str]
+    start: datetime | None
 
 
 def _read(file: Path, flags: Settings) -> Plan:
@@ -25,22 +33,29 @@ def _read(file: Path, flags: Settings) -> Plan:
     return plan
 
 
-def _command(file: Path, plan: Plan, options: dict[str, object]) -> list[str]:
+def _command(file: Path, plan: Plan, options: dict[str, object]) -> Run | int:
     """A plan whose run was interrupted is resumed, so the same queue can be started again."""
     record = Path(str(plan.out))
-    if is_record(record) and open_record(record).status == "interrupted":
+    status = open_record(record).status if is_record(record) else None
+    if status == "complete":
+        out.print(f"{record} is complete already, and is left as it is.")
+        return EARLIER
+    if status == "interrupted":
         out.print(f"{record} was interrupted, and is resumed.")
         words = ["resume", str(record.absolute()), f"--notify={file}"]
         options = {"--port": options["--port"]}
     else:
         print_estimate(plan, check_settings(plan))
         words = ["run", str(file.absolute())]
-    return words + [f"{flag}={value}" for flag, value in options.items() if value is not None]
+    words += [f"{flag}={value}" for flag, value in options.items() if value is not None]
+    return Run(
+        words, (plan.start_after(datetime.now()) or datetime.min) if plan.start and not status else None
+    )
 
 
-def _prepare(files: list[Path], meter: str | None, port: str | None) -> list[list[str] | int]:
+def _prepare(files: list[Path], meter: str | None, port: str | None) -> list[Run | int]:
     """Each plan's command, or else its exit status. Faults are told now, while someone is there to read."""
-    commands: list[list[str] | int] = []
+    commands: list[Run | int] = []
     records: Counter[Path] = Counter()
     for file in files:
         out.print(str(file), style="bold")
@@ -78,12 +93,15 @@ def run_queue(files: list[Path], meter: str | None, port: str | None, *, watch: 
     with signals_set(stop):
         for file, command in zip(files, commands, strict=True):
             if isinstance(command, int) or stop.is_set():
-                statuses.append(2)
+                statuses.append(command if isinstance(command, int) else 2)
                 continue
             out.print(f"\n{file}", style="bold")
-            statuses.append(_run(command + ([] if watch else ["--no-watch"]), stop, first=not started))
+            words = command.words + ["--no-watch"] * (not watch)
+            if command.start and command.start < datetime.now():  # or it would wait for tomorrow
+                words.append(f"--start={datetime.now():%H:%M}")
+            statuses.append(_run(words, stop, first=not started))
             started += 1
     out.print("\nQueue", style="bold")
     for file, status in zip(files, statuses, strict=True):
         out.print(f"  {file}: {OUTCOMES.get(status, f'ended unexpectedly (status {status})')}")
-    return 3 if stop.is_set() or set(statuses) - {0, 2} else max(statuses)
+    return 3 if stop.is_set() or set(statuses) - {0, 2, EARLIER} else max(0, *statuses)

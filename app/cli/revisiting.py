@@ -6,7 +6,7 @@ from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 
 from photopic.cli.rigs import OpenRig, check_meter
-from photopic.cli.running import open_rig, signals_set
+from photopic.cli.running import open_rig, signals_set, stored_settings
 from photopic.cli.terminal import out
 from photopic.measure.plan import Plan, Settings, make_plan, merge
 from photopic.measure.record.model import Event, Record
@@ -24,11 +24,7 @@ def finished_fit(path: Path, record: Record) -> Characterisation:
 
 def plan_again(record: Record, flags: Settings) -> Plan:
     """The record's own meter, screen and settling time, changed by `flags`."""
-    # A record may come from anyone, so it never names a command to run.
-    stored = {key: value for key, value in record.plan.items() if key != "notify"}
-    stored = stored or {"screen": {"bits": record.bits, **record.results.get("by_eye", {}).get("screen", {})}}
-    if flags.get("meter", {}).get("name") not in (None, stored.get("meter", {}).get("name")):
-        stored.pop("meter", None)  # its port, unit and correction are another meter's
+    stored = stored_settings(record, flags)
     plan = make_plan(flags=stored)
     settle = record.results.get("settle") if plan.screen.settle == "auto" else None
     usual = {"warmup": "off", "screen": {"settle": plan.screen.usual_settle if settle is None else settle}}

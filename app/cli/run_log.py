@@ -10,7 +10,8 @@ from photopic.measure.plan import NotifySettings
 from photopic.measure.record.model import Event
 
 STYLES = {"warning": "yellow", "fault": "yellow", "suspend": "yellow"}
-UNPRINTED = ("start", "stop", "done", "warning")  # the closing words have these
+UNPRINTED = ("start", "stop", "done")  # the closing words have these
+QUIET_SECONDS = 3600.0  # between two notifications of a suspension
 
 
 def log_path(record: Path) -> Path:
@@ -21,7 +22,7 @@ class RunLog:
     """Nothing here can fail a run."""
 
     def __init__(self, record: Path, notify: NotifySettings) -> None:
-        self._record = record
+        self._record, self._quiet_until = record, 0.0
         self._notifier = Notifier(notify.urls, notify.command)
 
     def write(self, kind: str, message: str, time: float | None = None) -> None:
@@ -29,11 +30,14 @@ class RunLog:
         with suppress(OSError), log_path(self._record).open("a", encoding="utf-8", errors="replace") as log:
             log.write(f"{when:%Y-%m-%d %H:%M:%S%z} {kind:<8} {' '.join(message.split())}\n")
         if kind not in UNPRINTED:
-            out.print(f"{when:%H:%M:%S}  {message}", style=STYLES.get(kind))
+            out.print(
+                f"{when:%H:%M:%S}  {'Warning: ' * (kind == 'warning')}{message}", style=STYLES.get(kind)
+            )
 
     def event(self, event: Event) -> None:
         self.write(event.kind, event.message, event.time)
-        if event.kind == "suspend":
+        if event.kind == "suspend" and event.time > self._quiet_until:
+            self._quiet_until = event.time + QUIET_SECONDS
             self.notify("suspended", event.message)
 
     def notify(self, occasion: Occasion, message: str) -> None:

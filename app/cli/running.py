@@ -2,10 +2,10 @@
 
 import shlex
 import signal
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
-from threading import Event
 
 from photopic.cli import by_eye
 from photopic.cli.finishing import finish
@@ -20,7 +20,7 @@ from photopic.gui.launch import start_watcher
 from photopic.measure.analysis import record_warnings
 from photopic.measure.job import run_job
 from photopic.measure.plan import Plan, Settings, make_plan, merge
-from photopic.measure.record.model import Record
+from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
 from photopic.measure.scheduler import RunStopped, StoppedByUser
 from photopic.solvers.errors import InputError
@@ -28,7 +28,7 @@ from photopic.solvers.search.result import Target
 
 
 @contextmanager
-def signals_set(stop: Event) -> Iterator[None]:
+def signals_set(stop: threading.Event) -> Iterator[None]:
     """Ctrl-C lets the reading in progress finish and be saved. A terminal that goes away stops nothing."""
     handlers = {
         number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)
@@ -118,18 +118,32 @@ def start(plan: Plan, targets: list[Target], *, watch: bool, pace: float = 0.0) 
         _conclude(path, record, log)
 
 
-def _check_same_meter(path: Path, record: Record, opened: OpenRig) -> None:
+def _check_meter_against(path: Path, record: Record, opened: OpenRig) -> None:
     """Two meters or corrections can differ in colour, which the references do not judge."""
-    if record.origin not in ("measured", "virtual"):
-        return
     was, now = record.setup.get("meter", {}), opened.setup["meter"]
-    if was.get("correction") != now.get("correction"):
+    if record.origin not in ("measured", "virtual") or was.get("model", now["model"]) != now["model"]:
+        if record.fit is None:
+            raise InputError(f"{path} was begun with a {was['model']}. Go on with that, or start a new run.")
+        if now not in (later := record.setup.setdefault("later_meters", [])):
+            later.append(now)
+            message = (
+                f"Later readings are by another meter ({now['model']}), which may not agree with the first."
+            )
+            if record.origin != "by-eye":
+                record.events.append(Event(opened.rig.clock.now(), "warning", message))
+    elif was.get("correction") != now.get("correction"):
         raise InputError(
             f"The meter's .ccmx correction is not the one with which {path} was measured. Put that file "
             "back, or start a new run."
         )
-    if record.fit is None and was.get("model", now["model"]) != now["model"]:
-        raise InputError(f"{path} was begun with a {was['model']}. Go on with that, or start a new run.")
+
+
+def stored_settings(record: Record, flags: Settings) -> Settings:
+    """A record may come from anyone, so it never names a command to run."""
+    stored = {key: value for key, value in record.plan.items() if key != "notify"}
+    if flags.get("meter", {}).get("name") not in (None, stored.get("meter", {}).get("name")):
+        stored.pop("meter", None)  # its port, unit and correction are another meter's
+    return stored or {"screen": {"bits": record.bits, **record.results.get("by_eye", {}).get("screen", {})}}
 
 
 def extend(
@@ -139,15 +153,15 @@ def extend(
     with ExitStack() as logging:
         with RecordWriter(path) as writer:
             record = writer.record
-            # A record may come from anyone, so it never names a command to run.
-            stored = {key: value for key, value in record.plan.items() if key != "notify"}
-            plan = make_plan(flags=merge(stored or {"screen": {"bits": record.bits}}, flags))
+            plan = make_plan(flags=merge(stored_settings(record, flags), flags))
             check_addition(path, record, plan, targets)
             log = logging.enter_context(_logged(path, plan))
             with open_rig(plan, record) as opened:
-                _check_same_meter(path, record, opened)
-                record.plan = plan.model_dump()
-                record.targets += targets
+                _check_meter_against(path, record, opened)
+                if record.status == "complete" and record.origin in ("measured", "virtual"):
+                    record.results["first_plan"] = record.plan
+                record.plan, waiting = plan.model_dump(), record.targets[len(record.searches) :]
+                record.targets += [target for target in targets if target not in waiting]
                 _measure(plan, opened, writer, log, watch, accept_change or record.status == "complete")
         _conclude(path, record, log)
 

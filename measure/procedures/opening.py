@@ -17,7 +17,11 @@ SETTLED = 0.004  # of the steady reading
 SETTLING_READINGS = 6  # for a quick display
 
 
-class SeesOtherLight(RunStopped):
+class NotSeen(RunStopped):
+    """The meter does not see the patches."""
+
+
+class SeesOtherLight(NotSeen):
     """The meter reads something, but not the patch that is shown."""
 
 
@@ -28,7 +32,7 @@ def check_sight(measure: Measure, top: int) -> None:
         "Check that the meter is uncapped and aimed at the middle of the measured screen, and the room dark."
     )
     if white < 1.5 * black + 0.05:
-        raise RunStopped(
+        raise NotSeen(
             f"The meter does not see the patches: white reads {white:.4g} cd/m² and black {black:.4g}. "
             + advice
         )

@@ -7,16 +7,17 @@ import numpy as np
 
 from photopic.measure.analysis import fitted_readings
 from photopic.measure.record.model import Record
+from photopic.measure.references import agree
 from photopic.measure.scheduler import Rewind, Scheduler
-from photopic.measure.vigil import agree
-from photopic.solvers.arrays import Triple
+from photopic.solvers.arrays import Ints, Triple
 from photopic.solvers.characterise import black_luminance
 from photopic.solvers.gamma.fitting import stray_readings
+from photopic.solvers.gamma.spells import disturbed_blocks, residuals
 from photopic.solvers.samples import AXES
 
 STRAY = "off the curve of the others, and retaken"
-NEARBY = "taken between stray readings, and retaken"
-SPELL = 12  # strays this few readings apart had one cause, which spoilt those between them too
+DISTURBED = "in a block that was disturbed, and retaken"
+SPELL = 12  # strays this few readings apart had one cause, which may have spoilt others too
 MOST_RETAKES = 2  # of one patch
 
 
@@ -24,54 +25,76 @@ def _reinstate(scheduler: Scheduler, white: float) -> None:
     """A stray reading whose retake agrees with it was true."""
     record = scheduler.record
     strays = {record.readings[place].drive: place for place, why in record.set_aside.items() if why == STRAY}
-    latest = (
-        {record.readings[place].drive: place for place in record.places("ramp", "mixed")} if strays else {}
-    )
+    places = record.places("ramp", "mixed") if strays else []
+    latest = {record.readings[place].drive: place for place in places}
     for drive, place in strays.items():
-        if latest.get(drive, -1) > place and agree(
-            record.readings[place], record.readings[latest[drive]], white
-        ):
+        retake = latest.get(drive, -1)
+        if retake > place and agree(record.readings[place], record.readings[retake], white):
             scheduler.set_aside(place, "")
 
 
 def _settled(record: Record) -> set[Triple]:
     """The patches that are not to be retaken again."""
-    tries = Counter(record.readings[mark.reading].drive for mark in record.marks if mark.reason == STRAY)
-    confirmed = {record.readings[mark.reading].drive for mark in record.marks if not mark.reason}
+    marks = [mark for mark in record.marks if record.readings[mark.reading].step != "reference"]
+    tries = Counter(record.readings[mark.reading].drive for mark in marks if mark.reason == STRAY)
+    confirmed = {record.readings[mark.reading].drive for mark in marks if not mark.reason}
     return confirmed | {drive for drive, count in tries.items() if count >= MOST_RETAKES}
 
 
-def _retake(scheduler: Scheduler, places: list[int], suspects: set[int]) -> None:
+def _blocks(record: Record) -> Ints:
+    """For each reading, a number that it shares with those between the same two references."""
+    return np.cumsum([reading.step == "reference" for reading in record.readings])
+
+
+def _retake_blocks(scheduler: Scheduler, disturbed: set[int]) -> None:
+    """Up to as many readings as the plan has, since some displays are never steady."""
+    record, blocks = scheduler.record, _blocks(scheduler.record)
+    places = record.places("ramp", "mixed")
+    spoilt = [place for place in places if blocks[place] in disturbed]
+    if spoilt and sum(mark.reason == DISTURBED for mark in record.marks) < len(places):
+        for place in spoilt:
+            scheduler.set_aside(place, DISTURBED)
+        scheduler.log("fault", f"Something disturbed a spell of readings, so {len(spoilt)} are retaken.")
+        raise Rewind
+
+
+def _retake_strays(scheduler: Scheduler, suspects: set[int]) -> None:
     record = scheduler.record
-    settled = _settled(record)
+    settled, blocks = _settled(record), _blocks(record)
     strays = sorted(place for place in suspects if record.readings[place].drive not in settled)
-    if not strays:
-        return
-    spells = {
-        place for first, last in pairwise(strays) if last - first <= SPELL for place in range(first, last)
-    }
-    for place in sorted({*strays, *spells.intersection(places)}):
-        scheduler.set_aside(place, STRAY if place in suspects else NEARBY)
-    scheduler.log("fault", f"{len(strays)} reading(s) lay off the curve of the others, and are retaken.")
-    raise Rewind
+    # A block that was itself a retake has shown that its strays are the display's own.
+    again = {record.readings[mark.reading].drive for mark in record.marks if mark.reason == DISTURBED}
+    new = [place for place in strays if record.readings[place].drive not in again]
+    _retake_blocks(
+        scheduler, {blocks[one] for pair in pairwise(new) if np.ptp(pair) <= SPELL for one in pair}
+    )
+    if strays:
+        for place in strays:
+            scheduler.set_aside(place, STRAY)
+        scheduler.log("fault", f"{len(strays)} reading(s) lay off the curve of the others, and are retaken.")
+        raise Rewind
 
 
 def screen_ramps(scheduler: Scheduler) -> None:
     """Raises Rewind if there is anything to retake. This is quick, so it comes before the fit."""
     record = scheduler.record
     _reinstate(scheduler, max(one.luminance for one in record.in_steps("sight")))
-    places, samples = fitted_readings(record)
-    black, suspects = black_luminance(samples), set()
-    for name in AXES:
-        on_axis = np.array(places)[samples.on_axis(name)]
-        suspects.update(on_axis[stray_readings(samples.ramp(name, black))].tolist())
-    _retake(scheduler, places, suspects)
+    found, samples = fitted_readings(record)
+    places, black = np.array(found), black_luminance(samples)
+    ramps = [(places[samples.on_axis(name)], samples.ramp(name, black)) for name in AXES]
+    misses = np.full((len(record.readings), 2), np.nan)
+    for on_axis, ramp in ramps:
+        misses[on_axis] = residuals(ramp)
+    judged = [place for place in record.places("ramp") if np.isfinite(misses[place, 0])]
+    _retake_blocks(scheduler, disturbed_blocks(misses[judged], _blocks(record)[judged]))
+    _retake_strays(
+        scheduler, {int(place) for on_axis, ramp in ramps for place in on_axis[stray_readings(ramp)]}
+    )
 
 
 def screen_colours(scheduler: Scheduler, doubtful: list[Triple]) -> None:
     """The same for the mixed colours that the model doubts."""
-    places = scheduler.record.places("ramp", "mixed", "reference")
-    mixed = scheduler.record.places("mixed")
-    _retake(
-        scheduler, places, {place for place in mixed if scheduler.record.readings[place].drive in doubtful}
+    record = scheduler.record
+    _retake_strays(
+        scheduler, {place for place in record.places("mixed") if record.readings[place].drive in doubtful}
     )

@@ -7,8 +7,10 @@ import colour
 import numpy as np
 import pytest
 
+from photopic.cli import running
 from photopic.drivers.virtual.display import load_display
-from photopic.measure.record.store import open_record
+from photopic.measure.record.store import RecordWriter, open_record
+from photopic.solvers.search.result import Target
 from support.commands import photopic, refused, shown
 from support.machine import ROOT
 
@@ -65,6 +67,25 @@ def test_cone_contrasts_with_no_spectra_are_refused_before_the_first_patch(recor
     assert record.read_bytes() == before
 
 
+def test_another_meter_does_not_inherit_the_first_ones_settings(record):
+    with RecordWriter(record) as writer:
+        writer.record.plan["meter"].update(name="cs100a", ccmx="gone.ccmx")
+        writer.checkpoint()
+    targets = write_targets("X,Y,Z", WANTED)
+    assert "another meter" in photopic(
+        "search", record, "--targets", targets, "--meter", "pr655", "--warmup", "off"
+    )
+    assert open_record(record).plan == writer.record.plan
+
+
+def test_an_imported_record_is_searched_from(record):
+    photopic("export", record, "--format", "ti3", "--out", "readings.ti3")
+    photopic("import", "readings.ti3", "--out", "imported.h5")
+    flags = {"warmup": "off", "virtual": {"display": "lcd"}}
+    running.extend(Path("imported.h5"), flags, watch=False, targets=[Target("", tuple(WANTED), "XYZ")])
+    np.testing.assert_allclose(true_XYZ(shown("imported.h5")["searches"][0]), WANTED, rtol=0.012)
+
+
 def install_method(monkeypatch, module, source):
     Path(f"{module}.py").write_text(source, encoding="utf-8")
     Path(f"{module}-1.dist-info").mkdir()
@@ -90,4 +111,4 @@ def test_a_plug_in_that_fails_leaves_a_resumable_record(record, monkeypatch):
     )
     assert "a code is three numbers, not None" in photopic("search", record, *options, status=3)
     photopic("search", record, *options[:2], "--method", "adaptive", "--warmup", "off")
-    assert shown(record)["status"] == "complete"
+    assert (shown(record)["status"], len(shown(record)["searches"])) == ("complete", 4 + 1)

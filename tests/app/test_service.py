@@ -103,6 +103,7 @@ def test_a_queue_goes_on_past_a_failure_and_keeps_secrets():
     assert SECRET not in text
     assert not [path for path in Path().glob("good*") if SECRET.encode() in path.read_bytes()][1:]  # its plan
     assert Path("good-report.html").exists()
+    assert "done earlier" in photopic("queue", "good.toml")
 
 
 def test_a_record_cannot_name_a_command_to_run(record):

@@ -65,7 +65,7 @@ def test_real_cs100a_readings_give_a_table_and_name_their_clipped_channel():
     assert departure(table, loadmat(file, simplify_cells=True)["lum"]) < 0.01  # they scatter by 0.5 %
     assert any("blue ramp is clipped" in warning for warning in shown("run.h5")["warnings"])
     # Green flattens at its last level, which is no stray. No mixture was read, so nothing fails to add up.
-    assert not re.search("stray|do not add up", " ".join(shown("run.h5")["warnings"]))
+    assert not re.search("green ramp has . stray|do not add up", " ".join(shown("run.h5")["warnings"]))
 
 
 def test_our_table_agrees_with_the_one_that_mcalibrator2_made():

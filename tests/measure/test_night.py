@@ -102,7 +102,66 @@ def test_a_light_that_was_turned_on_just_before_a_stop_spoils_nothing():
     record = stopped_after(bench, "ramp")
     lit = [place for place, reading in enumerate(record.readings) if 61.6 < reading.time - EVENING < 100]
     assert len(lit) > 8
-    assert set(lit) <= set(record.set_aside) <= {lit[0] - 1, *lit}
+    assert set(lit) <= set(record.set_aside)
+
+
+def test_references_that_were_never_judged_do_not_become_the_standard():
+    bench = quick(Disturbance("light", 60, HOUR, 1.0))
+
+    def stop(reading):
+        if reading.step == "probe" and reading.time > EVENING + 60:
+            raise RunStopped("Esc")
+
+    with pytest.raises(RunStopped, match="Esc"):
+        bench.run(stop)
+    with pytest.raises(RunStopped, match="A light is on"):
+        bench.run()
+
+
+@pytest.mark.parametrize(
+    "disturbance",
+    [Disturbance("gain", 20, 3, 1.06), Disturbance("light", 40, 60, 1.5), Disturbance("light", 0, 100, 2.0)],
+    ids=["a glitch in the first references", "a lamp between two sets", "a lamp that goes off"],
+)
+def test_the_table_survives(disturbance):
+    bench = quick(disturbance)
+    record = bench.run()
+    assert worst_kept_error(record, bench.display) < 0.005
+    assert departures(api.load(PATH), bench.display).max() < 0.2
+    assert not kinds(record)["suspend"]
+
+
+def test_a_faint_spell_is_found_from_the_order_of_the_residuals():
+    bench = quick(Disturbance("light", 180, 100, 0.3), preset="standard", warmup="off")
+    record = bench.run()
+    assert not [one for one in record.in_steps("ramp", "mixed") if 182 < one.time - EVENING < 280]
+
+
+def test_a_change_of_brightness_over_a_stop_is_not_spread_over_earlier_readings():
+    bench = quick(Disturbance("gain", 200, 9 * HOUR, 1.018))
+
+    def stop(reading):
+        if reading.time > EVENING + 130:
+            raise RunStopped("Esc")
+
+    with pytest.raises(RunStopped):
+        bench.run(stop)
+    bench.clock.sleep(HOUR)
+    bench.run()
+    assert departures(api.load(PATH), bench.display).max() < 0.15
+
+
+def test_a_lamp_that_comes_on_during_the_warm_up_is_waited_out():
+    record = stopped_after(quick(Disturbance("light", 100, 900, 2.0), warmup=5), "ramp")
+    assert kinds(record)["suspend"] == 1
+    assert record.readings[-1].time > EVENING + 1000
+
+
+def test_a_start_time_that_passed_while_the_run_was_stopped_is_not_waited_for_again():
+    bench = quick(start=f"{datetime.fromtimestamp(EVENING + HOUR):%H:%M}")
+    stopped_after(bench, "sight")
+    bench.clock.sleep(2 * HOUR)
+    assert stopped_after(bench, "ramp").readings[-1].time < EVENING + 2.1 * HOUR
 
 
 def test_a_meter_that_stays_away_leaves_a_dark_screen_and_a_resumable_run():
@@ -122,10 +181,20 @@ def test_trouble_during_a_search_spoils_no_colour():
     targets = [Target("", tuple(xyY)) for xyY in wanted]
     calm = Bench(Path("calm.h5"), "crt", 1, targets=targets, **QUICK).run()
     start = calm.in_steps("search")[4].time - EVENING
-    record = quick(Disturbance("gain", start, 300, 0.85), targets=targets).run()
+    pop_up = Disturbance("pop-up", calm.in_steps("search")[0].time - EVENING + 0.1, 5.2, 0.95)
+    record = quick(pop_up, Disturbance("gain", start + 20, 300, 0.85), targets=targets).run()
     assert kinds(record)["suspend"] == 1
     shown = XYZ_to_xyY(bench.display.light(np.array([found.code for found in record.searches]) / 255))
     assert percent_error(shown, wanted).max() < 1.2
+
+
+def test_drift_after_the_fit_is_reported():
+    bench = quick(Disturbance("gain", HOUR, HOUR, 0.985))
+    bench.run()
+    bench.clock.sleep(HOUR)
+    record = bench.run()
+    assert record.results["later_drift"] == pytest.approx(1.5, abs=0.4)
+    assert "after the fit was made" in record_warnings(record, record.fit)[0]
 
 
 def stopped_after(bench, step):

@@ -85,6 +85,12 @@ def test_it_learns_that_the_display_has_changed_since_the_fit(demo_record):
     assert np.mean([result.readings for result in results[6:]]) <= 3
 
 
+def test_it_finds_colours_with_another_displays_model(demo_record):
+    light = load_display("crt").light
+    _, errors = searched(demo_record("dlp"), light, XYZ_to_xyY(light(DRIVES[:4])))
+    assert errors.max() < 1.5
+
+
 @pytest.mark.parametrize(("ripple", "noise"), [(0.02, 1.0), (0.0, 20.0)], ids=["non-monotonic", "noisy"])
 def test_it_ends_by_itself(demo_record, ripple, noise):
     def light(drive):
