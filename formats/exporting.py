@@ -1,5 +1,6 @@
 """The export formats by name."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -62,7 +63,8 @@ def format_for(path: Path) -> str:
 
 def _holds_others_readings(path: Path) -> bool:
     content = read_bytes(path)
-    if content.lstrip().startswith(b"<!DOCTYPE html>"):  # an earlier report
+    ours = (b"<!DOCTYPE html>", ",".join(spreadsheet.SEARCH_COLUMNS.split()).encode())
+    if content.removeprefix(BOM_UTF8).lstrip().startswith(ours):  # an earlier report, or list of colours
         return False
     try:
         found = recognise(content, Hints())

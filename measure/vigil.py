@@ -131,8 +131,8 @@ class Vigil:
         if fit and not self._record.relative and abs(white / fit.white - 1) > 0.05:
             self._scheduler.log(
                 "warning",
-                f"White read {white:.4g} cd/m² when this record was added to, but {fit.white:.4g} in its fit. "
-                "Check that this is the same display, with the same settings.",
+                f"White read {white:.4g} cd/m² when this record was added to, but {fit.white:.4g} in its "
+                "fit. Check that this is the same display, with the same settings.",
             )
 
     def begin(self, *, accept_change: bool) -> None:

@@ -13,8 +13,8 @@ from photopic.measure.analysis import fitted_readings
 from photopic.measure.baseline import Baseline, Tolerances
 from photopic.measure.procedures.patches import along
 from photopic.measure.record.model import Reading, as_samples
+from photopic.measure.references import FAINT
 from photopic.measure.scheduler import BLACK, Measure, RunStopped
-from photopic.measure.vigil import FAINT
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.colorimetry import XYZ_to_uv
 from photopic.solvers.samples import CHANNELS
