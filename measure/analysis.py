@@ -27,11 +27,12 @@ def _anchor(record: Record) -> int:
     return max(record.places(*FITTED_STEPS), default=0)
 
 
-def fitted_readings(record: Record) -> tuple[list[int], Samples]:
-    """The places of the readings that a fit uses, and their values freed of drift."""
+def fitted_readings(record: Record, among: set[int] | None = None) -> tuple[list[int], Samples]:
+    """The places of the readings that a fit uses, perhaps only `among` some, and their drift-free values."""
     anchor = _anchor(record)
     references = [] if record.origin in ("imported", "by-eye") else references_up_to(record, anchor)
-    places = _with_luminance(record, sorted(record.places(*FITTED_STEPS) + references))
+    places = record.places(*FITTED_STEPS) + references
+    places = _with_luminance(record, sorted(places if among is None else among.intersection(places)))
     return places, steadied(record, places, anchor) if references else as_samples(
         record.readings[i] for i in places
     )
