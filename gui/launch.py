@@ -22,6 +22,8 @@ SCALING = (
     "QT_DEVICE_PIXEL_RATIO",
 )
 UNSEEN_PLATFORMS = ("offscreen", "minimal")
+ANSWERED_BY_APP = "PHOTOPIC_ANSWERED_BY_APP"  # set for a command whose questions the desktop app passes on
+PRESS_ENTER = "Then press Enter."  # ends such a question
 REFUSED = 2  # a window's exit status for bad input, which it has put into words on standard output
 
 

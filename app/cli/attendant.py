@@ -1,5 +1,6 @@
 """The person at the rig, as a meter sees them."""
 
+import os
 import queue
 import select
 import sys
@@ -8,6 +9,7 @@ from contextlib import suppress
 
 from photopic.cli.terminal import out
 from photopic.drivers.meter import nobody_there
+from photopic.gui.launch import ANSWERED_BY_APP, PRESS_ENTER
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.scheduler import StoppedByUser
 
@@ -22,6 +24,11 @@ def attended() -> bool:
         handle = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdin.fileno()))
         return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
     return True
+
+
+def can_ask() -> bool:
+    """Whether a person can be asked to do something at the rig: in a terminal, or through the desktop app."""
+    return attended() or ANSWERED_BY_APP in os.environ
 
 
 def enter_pressed() -> bool:
@@ -40,9 +47,9 @@ class Attendant:
 
     def ask(self, request: str) -> None:
         """Only before the patch window is up: later it hides the terminal, and the person may have left."""
-        if self.screen or not attended():
+        if self.screen or not can_ask():
             nobody_there(request)
-        out.print(f"{request} Then press Enter.")
+        out.print(f"{request} {PRESS_ENTER}")
         if not sys.stdin.readline():
             nobody_there(request)
 
@@ -62,7 +69,7 @@ class Attendant:
     def aim(self, unit: str | None) -> None:
         """`unit` is what the meter must be switched to, if its readings do not tell."""
         screen = self.screen
-        if screen is None or not attended():
+        if screen is None or not can_ask():
             return
         check = f"Check that it is switched to {unit.replace('2', '²')}. " if unit else ""
         message = (

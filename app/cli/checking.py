@@ -5,10 +5,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from photopic.cli.attendant import can_ask
 from photopic.cli.figures import number, print_json, print_table
 from photopic.cli.notify import Notifier
 from photopic.cli.revisiting import finished_fit, plan_again, rig_warnings, same_meter, scheduled
-from photopic.cli.rigs import attended, meter_driver
+from photopic.cli.rigs import meter_driver
 from photopic.cli.terminal import errors, out, print_warnings
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screen import ScreenError
@@ -50,7 +51,7 @@ def _prepare(scheduler: Scheduler, plan: Plan, *, by_hand: bool) -> None:
 def _measure(
     visit: Visit, baseline: Baseline, plan: Plan, within: Tolerances, as_json: bool
 ) -> tuple[Checked, list[str]]:
-    if meter_driver(plan).by_hand and not (attended() or plan.virtual.display):
+    if meter_driver(plan).by_hand and not (can_ask() or plan.virtual.display):
         raise InputError("Typed readings need someone at a terminal. Run it there, or name another --meter.")
     with scheduled(plan, visit.stored, visit, as_json=as_json) as (scheduler, opened):
         procedure = Check(baseline, within, same_meter=same_meter(visit.stored, opened))

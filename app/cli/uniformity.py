@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from photopic.cli.attendant import attended, enter_pressed
+from photopic.cli.attendant import attended, can_ask, enter_pressed
 from photopic.cli.figures import number, print_json, print_table
 from photopic.cli.revisiting import finished_fit, plan_again, scheduled
 from photopic.cli.terminal import out, print_warnings
@@ -32,7 +32,7 @@ BLIND = "The meter did not see the screen change. Check its cap and its aim."
 class _Guide:
     def __init__(self, scheduler: Scheduler, rig: Rig, spots: list[Spot]) -> None:
         self._scheduler, self._screen, self._spots = scheduler, rig.screen, spots
-        self._aimed = attended()  # at the centre, as the rig was opened
+        self._aimed = can_ask()  # at the centre, as the rig was opened
 
     def aim(self, stop: int, blind: bool) -> None:
         screen, spot = self._screen, self._spots[stop]
