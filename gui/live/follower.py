@@ -16,10 +16,10 @@ from photopic.measure.procedures.colour_search import wanted_colours
 from photopic.measure.progress import Progress, ProgressCounter, state_of
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordReader
-from photopic.solvers.arrays import Floats, Ints
+from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
-from photopic.solvers.gamma.curve import Ramp
-from photopic.solvers.samples import AXES, Samples
+from photopic.solvers.gamma.curve import Curve
+from photopic.solvers.samples import AXES
 
 MOST_EVENTS = 300
 ORIGINS = {"virtual": "Virtual display", "imported": "Imported", "by-eye": "By eye"}
@@ -74,6 +74,12 @@ def _words(record: Record, state: str, progress: Progress, aside: int) -> str:
     return "  ·  ".join(filter(None, parts))
 
 
+def _goes_on(earlier: Record, record: Record) -> bool:
+    """Whether it is the same run under the same plan, and not another file of that name."""
+    same = (record.created, record.plan) == (earlier.created, earlier.plan)
+    return same and len(record.readings) >= len(earlier.readings)
+
+
 class Follower:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -97,7 +103,7 @@ class Follower:
         )
         if record is self._record and seen == self._seen:
             return None
-        if not self._record or (record.created, record.plan) != (self._record.created, self._record.plan):
+        if not self._record or not _goes_on(self._record, record):
             self._begin(record)
         self._columns.update(record)
         snapshot = self._snapshot(record)
@@ -108,7 +114,7 @@ class Follower:
         self._columns = Columns()
         self._plan: Plan | None = None
         self._counter: ProgressCounter | None = None
-        self._steadied: tuple[int, Ints, Samples] | None = None
+        self._fitted: tuple[object, dict[str, RampSeries]] | None = None
         self._wanted: Floats = np.empty((0, 3))
         with suppress(InputError):  # an imported record has no plan, and a search method may be missing here
             self._plan = check_plan(record.plan)
@@ -152,30 +158,30 @@ class Follower:
         blacks = self._columns.xyY[places[~self._columns.drive[places].any(axis=1)], 2]
         return float(np.median(blacks)) if len(blacks) else 0.0
 
-    def _fitted(self, record: Record) -> tuple[Ints, Samples]:
+    def _ramps(self, record: Record, black: float) -> dict[str, RampSeries]:
         """Once there is a fit, the readings are shown as it took them: freed of drift."""
         if record.fit is None:
-            places = self._columns.places("reference", *FITTED_STEPS)
-            return places, self._columns.samples(places)
-        if self._steadied is None or self._steadied[0] != len(record.marks):
-            found, samples = fitted_readings(record)
-            self._steadied = len(record.marks), np.array(found, dtype=int), samples
-        return self._steadied[1:]
+            return {name: self._raw_ramp(name, black, None) for name in AXES}
+        key = len(record.marks), black, [one.residual for one in record.fit.ramps.values()]
+        if self._fitted is None or self._fitted[0] != key:
+            curves = {name: one.curve for name, one in record.fit.ramps.items()}
+            raw = [self._raw_ramp(name, black, curves).places for name in AXES]
+            found, samples = fitted_readings(record, set(np.concatenate(raw).tolist()))
+            places = np.array(found, dtype=int)
+            ramps = {
+                name: RampSeries(places[samples.on_axis(name)], samples.ramp(name, black), curves.get(name))
+                for name in AXES
+            }
+            self._fitted = key, ramps
+        return self._fitted[1]
 
-    def _ramps(self, record: Record, black: float) -> dict[str, RampSeries]:
-        places, samples = self._fitted(record)
-        ramps = {}
-        for name in AXES:
-            ramp = samples.ramp(name, black)
-            if record.fit:
-                curve = record.fit.ramps[name].curve if name in record.fit.ramps else None
-            else:
-                curve = series.provisional_curve(ramp)
-            ramps[name] = RampSeries(places[samples.on_axis(name)], ramp, curve).thinned()
-        return ramps
+    def _raw_ramp(self, name: str, black: float, curves: dict[str, Curve] | None) -> RampSeries:
+        places = self._columns.along(name, self._columns.places("reference", *FITTED_STEPS))
+        ramp = self._columns.ramp(places, black)
+        curve = series.provisional_curve(ramp) if curves is None else curves.get(name)
+        return RampSeries(places, ramp, curve).thinned()
 
     def _aside(self, black: float) -> RampSeries:
         places = self._columns.places("ramp", aside=True)
         places = places[series.thinned(len(places))]
-        drive, Y = self._columns.drive[places].max(axis=1), self._columns.xyY[places, 2]
-        return RampSeries(places, Ramp(drive, Y - black), None)
+        return RampSeries(places, self._columns.ramp(places, black), None)

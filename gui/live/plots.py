@@ -73,8 +73,12 @@ class ReadingsPlot(Plot):
         item.sigClicked.connect(self._pick)
         return item
 
-    def _pick(self, _: object, points: Sequence[pg.SpotItem]) -> None:
-        self.picked.emit(int(points[0].data()))
+    def _pick(self, item: pg.ScatterPlotItem, points: Sequence[pg.SpotItem], click: Any) -> None:
+        """Several may lie under the pointer."""
+        nearest = min(
+            points, key=lambda point: (item.mapToScene(point.pos()) - click.scenePos()).manhattanLength()
+        )
+        self.picked.emit(int(nearest.data()))
 
 
 class RampPlot(ReadingsPlot):
@@ -113,6 +117,8 @@ class ChromaticityPlot(Plot):
     def __init__(self) -> None:
         super().__init__("CIE 1931 chromaticity", "x", "y", (-4, 4))
         self.setAspectLocked()
+        for side in ("bottom", "left"):
+            self.getAxis(side).setTickDensity(1.6)
         self.locus = self.plot(pen=theme.DISABLED)
         self.gamut = self.plot(pen=theme.TEXT, name="gamut")
         self.readings = self.scatter(theme.FAINT, "o", 3, "readings")
@@ -140,9 +146,9 @@ class SearchPlot(Plot):
             y=0,
             pen=dashed(theme.YELLOW),
             label="tolerance",
-            labelOpts={"position": 0.85, "color": theme.YELLOW},
+            labelOpts={"position": 0.01, "color": theme.YELLOW},
         )
-        self.tolerance.label.anchors = [(0.5, 1), (0.5, 1)]
+        self.tolerance.label.anchors = [(0, 0), (0, 0)]  # under the line, where few readings are
         self.tolerance.hide()
 
     def draw(self, searches: SearchSeries) -> None:

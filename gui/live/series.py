@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic.measure.drift import reference_patches
-from photopic.measure.record.model import Reading, Record
+from photopic.measure.record.model import Record
 from photopic.solvers.arrays import Floats, Ints, Mask
-from photopic.solvers.colorimetry import XYZ_to_xyY, colour_science, percent_error, xyY_to_XYZ
+from photopic.solvers.colorimetry import XYZ_to_xyY, colour_science, percent_error
 from photopic.solvers.gamma.curve import Curve, Ramp
-from photopic.solvers.samples import Samples
+from photopic.solvers.samples import AXES
 
 MOST_POINTS = 400  # of one series: more would slow the redraw and show nothing new
 WORST_POINTS = 30  # of a ramp, which thinning never hides
@@ -23,26 +23,33 @@ class Columns:
     """A growing record's readings as arrays. Each reading is converted once."""
 
     def __init__(self) -> None:
-        self._rows: Floats = np.empty((0, 9))
+        self._room: Floats = np.empty((0, 9))
         self.aside: Mask = np.zeros(0, dtype=bool)
 
     def update(self, record: Record) -> None:
-        def row(one: Reading) -> tuple[float, ...]:
-            return (*one.drive, *one.usable.xyY, one.time, one.target, STEPS.get(one.step, -1))
-
-        if new := record.readings[len(self._rows) :]:
-            self._rows = np.vstack([self._rows, np.fromiter(map(row, new), (float, 9), len(new))])
-        self.drive, self.xyY = self._rows[:, :3], self._rows[:, 3:6]
-        self.time, self.target = self._rows[:, 6], self._rows[:, 7]
-        self.aside = np.isin(np.arange(len(self._rows)), list(record.set_aside))
+        had, count = len(self.aside), len(record.readings)
+        if count > len(self._room):
+            earlier, self._room = self._room[:had], np.empty((2 * count, 9))
+            self._room[:had] = earlier
+        for place, one in enumerate(record.readings[had:], had):
+            self._room[place] = (*one.drive, *one.usable.xyY, one.time, one.target, STEPS.get(one.step, -1))
+        rows = self._room[:count]
+        self.drive, self.xyY = rows[:, :3], rows[:, 3:6]
+        self.time, self.target, self._step = rows[:, 6:].T
+        self.aside = np.isin(np.arange(count), list(record.set_aside))
 
     def places(self, *steps: str, aside: bool = False) -> Ints:
         """Of the readings that have a luminance, and count; or with `aside`, of those that do not count."""
-        wanted = np.isin(self._rows[:, 8], [STEPS[step] for step in steps])
+        wanted = np.isin(self._step, [STEPS[step] for step in steps])
         return np.flatnonzero(wanted & (self.aside == aside) & np.isfinite(self.xyY[:, 2]))
 
-    def samples(self, places: Ints) -> Samples:
-        return Samples(self.drive[places], xyY_to_XYZ(self.xyY[places]))
+    def along(self, axis: str, places: Ints) -> Ints:
+        level = self.drive[places, np.argmax(AXES[axis])]
+        on_it = [self.drive[places, i] == level * lit for i, lit in enumerate(AXES[axis])]
+        return places[np.all(on_it, axis=0)]
+
+    def ramp(self, places: Ints, black: float) -> Ramp:
+        return Ramp(self.drive[places].max(axis=1), self.xyY[places, 2] - black)
 
 
 def thinned(count: int) -> Ints:
