@@ -5,7 +5,7 @@ from PyQt5.QtGui import QColor, QPalette
 from PyQt5.QtWidgets import QApplication, QLabel
 
 BACKGROUND, PANEL, CONTROL, LINE = "#101214", "#181b1f", "#252a30", "#3a4048"
-TEXT, FAINT, DISABLED, ACCENT = "#c4c8cc", "#8d949b", "#5c636a", "#23506e"
+TEXT, FAINT, EXAMPLE, DISABLED, ACCENT = "#c4c8cc", "#969da4", "#7a828a", "#5c636a", "#23506e"
 # Okabe and Ito's palette. Nothing is told by its colour alone.
 VERMILION, GREEN, SKY, GREY = "#d55e00", "#009e73", "#56b4e9", "#c8c8c8"
 YELLOW, PURPLE, ORANGE = "#f0e442", "#cc79a7", "#e69f00"
@@ -32,6 +32,9 @@ QTabWidget::pane {{ border-top: 1px solid {LINE}; }}
 QTabBar::tab {{ padding: 7px 16px; color: {FAINT}; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {TEXT}; border-color: {SKY}; }}
 QTabBar::tab:disabled {{ color: {DISABLED}; }}
+QTabWidget#pages > QTabBar {{ font-size: 11pt; }}
+QTabWidget#pages > QTabBar::tab {{ padding: 9px 22px; }}
+QTabBar::tab:selected:focus {{ background: {CONTROL}; }}
 QToolTip {{ background: {CONTROL}; color: {TEXT}; border: 1px solid {LINE}; }}
 """
 
@@ -40,7 +43,7 @@ def apply_theme(application: QApplication) -> None:
     role, palette = QPalette.ColorRole, QPalette(QColor(CONTROL), QColor(BACKGROUND))
     texts = (role.WindowText, role.Text, role.ButtonText)
     colours = {role.Base: BACKGROUND, role.AlternateBase: PANEL, role.Highlight: ACCENT}
-    colours |= dict.fromkeys((*texts, role.HighlightedText), TEXT) | {role.PlaceholderText: DISABLED}
+    colours |= dict.fromkeys((*texts, role.HighlightedText), TEXT) | {role.PlaceholderText: EXAMPLE}
     for part, colour in colours.items():
         palette.setColor(part, QColor(colour))
     for part in texts:

@@ -1,6 +1,9 @@
 """Commands that look at a record."""
 
-from typer import Typer
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Typer
 
 from photopic.cli.flags import (
     AsJson,
@@ -29,3 +32,11 @@ def watch(path: RecordPath) -> None:
     if not is_record(path):  # the window reads it, so a long record is not held twice
         open_record(path)
     run_window("watch_window", path.absolute(), 0)
+
+
+@app.command()
+def gui(
+    path: Annotated[Path | None, Argument(metavar="[RUN.h5]", help="A record whose results to show.")] = None,
+) -> None:
+    """Open the desktop app."""
+    run_window("desktop", *([path.absolute()] if path else []))

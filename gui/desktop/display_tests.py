@@ -1,0 +1,146 @@
+"""The Display tests page: patterns to judge by eye, and uniformity with a meter."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QColor
+from PyQt5.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
+
+from photopic.gui import theme
+from photopic.gui.desktop import widgets
+from photopic.gui.desktop.bench import Bench
+from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.widgets import Form, button, column, group, row
+from photopic.gui.live.follower import Snapshot
+from photopic.gui.live.view import Feed
+
+PATTERNS = {
+    "gratings": (
+        "&Gratings",
+        "From afar, does a grating match the grey below it? If not, the table is off or fine detail is lost.",
+    ),
+    "flicker": ("Colour &flicker", "Does the whole of each bar change at once, with no tearing or lag?"),
+    "ghosting": ("G&hosting", "Does a moving block leave a trail?"),
+}
+WARNING = (
+    "Flicker, stripes and moving patterns can bring on seizures or migraine. Each test warns again before it "
+    "begins. Esc ends it."
+)
+GRIDS = {grid: grid.replace("x", " × ") + " positions" for grid in ("3x3", "5x3", "5x5", "9x5")}
+GUIDE = "A cross shows each position in turn: aim the meter at it, and press Enter. The result goes into {}."
+NO_RECORD = "The result goes into a record. Open a finished one under Results first."
+FULL_TINT = 15.0  # % from the centre
+
+
+def _tint(percent: float) -> QColor:
+    """Blue is darker than the centre, and orange lighter."""
+    colour = QColor(theme.SKY if percent < 0 else theme.ORANGE)
+    colour.setAlphaF(0.45 * min(abs(percent) / FULL_TINT, 1))
+    return colour
+
+
+class UniformityMap(QTableWidget):
+    """The screen's positions, as they lie on it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Uniformity")
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
+        self.setTabKeyNavigation(False)
+        for heads in (self.horizontalHeader(), self.verticalHeader()):
+            assert heads is not None
+            heads.hide()
+            heads.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+
+    def draw(self, result: dict[str, Any] | None, level: str) -> None:
+        columns, rows = result["grid"] if result else (0, 0)
+        self.setColumnCount(columns)
+        self.setRowCount(rows)
+        found = result["levels"][level] if result else {"luminance": [], "delta_uv": []}
+        for place, (Y, shift) in enumerate(zip(found["luminance"], found["delta_uv"], strict=True)):
+            cell = QTableWidgetItem(f"{Y:+.1f} %" + ("" if shift is None else f"\n{shift:.4f}"))
+            cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
+            cell.setBackground(_tint(Y))
+            self.setItem(*divmod(place, columns), cell)
+
+
+class DisplayTestsPage(QWidget):
+    def __init__(self, bench: Bench, results: Feed) -> None:
+        """`results` follows the record that is open on the Results page."""
+        super().__init__()
+        self._bench, self._results = bench, results
+        self.setLayout(widgets.side_by_side(self._patterns(), self._uniformity()))
+        results.changed.connect(self._refresh)
+
+    def _patterns(self) -> QWidget:
+        self.monitor, self.through = widgets.choice(widgets.screen_options()), QCheckBox()
+        self.through.setChecked(True)
+        self.pattern_console = Console("The keys that change a pattern are shown at its foot.")
+        self.buttons: dict[str, QPushButton] = {}
+        lines = []
+        for kind, (name, purpose) in PATTERNS.items():
+            self.buttons[kind] = button(f"{name}…", partial(self._show_pattern, kind))
+            self.buttons[kind].setMinimumSize(150, 40)
+            lines.append(row(self.buttons[kind], words := theme.label(purpose), stretch=words))
+        form = Form({"Screen": self.monitor, "Gamma": self.through})
+        layout = column(
+            form, theme.label(WARNING, "trouble"), *lines, self.pattern_console, stretch=self.pattern_console
+        )
+        layout.setSpacing(12)
+        return group("Patterns, to judge by eye", layout)
+
+    def _uniformity(self) -> QWidget:
+        self.guide, self.legend = theme.label(role="hint"), theme.label(role="hint")
+        self.grid, self.measure = widgets.choice(GRIDS), button("&Measure", self._measure, "main")
+        self.level, self.map = widgets.choice({"white": "White", "mid-grey": "Mid-grey"}), UniformityMap()
+        self.level.setAccessibleName("Level shown")
+        self.grid.setAccessibleName("Grid")
+        self.level.currentIndexChanged.connect(self._refresh)
+        self.console = Console()
+        head = row(self.grid, self.measure, None, self.level)
+        self.grid.setMinimumContentsLength(14)
+        layout = column(self.guide, head, self.map, self.legend, self.console)
+        layout.setStretch(2, 3)
+        layout.setStretch(4, 2)
+        return group("Uniformity, with a meter", layout)
+
+    def _open_record(self) -> tuple[Path, Snapshot] | None:
+        path, latest = self._results.path, self._results.latest
+        return (path, latest) if path and latest and latest.record.fit else None
+
+    def showEvent(self, event: object) -> None:
+        widgets.offer(self.monitor, widgets.screen_options())
+        self.monitor.setCurrentIndex(max(self.monitor.findData(self._bench.chosen_screen), 0))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        opened = self._open_record()
+        name = opened[0].name if opened else ""
+        result = opened[1].record.results.get("uniformity") if opened else None
+        self.through.setText(
+            f"Through the table of {name}".replace("&", "&&") if opened else "No record is open"
+        )
+        self.guide.setText(GUIDE.format(name) if opened else NO_RECORD)
+        for part in (self.through, self.grid, self.measure):
+            part.setEnabled(bool(opened))
+        self.level.setEnabled(bool(result))
+        self.map.draw(result, self.level.currentData())
+        virtual = "Virtual display. " * bool(opened and opened[1].record.origin == "virtual")
+        against = "Luminance against the centre, and under it the shift in colour (Δu'v')."
+        self.legend.setText(f"{virtual}{against}" if result else "Not measured yet.")
+
+    def _show_pattern(self, kind: str) -> None:
+        opened, screen = self._open_record(), self.monitor.currentData()
+        table = [opened[0]] if opened and self.through.isChecked() else []
+        with self.pattern_console.guard():
+            command = self._bench.start_on_rig(["pattern", kind, *table, "--screen", screen], screen)
+            self.pattern_console.follow(command, "The pattern is up. Esc ends it.")
+
+    def _measure(self) -> None:
+        if opened := self._open_record():
+            with self.console.guard():
+                arguments = ["uniformity", opened[0], "--grid", self.grid.currentData()]
+                self.console.follow(self._bench.measure_for(opened[1].record, arguments), "Measuring…")

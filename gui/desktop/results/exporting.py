@@ -1,0 +1,83 @@
+"""Writing a calibration for another program."""
+
+from pathlib import Path
+
+from photopic.formats.exporting import FORMATS
+from photopic.gui.desktop import widgets
+from photopic.gui.desktop.bench import Bench
+from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.widgets import Form, button, column, row
+from photopic.solvers.contrast.targets import TARGET_HELP
+
+# For each format, its words and the end of the name that is proposed.
+TITLES = {
+    "ptb": ("Psychtoolbox: gamma table", "gamma.mat"),
+    "ptb-text": ("Psychtoolbox: gamma table as text", "gamma.txt"),
+    "ptb-cal": ("Psychtoolbox: cal file", "cal.mat"),
+    "ptb-3d": ("Psychtoolbox: 3D table", "3d.mat"),
+    "psychopy": ("PsychoPy: monitor file", "monitor.json"),
+    "psychopy-ramp": ("PsychoPy: gamma ramp", "ramp.txt"),
+    "ti3": ("ArgyllCMS: readings", "readings.ti3"),
+    "argyll-cal": ("ArgyllCMS: gamma table", "gamma.cal"),
+    "cube": (".cube: 3D table", "3d.cube"),
+    "cube-1d": (".cube: gamma table", "gamma.cube"),
+    "mcalibrator2": ("Mcalibrator2: folder of .lut files", "luts"),
+    "readings": ("CSV: readings", "readings.csv"),
+    "searches": ("CSV: the colours found", "colours.csv"),
+    "bit-stealing": ("Bit-stealing table", "bit-stealing.csv"),
+    "bit-stealing-paper": ("Bit-stealing table, by the paper's method", "bit-stealing-paper.csv"),
+}
+AXES = {"": "Each channel", "grey": "Grey (R = G = B)"}
+FITS = {"": "The record's own", "gog": "GOG", "gogo": "GOGO", "spline": "Spline"}
+
+
+class ExportTab(Tab):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, "The lines that load the file appear here.")
+        self.format = widgets.choice({name: TITLES[name][0] for name in FORMATS})
+        self.axis, self.fit = widgets.choice(AXES), widgets.choice(FITS)
+        self.rows, self.white = (
+            widgets.entry("the format's usual"),
+            widgets.entry("for grey; such as 0.3127,0.329"),
+        )
+        self.target = widgets.entry("linear; or power:2.2, srgb, gsdf, ambient")
+        self.target.setToolTip(TARGET_HELP)
+        self._form = Form(
+            {
+                "Format": self.format,
+                "Make linear": self.axis,
+                "Rows": self.rows,
+                "Keep x,y at": self.white,
+                "Response": self.target,
+                "Fit": self.fit,
+            }
+        )
+        self.export = button("E&xport…", self._export, "main")
+        self.setLayout(column(self._form, row(self.export, None), self.console, stretch=self.console))
+        for box in (self.format, self.axis):
+            box.currentIndexChanged.connect(self._offer)
+        self._offer()
+
+    def _heeded(self) -> set[str]:
+        options = set(FORMATS[self.format.currentData()].options)
+        return options if self.axis.currentData() else options - {"white"}
+
+    def _offer(self) -> None:
+        fields = {"axis": self.axis, "size": self.rows, "white": self.white, "target": self.target}
+        for option, field in fields.items():
+            self._form.enable(field, option in self._heeded())
+
+    def _flags(self) -> list[str]:
+        typed = {"size": self.rows.text(), "white": self.white.text(), "target": self.target.text()}
+        given = {**typed, "axis": self.axis.currentData(), "fit": self.fit.currentData()}
+        heeded = {*self._heeded(), "fit"}
+        return [f"--{key}={value.strip()}" for key, value in given.items() if key in heeded and value.strip()]
+
+    def _export(self) -> None:
+        name = self.format.currentData()
+        proposed = self.path.with_name(f"{self.path.stem}-{TITLES[name][1]}")
+        if file := widgets.file_to_write(self, "Export", proposed):
+            file = file if file.suffix else Path(f"{file}{proposed.suffix}")
+            with self.console.guard():
+                arguments = ["export", self.path, "--format", name, "--out", file, *self._flags()]
+                self.console.follow(self.bench.start(arguments), "Writing…")

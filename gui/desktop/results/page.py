@@ -1,0 +1,131 @@
+"""The Results page: a record's plots, and what can be done with it."""
+
+from pathlib import Path
+
+from PyQt5.QtCore import Qt, QUrl
+from PyQt5.QtGui import QDesktopServices
+from PyQt5.QtWidgets import QStackedWidget, QTabWidget, QWidget
+
+from photopic.formats.writers.export import ORIGINS
+from photopic.gui import theme
+from photopic.gui.desktop import widgets
+from photopic.gui.desktop.bench import Bench
+from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.results.comparing import FitsTab, OlderTab
+from photopic.gui.desktop.results.converting import ConvertTab
+from photopic.gui.desktop.results.exporting import ExportTab
+from photopic.gui.desktop.results.importing import ImportDialog
+from photopic.gui.desktop.results.plots import ResultPlots
+from photopic.gui.desktop.results.readings import ReadingsTab
+from photopic.gui.desktop.results.summary import SummaryTab
+from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.widgets import button, column, panel, row
+from photopic.gui.live.follower import Snapshot
+from photopic.gui.live.view import Feed
+
+NO_RECORD = (
+    "Open a record, or import another program's measurements. A run's results come here by themselves."
+)
+
+
+class ResultsPage(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench, self._new, self.feed = bench, True, Feed(self)
+        self.feed.changed.connect(self._changed)
+        self.feed.failed.connect(self._unreadable)
+        self.choose, self.bring = button("&Open…", self._choose), button("&Import…", self._import)
+        self.report = button("Open the &report", self._report)
+        self.title, self.about = theme.label(role="heading", wrap=False), theme.label(role="hint")
+        self.console, self.plots, self.tabs = Console(with_text=False), ResultPlots(), QTabWidget()
+        self.summary, self.fits, self.older = (
+            SummaryTab(bench),
+            FitsTab(bench, self.plots),
+            OlderTab(bench, self.plots),
+        )
+        self.readings, self.convert, self.export = (
+            ReadingsTab(bench, self.plots),
+            ConvertTab(bench),
+            ExportTab(bench),
+        )
+        self._tabs: dict[str, Tab] = {
+            "Summary": self.summary,
+            "Fits": self.fits,
+            "Older record": self.older,
+            "Readings": self.readings,
+            "Convert": self.convert,
+            "Export": self.export,
+        }
+        for name, tab in self._tabs.items():
+            self.tabs.addTab(tab, name)
+        self.plots.picked.connect(self._picked)
+        self.empty, self._stack = theme.label(NO_RECORD, "hint"), QStackedWidget()
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        halves = row(self.plots, self.tabs)
+        halves.setStretch(0, 4)
+        halves.setStretch(1, 5)
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(panel(halves))
+        head = row(self.title, self.about, self.choose, self.bring, self.report, stretch=self.about)
+        head.setSpacing(10)
+        self.setLayout(column(head, self.console, self._stack, stretch=self._stack))
+        self.report.setEnabled(False)
+
+    def open(self, path: Path) -> None:
+        self._new = True
+        self.title.setText(path.name)
+        self.about.clear()
+        self.empty.setText("Reading the record…")
+        self._stack.setCurrentIndex(0)
+        self.report.setEnabled(False)
+        self.console.reset()
+        self.feed.follow(path)
+
+    def _changed(self, snapshot: Snapshot) -> None:
+        path, record = self.feed.path, snapshot.record
+        assert path
+        if self._new:
+            self._new = False
+            self._bench.remember(results=str(path))
+            for tab in self._tabs.values():
+                tab.opened(path, record)
+        self.about.setText(f"{snapshot.state}  ·  {ORIGINS.get(record.origin)}  ·  {record.created[:10]}")
+        self.plots.draw(snapshot)
+        for tab in self._tabs.values():
+            tab.changed(record)
+        self._stack.setCurrentIndex(1)
+        self.report.setEnabled(True)
+
+    def _unreadable(self, words: str) -> None:
+        self.empty.setText(words)
+        self._stack.setCurrentIndex(0)
+        self.report.setEnabled(False)
+
+    def _picked(self, place: int) -> None:
+        self.tabs.setCurrentWidget(self.readings)
+        self.readings.table.selectRow(place)
+
+    def _choose(self) -> None:
+        if path := widgets.file_to_open(self, "Open a record", self.feed.path, widgets.RECORDS):
+            self.open(path)
+
+    def _import(self) -> None:
+        if file := widgets.file_to_open(self, "Import measurements", self.feed.path):
+            self.importing = ImportDialog(self, self._bench, file)
+            self.importing.imported.connect(self.open)
+            self.importing.open()
+
+    def _report(self) -> None:
+        """It is written afresh, since a reading may have been excluded since the last."""
+
+        def show(_: object) -> None:
+            if QDesktopServices.openUrl(QUrl.fromLocalFile(str(page))):
+                self._bench.told.emit(f"Wrote {page}.")
+            else:
+                self.console.complain(f"No browser could be started. Open {page} in one.")
+
+        assert self.feed.path
+        page = self.feed.path.with_name(f"{self.feed.path.stem}-report.html")
+        with self.console.guard():
+            command = self._bench.start(["report", self.feed.path, "--out", page])
+            self.console.follow(command, "Writing the report…", show)

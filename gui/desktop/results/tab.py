@@ -1,0 +1,28 @@
+"""What the tabs of the Results page have in common."""
+
+from pathlib import Path
+
+from PyQt5.QtWidgets import QWidget
+
+from photopic.gui.desktop.bench import Bench
+from photopic.gui.desktop.console import Console
+from photopic.measure.record.model import Record
+
+
+class Tab(QWidget):
+    """It is shown only while a record is open."""
+
+    path: Path
+    record: Record
+
+    def __init__(self, bench: Bench, idle: str = "") -> None:
+        super().__init__()
+        self.bench, self.console = bench, Console(idle)
+
+    def opened(self, path: Path, record: Record) -> None:
+        self.path, self.record = path, record
+        self.console.reset()
+
+    def changed(self, record: Record) -> None:
+        """Called after `opened` too."""
+        self.record = record

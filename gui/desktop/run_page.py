@@ -1,0 +1,162 @@
+"""The Run page: the live view, and the orders that a run takes."""
+
+from pathlib import Path
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QStackedWidget, QWidget
+
+from photopic.gui import theme
+from photopic.gui.background import Background
+from photopic.gui.desktop import widgets
+from photopic.gui.desktop.bench import Bench, screen_of
+from photopic.gui.desktop.command import Command
+from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.widgets import button, column, panel, row
+from photopic.gui.live.follower import Snapshot
+from photopic.gui.live.placing import measured_screen
+from photopic.gui.live.view import LiveView
+from photopic.measure.record.control import give_order
+
+NO_RUN = "No run yet. Start one under Set up, or watch one that was started elsewhere."
+ORDERED = {
+    "pause": "The run pauses after the reading in progress.",
+    "continue": "The run goes on.",
+    "stop": "The run stops after the reading in progress. It can be resumed.",
+}
+
+
+class RunPage(QWidget):
+    results_wanted = pyqtSignal(Path)
+    finished = pyqtSignal(Path)
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench, self._background, self._state = bench, Background(self), ""
+        self.view, self.waiting, self._stack = LiveView(), theme.label(NO_RUN, "hint"), QStackedWidget()
+        self.waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        for part in (self.waiting, self.view):
+            self._stack.addWidget(part)
+        self.view.feed.changed.connect(self._changed)
+        self.view.feed.failed.connect(self._unreadable)
+        self.console, self._name = Console(with_text=False), theme.label(role="hint", wrap=False)
+        self.watch = button("&Watch a record…", self._choose)
+        self.pause, self.stop = button("&Pause", self._pause), button("&Stop", self._stop)
+        self.resume = button("&Resume", self._resume, "main")
+        self.port, self.accept = (
+            widgets.entry("Port, if it has changed"),
+            QCheckBox("Even if the display has changed"),
+        )
+        self.port.setAccessibleName("Port")
+        self.port.setMinimumWidth(180)
+        self.results = button("See the r&esults", self._to_results, "main")
+        self._resuming = panel(row(self.port, self.accept))
+        orders = (self._resuming, self.resume, self.pause, self.stop, self.results)
+        self.setLayout(
+            column(self._stack, self.console, row(self.watch, self._name, None, *orders), stretch=self._stack)
+        )
+        self._offer()
+
+    def follow(self, path: Path) -> None:
+        self._state, self._bench.watching_this_rig = "", False
+        self._bench.remember(run=str(path))
+        self._name.setText(path.name)
+        self.console.reset()
+        self.waiting.setText("Reading the record…")
+        self._stack.setCurrentWidget(self.waiting)
+        self.view.follow(path)
+        self._offer()
+
+    def started(self, path: Path, command: Command) -> None:
+        self.follow(path)
+        self._attend(command)
+
+    def _attend(self, command: Command) -> None:
+        def said() -> None:
+            """Until the first reading, there is only what the command says."""
+            if command is not self.console.command or command.status is not None:
+                return
+            self.waiting.setText(f"Starting…\n\n{command.text}")
+            if self._state == "interrupted" and not command.request:
+                self.console.say(" ".join(command.text.splitlines()[-1:]) or "Resuming…")
+
+        def ended() -> None:
+            if command is self.console.command and command.status and not self._path().exists():
+                self.waiting.setText("The run did not start. Change its settings under Set up.")
+                self.console.complain(command.trouble or "It was stopped before the first reading.")
+            self._offer()
+
+        self.console.follow(command, "")
+        command.said.connect(said)
+        command.ended.connect(ended)
+        said()
+        self._offer()
+
+    def leave(self) -> None:
+        self.console.reset()
+        self.view.follow(None)
+
+    def _path(self) -> Path:
+        assert self.view.feed.path
+        return self.view.feed.path
+
+    def _unreadable(self, words: str) -> None:
+        self._state, self._bench.watching_this_rig = "", False
+        if not self.view.feed.latest and not self.console.command:
+            self.waiting.setText(words)
+
+    def _changed(self, snapshot: Snapshot) -> None:
+        self._stack.setCurrentWidget(self.view)
+        before, self._state = self._state, snapshot.state
+        if before == self._state:
+            return
+        if self.console.note.text():
+            self.console.say()
+        self._bench.watching_this_rig = measured_screen(snapshot.record) is not None
+        if self._bench.watching_this_rig:
+            self._bench.painting.emit(screen_of(snapshot.record))
+        if self._state == "complete" and (before or self.console.command):
+            self.finished.emit(self._path())
+        self._offer()
+
+    def _offer(self) -> None:
+        now, starting = self.view.feed.latest, self.console.busy
+        live, stopped = bool(now and now.live), bool(now and now.state == "interrupted" and not starting)
+        by_eye = bool(now and now.record.origin == "by-eye" and not now.record.plan)  # Esc stops that
+        self.pause.setText("&Continue" if self._state == "paused" else "&Pause")
+        self.pause.setVisible(live and not by_eye)
+        self.stop.setVisible((live and not by_eye) or (starting and not live and self._state != "complete"))
+        self.resume.setVisible(stopped)
+        self.port.setVisible(bool(now and screen_of(now.record) is not None))
+        self._resuming.setVisible(stopped and not by_eye)
+        self.results.setVisible(self._state == "complete")
+        self.watch.setEnabled(not starting or live or self._state == "complete")
+
+    def _choose(self) -> None:
+        if path := widgets.file_to_open(self, "Watch a record", self.view.feed.path, widgets.RECORDS):
+            self.follow(path)
+
+    def _order(self, order: str) -> None:
+        path = self._path()
+        self.console.say(ORDERED[order])
+        self._background.run(lambda: give_order(path, order), lambda _: None, self.console.complain)
+
+    def _pause(self) -> None:
+        self._order("continue" if self._state == "paused" else "pause")
+
+    def _stop(self) -> None:
+        if self.view.feed.latest and self.view.feed.latest.live:
+            self._order("stop")
+        elif self.console.command:  # it is not measuring yet, so it takes no orders
+            self.console.command.process.terminate()
+
+    def _resume(self) -> None:
+        assert self.view.feed.latest
+        path, port = self._path(), self.port.text().strip()
+        flags = [f"--port={port}"] * bool(port) + ["--accept-change"] * self.accept.isChecked()
+        with self.console.guard():
+            arguments = ["resume", path, "--no-watch", *flags, *self._bench.notify_flags()]
+            self._attend(self._bench.start_run(arguments, screen_of(self.view.feed.latest.record), path))
+            self.accept.setChecked(False)
+
+    def _to_results(self) -> None:
+        self.results_wanted.emit(self._path())

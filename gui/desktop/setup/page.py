@@ -1,0 +1,191 @@
+"""The Set up page: a plan, how long it takes, and the button that starts it."""
+
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+
+from PyQt5.QtCore import QTimer, pyqtSignal
+from PyQt5.QtWidgets import QWidget
+
+from photopic.gui import theme
+from photopic.gui.desktop import widgets
+from photopic.gui.desktop.bench import Bench
+from photopic.gui.desktop.command import Command
+from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.setup.draft import FIRST_SETTINGS, Draft, free_record, pasted_file
+from photopic.gui.desktop.setup.editor import PlanEditor
+from photopic.gui.desktop.setup.fields import Fields
+from photopic.gui.desktop.setup.rig import RigPanel
+from photopic.gui.desktop.setup.targets import TargetsPanel
+from photopic.gui.desktop.widgets import Form, button, column, group, panel, row
+from photopic.measure.plan import make_plan
+from photopic.measure.record.store import check_new
+from photopic.solvers.errors import InputError
+
+PRESETS = {
+    "quick": "Quick: a first look",
+    "standard": "Standard: for most work",
+    "overnight": "Overnight: every code, three times",
+}
+FITS = {"auto": "The best at levels left out", "gog": "GOG", "gogo": "GOGO", "spline": "Spline"}
+PLANS = "Plans (*.toml);;All files (*)"
+TYPING_MILLISECONDS = 500  # of quiet, after which the plan is checked
+STEPS = {
+    "meter": "1. Turn off night light and any colour profile.\n"
+    "2. Start. A cross appears: aim the meter at it.\n"
+    "3. Press Enter, and leave the room dark.\n\n"
+    "Esc stops a run, and it can be resumed. Closing the app leaves it going.",
+    "virtual": "An emulated meter looks at a virtual display, on a virtual clock, so the whole run takes "
+    "seconds. Nothing real is measured, and the record says so.",
+    "eye": "You match greys on the screen, which tells you what to do at each step. That gives gamma in "
+    "relative luminance, but no colour. Esc stops, and your answers are kept.",
+}
+
+
+class SetupPage(QWidget):
+    started = pyqtSignal(Path, Command)
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench, self._plan_file = bench, Path("plan.toml").absolute()
+        self.fields = Fields(
+            self, Draft(deepcopy(bench.choices.get("plan", FIRST_SETTINGS)), bench.choices.get("pasted", ""))
+        )
+        self.rig = RigPanel(bench, self.fields)
+        self._plan = self._plan_group()
+        self._steps = theme.label(role="hint")
+        steps = group("What happens next", column(self._steps, None))
+        self.targets = TargetsPanel(self.fields)
+        self.record = self.fields.text("out")
+        self.estimate = Console(with_text=False)
+        self.estimate.note.setProperty("role", "")
+        self.estimate.setMinimumHeight(54)
+        self.start = button("&Start", self._start, "main")
+        self.start.setMinimumSize(150, 44)
+        name = row(theme.label("Record"), self.record, button("Browse…", self._browse), stretch=self.record)
+        foot = group("Run it", column(name, row(self.estimate, self.start, stretch=self.estimate)))
+        middle = column(self._plan, steps, stretch=steps)
+        columns = widgets.side_by_side(self.rig, middle, self.targets)
+        self.setLayout(column(above := widgets.scrolling(panel(columns)), foot, stretch=above))
+        self._quiet = QTimer(self)
+        self._quiet.setSingleShot(True)
+        self._quiet.timeout.connect(self._check)
+        self.fields.edited.connect(self._edited)
+        self._name_next_record()
+        if bench.choices.get("way") == "eye":
+            self.rig.way.setCurrentIndex(self.rig.way.findData("eye"))
+
+    def _plan_group(self) -> QWidget:
+        fields = self.fields
+        self.preset = fields.choice("preset", PRESETS, "standard")
+        self.warmup = fields.text("warmup", "as the preset; or auto, off, minutes", numeric=True)
+        self.settle = fields.text("screen.settle", "measured; or seconds", numeric=True)
+        self.delay = fields.number("delay", widgets.number(0, 86400, unit=" s"), 0)
+        form = Form(
+            {
+                "Preset": self.preset,
+                "Warm-up": self.warmup,
+                "Settling": self.settle,
+                "Time to leave": self.delay,
+                "Start at": fields.text("start", "at once; or a time, such as 22:30"),
+                "Fit": fields.choice("fit", FITS, "auto"),
+                "At the end": fields.tick("verify.contrast", "Check fine contrast too"),
+                "Notes": fields.text("notes", "such as the display's own settings"),
+            }
+        )
+        self.open, self.save = button("&Open…", self._open), button("Sa&ve…", self._save)
+        self.edit = button("&Edit as text…", self._edit)
+        return group("Plan", column(form, panel(row(self.open, self.save, self.edit, None))))
+
+    def _name_next_record(self) -> None:
+        name = Path(self.fields.draft.get("out", ""))
+        with suppress(OSError):  # the check of the plan says what is wrong with such a name
+            if name.exists() or not name.parent.is_dir():
+                folder = name.parent if name.parent.is_dir() else Path()
+                self.fields.draft.set("out", str(free_record(folder.absolute())))
+        self.fields.load(self.fields.draft)
+
+    def _browse(self) -> None:
+        proposed = Path(self.record.text())
+        if path := widgets.file_to_write(self, "Name the record", proposed, widgets.RECORDS):
+            self.record.setText(str(path if path.suffix else path.with_suffix(".h5")))
+
+    def _open(self) -> None:
+        if path := widgets.file_to_open(self, "Open a plan", self._plan_file, PLANS):
+            with self.estimate.guard():
+                draft, self._plan_file = Draft.read(path), path
+                draft.set("out", draft.get("out", self.fields.draft.get("out")))
+                self.fields.load(draft)
+
+    def _save(self) -> None:
+        if path := widgets.file_to_write(self, "Save the plan", self._plan_file, PLANS):
+            with self.estimate.guard():
+                self._plan_file = self.fields.draft.write(path if path.suffix else path.with_suffix(".toml"))
+                self._bench.told.emit(f"Saved {self._plan_file}.")
+
+    def _edit(self) -> None:
+        self.editor = editor = PlanEditor(self, self.fields.draft)
+        editor.accepted.connect(lambda: self.fields.load(editor.draft))
+        editor.open()
+
+    def _edited(self) -> None:
+        for part in (self._plan, self.targets):
+            part.setEnabled(not self.rig.by_eye)
+        self._steps.setText(STEPS[self.rig.way.currentData()])
+        self._forget_estimate()
+        self._quiet.start(TYPING_MILLISECONDS)
+
+    def _forget_estimate(self) -> None:
+        self._quiet.stop()
+        if self.estimate.command:
+            self.estimate.command.process.kill()  # a dry run writes nothing
+        self.estimate.reset()
+
+    def _remember(self) -> None:
+        draft = self.fields.draft
+        with suppress(InputError):  # the last plan that made sense is kept
+            make_plan(flags=draft.settings)
+            plan = draft.anchored().settings
+            self._bench.remember(plan=plan, pasted=draft.pasted, way=self.rig.way.currentData())
+
+    def _check(self) -> None:
+        self._remember()
+        if self.rig.by_eye:
+            self.estimate.say("About ten minutes at the screen, and longer with the options.")
+            return
+        with self.estimate.guard():
+            plan = self.fields.draft.write(self._bench.scratch(".toml"))
+            command = self._bench.start(["run", plan, "--dry-run"])
+            command.aliases[str(pasted_file(plan))] = "The pasted text"
+            self.estimate.follow(command, "Checking the plan…", lambda done: self.estimate.say(done.text))
+
+    def _arguments(self, record: Path) -> list[object]:
+        rig = self.rig
+        if rig.by_eye:
+            ticked = {"--per-channel": rig.per_channel.isChecked(), "--curve": rig.curve.isChecked()}
+            flags = [flag for flag in ticked if ticked[flag]]
+            return ["by-eye", "--out", record, "--screen", rig.monitor.currentData(), *flags]
+        make_plan(flags=self.fields.draft.settings)
+        plan = self.fields.draft.without("notify").write(record.with_name(f"{record.stem}-app.toml"))
+        return ["run", plan, "--no-watch", *self._bench.notify_flags()]
+
+    def _start(self) -> None:
+        self._forget_estimate()
+        self._remember()
+        with self.estimate.guard():
+            if not (name := self.fields.draft.anchored().get("out")):
+                raise InputError("The record has no name. Give it one above, such as run.h5.")
+            self._bench.check_free()
+            check_new(record := Path(name))
+            screen = None if self.fields.draft.get("virtual.display") else self.rig.monitor.currentData()
+            self.started.emit(record, self._bench.start_run(self._arguments(record), screen, record))
+
+    def showEvent(self, event: object) -> None:
+        """The last run has taken its name, so the next gets another."""
+        if self.fields.draft.anchored().get("out") == self._bench.choices.get("started"):
+            self._name_next_record()
+
+    def leave(self) -> None:
+        self._forget_estimate()
+        self._remember()
+        self.rig.leaving.set()

@@ -1,0 +1,142 @@
+"""Choosing the screen and the meter, trying the meter, and aiming it."""
+
+from contextlib import closing
+from threading import Event
+
+from PyQt5.QtCore import QSignalBlocker
+from PyQt5.QtWidgets import QCheckBox, QWidget
+
+from photopic import data
+from photopic.drivers.catalogue import DRIVERS, meter_names
+from photopic.drivers.ports import serial_ports
+from photopic.gui.background import Background
+from photopic.gui.desktop import widgets
+from photopic.gui.desktop.bench import Bench
+from photopic.gui.desktop.command import Command
+from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.setup.fields import Fields
+from photopic.gui.desktop.widgets import Form, button, column, group, panel, row
+from photopic.gui.patch_screen import PatchScreen
+from photopic.measure.plan import ScreenSettings, make_plan
+
+WAYS = {"meter": "A meter", "virtual": "The virtual rig, to try things out", "eye": "My eyes, with no meter"}
+AIM = "Aim the meter at the cross and focus it. Then press Enter."
+
+
+def _aim(settings: ScreenSettings, leave: Event) -> None:
+    with closing(PatchScreen(settings)) as screen:
+        screen.show_aiming_pattern(AIM)
+        while not (screen.confirmed.wait(0.05) or screen.escaped() or leave.is_set()):
+            screen.check()
+
+
+class RigPanel(QWidget):
+    def __init__(self, bench: Bench, fields: Fields) -> None:
+        super().__init__()
+        self._bench, self._fields, self._background = bench, fields, Background(self)
+        self.leaving = Event()
+        self.way = widgets.choice(WAYS)
+        self.way.currentIndexChanged.connect(self._way_chosen)
+        self.monitor = fields.choice("screen.number", widgets.screen_options(), 0)
+        self.bits = fields.choice("screen.bits", {8: "8 bits a channel", 10: "10 bits a channel"}, 8)
+        self.area = fields.number("screen.area", widgets.number(1, 100, unit=" % of the screen"), 1, 100)
+        titles = {name: DRIVERS[name].title if name in DRIVERS else name for name in meter_names()}
+        self.meter = fields.choice("meter.name", {"": "None chosen", **titles}, "")
+        self.port = fields.suggested("meter.port")
+        self._ports = panel(row(self.port, button("Look again", self.find_ports), stretch=self.port))
+        self.unit = fields.choice("meter.unit", {"cd/m2": "cd/m²", "fL": "Foot-lamberts"}, "cd/m2")
+        self.display = fields.choice("virtual.display", {n: n.upper() for n in data.names("displays")}, "lcd")
+        self.per_channel, self.curve = (
+            QCheckBox("Match red, green and blue too"),
+            QCheckBox("Fit a free curve"),
+        )
+        self._eye = panel(column(self.per_channel, self.curve))
+        self._form = Form(
+            {
+                "Measure with": self.way,
+                "Screen": self.monitor,
+                "Depth": self.bits,
+                "Patch": self.area,
+                "Meter": self.meter,
+                "Port": self._ports,
+                "Meter is set to": self.unit,
+                "Virtual display": self.display,
+                "By eye": self._eye,
+            }
+        )
+        self.test, self.aim = button("&Test the meter", self._test), button("&Aim the meter", self._aim)
+        self.console = Console("A test reads white and black, and names the fix for whatever fails.")
+        self._trying = group("Try it", column(row(self.test, self.aim, None), self.console))
+        layout = column(group("Screen and meter", self._form), self._trying)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        fields.edited.connect(self._fit_to_plan)
+        self.find_ports()
+
+    @property
+    def by_eye(self) -> bool:
+        return bool(self.way.currentData() == "eye")
+
+    def _way_chosen(self) -> None:
+        virtual = self.way.currentData() == "virtual"
+        self._fields.set("virtual.display", self.display.currentData() if virtual else None)
+
+    def _fit_to_plan(self) -> None:
+        way = "virtual" if self._fields.draft.get("virtual.display") else "eye" if self.by_eye else "meter"
+        with QSignalBlocker(self.way):
+            self.way.setCurrentIndex(self.way.findData(way))
+        driver = DRIVERS.get(self.meter.currentData())
+        used = {
+            self.monitor: way != "virtual",
+            self.bits: way != "eye",
+            self.area: way == "meter",
+            self.meter: way != "eye",
+            self._ports: way == "meter" and not (driver and driver.by_hand),
+            self.unit: way == "meter" and bool(driver and driver.unit_unseen),
+            self.display: way == "virtual",
+            self._eye: way == "eye",
+        }
+        for field, shown in used.items():
+            self._form.reveal(field, shown)
+        self._trying.setEnabled(way == "meter")
+
+    def find_ports(self) -> None:
+        """And the screens. No port is chosen for the user, since it may be another instrument's."""
+
+        def show(ports: dict[str, str]) -> None:
+            with QSignalBlocker(self.port), QSignalBlocker(self.monitor):
+                widgets.offer(self.port, ports)
+                widgets.offer(self.monitor, widgets.screen_options())
+                self.port.setEditText(self._fields.draft.get("meter.port", ""))
+            if line := self.port.lineEdit():
+                line.setPlaceholderText("Choose or type one" if ports else "None found: type one")
+            self._fields.refresh()
+
+        def ports() -> dict[str, str]:
+            return {port.device: port.device for port in serial_ports()}
+
+        self._background.run(ports, show, self.console.complain)
+
+    def _test(self) -> None:
+        def judge(command: Command) -> None:
+            if command.status:
+                self.console.complain("The test did not pass. What to do is said below.")
+
+        with self.console.guard():
+            plan = self._fields.draft.write(self._bench.scratch(".toml"))
+            command = self._bench.start_on_rig(["doctor", plan], self.monitor.currentData())
+            self.console.follow(command, "Testing…", judge)
+
+    def _aim(self) -> None:
+        def ended(trouble: str | None) -> None:
+            self.console.say(trouble=trouble or "")
+            self._bench.aiming = False
+
+        with self.console.guard():
+            settings = make_plan(flags={"screen": self._fields.draft.get("screen")}).screen
+            self._bench.check_free()
+            self._bench.aiming = True
+            self._bench.painting.emit(settings.number)
+            self.console.say(AIM)
+            self._background.run(lambda: _aim(settings, self.leaving), ended, ended)

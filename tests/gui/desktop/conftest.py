@@ -1,0 +1,56 @@
+from pathlib import Path
+
+import pytest
+
+from photopic.gui.desktop.command import Command
+from photopic.gui.desktop.window import AppWindow
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+
+
+@pytest.fixture
+def said(until):
+    """Waits for a console's command to end, and gives all that the console then shows."""
+
+    def wait(console):
+        until(lambda: console.command and not console.busy)
+        return "\n".join([console.note.text(), console.trouble.text(), console.text.toPlainText()])
+
+    return wait
+
+
+@pytest.fixture
+def answer_dialog(monkeypatch):
+    """The next file dialogs are answered with this name."""
+
+    def answer(name):
+        for kind in ("getOpenFileName", "getSaveFileName"):
+            chosen = str(Path(name).absolute())
+            monkeypatch.setattr(f"PyQt5.QtWidgets.QFileDialog.{kind}", lambda *_, chosen=chosen: (chosen, ""))
+
+    return answer
+
+
+@pytest.fixture
+def open_app(qtbot, monkeypatch, tmp_path):
+    """Windows that one test opens share their remembered choices."""
+    monkeypatch.setattr("photopic.gui.desktop.bench.user_config_path", lambda *_, **__: tmp_path / "config")
+    windows = []
+
+    def opened(record=None, *, estimates=False):
+        # Each estimate costs a process.
+        monkeypatch.setattr("photopic.gui.desktop.setup.page.TYPING_MILLISECONDS", 20 if estimates else 10**7)
+        windows.append(window := AppWindow(record and Path(record).absolute()))
+        window.appear()
+        return window
+
+    yield opened
+    for window in windows:
+        window.close()
+        for command in window.findChildren(Command):
+            command.process.kill()
+            command.process.wait()
+        window.deleteLater()

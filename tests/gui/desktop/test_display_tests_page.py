@@ -1,0 +1,35 @@
+import numpy as np
+
+from photopic.measure.record.store import open_record
+from support.app import choose, click
+
+
+def test_flicker_waits_behind_its_warning(open_app, open_desktop, until, said):
+    app = open_app()
+    screen = open_desktop(window_manager=True)
+    app.pages.setCurrentWidget(page := app.display_tests)
+    assert not page.measure.isEnabled()  # no record is open
+    click(page.buttons["flicker"])
+    until(lambda: "Showing flicker" in page.pattern_console.text.toPlainText())
+    assert np.median(screen.pixels(), axis=(0, 1)).tolist() == [30, 30, 30]  # the warning's still grey
+    click(page.buttons["gratings"])
+    assert "in use" in page.pattern_console.trouble.text()
+    screen.xdotool("key", "Escape")
+    said(page.pattern_console)
+    assert page.pattern_console.command.status == 0
+
+
+def test_uniformity_is_measured_and_mapped(open_app, record, until):
+    app = open_app(record)
+    app.pages.setCurrentWidget(page := app.display_tests)
+    until(page.measure.isEnabled)
+    choose(page.grid, "5x3")
+    click(page.measure)
+    until(page.map.rowCount)
+    choose(page.level, "mid-grey")
+    stored = open_record(record).results["uniformity"]["levels"]["mid-grey"]["luminance"]
+    mapped = [
+        [float(page.map.item(row, column).text().split()[0]) for column in range(5)] for row in range(3)
+    ]
+    np.testing.assert_allclose(mapped, np.reshape(stored, (3, 5)), atol=0.051)
+    assert "Virtual" in page.legend.text()

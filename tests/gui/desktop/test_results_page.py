@@ -1,0 +1,114 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PyQt5.QtCore import QPointF, Qt
+from scipy.io import loadmat
+
+import photopic
+from photopic.measure.record.store import open_record
+from support.app import choose, click, type_into
+
+
+@pytest.fixture
+def results(open_app, record, until, monkeypatch):
+    monkeypatch.setattr("photopic.gui.desktop.results.summary.SummaryTab._show", lambda _: None)  # a process
+    page = open_app(record).results
+    until(page.tabs.isVisible)
+    return page
+
+
+def tab(results, name):
+    results.tabs.setCurrentWidget(found := getattr(results, name))
+    return found
+
+
+def test_fits_are_compared_in_figures_and_in_the_plots(results, until):
+    def worst():
+        return np.abs(results.plots.residuals.readings["green"].getData()[1]).max()
+
+    fits = tab(results, "fits")
+    until(lambda: fits.table.item(3, 1))
+    gog, spline = (float(fits.table.item(row, 1).text()) for row in (1, 3))
+    assert gog > 1 > 0.2 > spline  # no gamma follows the virtual LCD's S-curve
+    fits.table.selectRow(1)
+    assert worst() > 2
+    tab(results, "export")
+    assert worst() < 0.5
+
+
+def test_a_clicked_reading_is_inspected_excluded_and_brought_back(results, record, qtbot, until, said):
+    plot, green = results.plots.ramps, results.feed.latest.ramps["green"]
+    nearest = np.abs(green.ramp.drive - 0.8).argmin()
+    place, point = int(green.places[nearest]), QPointF(green.ramp.drive[nearest], green.ramp.light[nearest])
+    qtbot.wait(50)  # for the plot to take its size
+    qtbot.mouseClick(
+        plot.viewport(),
+        Qt.MouseButton.LeftButton,
+        pos=plot.mapFromScene(plot.getViewBox().mapViewToScene(point)),
+    )
+    readings = results.readings
+    assert open_record(record).readings[place].reply.strip().decode() in readings.detail.text()
+    type_into(readings.reason, "--a door")
+    click(readings.exclude)
+    said(readings.console)
+    assert open_record(record).set_aside == {place: "--a door"}
+    until(lambda: "back" in readings.exclude.text())
+    assert place not in results.feed.latest.ramps["green"].places
+    click(readings.exclude)
+    until(lambda: place in results.feed.latest.ramps["green"].places)
+
+
+def test_a_colour_is_converted_and_measured(results, said):
+    convert = tab(results, "convert")
+    for box in convert.code:
+        box.setValue(255)
+    click(convert.to_colour)
+    said(convert.console)
+    assert convert.xyY[2].value() == pytest.approx(198, abs=1)  # the virtual LCD's 42 + 140 + 16 cd/m²
+    for box, value in zip(convert.xyY, (0.1, 0.8, 50), strict=True):
+        box.setValue(value)
+    click(convert.measure)
+    text = said(convert.console)
+    assert "Out of gamut" in text
+    assert "Measured" in text
+    assert convert.code[1].value() > 2 * convert.code[0].value()
+
+
+def test_an_export_heeds_its_options_and_the_report_opens(results, record, answer_dialog, said, monkeypatch):
+    export = tab(results, "export")
+    choose(export.axis, "grey")
+    type_into(export.rows, 1024)
+    answer_dialog("table")
+    click(export.export)
+    assert "LoadNormalizedGammaTable" in said(export.console)
+    expected = photopic.load(record).gamma_table(1024, axis="grey")
+    np.testing.assert_allclose(loadmat("table.mat")["gammaTable"], expected, atol=1e-6)
+    opened = []
+    monkeypatch.setattr("PyQt5.QtGui.QDesktopServices.openUrl", lambda url: opened.append(url.toLocalFile()))
+    click(results.report)
+    assert "No browser" in said(results.console)
+    assert "<html" in Path(opened[0]).read_text(encoding="utf-8")
+
+
+def test_a_table_is_imported_and_an_older_record_laid_over_it(results, record, answer_dialog, until, said):
+    Path("bare.txt").write_text("\n".join(f"{1 + 100 * (code / 255) ** 2:.4f}" for code in range(0, 256, 15)))
+    answer_dialog("bare.txt")
+    click(results.bring)
+    type_into(results.importing.options["levels"], "0:15:255")
+    click(results.importing.go)
+    until(lambda: "imported" in results.about.text())
+    assert np.interp(0.5, *results.plots.ramps.fits["grey"].getData()) == pytest.approx(25, abs=0.1)
+    answer_dialog(record)
+    click(tab(results, "older").choose)
+    assert "Old: " in said(results.older.console)
+    assert results.plots.older["grey"].getData()[1][-1] == pytest.approx(198, abs=1)
+
+
+def test_a_file_that_is_no_record_is_put_into_words(results, answer_dialog, until):
+    Path("notes.h5").write_text("hello")
+    answer_dialog("notes.h5")
+    click(results.choose)
+    until(lambda: "not a Photopic record" in results.empty.text())
+    assert not results.tabs.isVisible()
+    assert not results.report.isEnabled()

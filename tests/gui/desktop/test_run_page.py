@@ -1,0 +1,97 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+from photopic.measure.record.control import is_live
+from photopic.measure.record.store import open_record
+from support.app import choose, click, type_into
+from support.bench_meter import GAMMAS, bench_meter
+from support.commands import shown, wait_until
+
+
+def shows(app, state):
+    return lambda: app.run.view.isVisible() and app.run.view.state.text() == state
+
+
+def test_a_virtual_run_goes_from_pasted_targets_to_results(open_app, until, said):
+    app = open_app()
+    choose(app.setup.rig.way, "virtual")
+    choose(app.setup.rig.display, "crt")
+    choose(app.setup.preset, "quick")
+    app.setup.targets.box.setPlainText("name,x,y,Y\n<b>grey,0.31,0.33,30")
+    record = Path(app.setup.record.text())
+    click(app.setup.start)
+    until(shows(app, "Complete"))
+    click(app.run.results)
+    assert "<b>grey" in said(app.results.summary.console)
+    assert shown(record)["searches"][0]["target"] == [0.31, 0.33, 30]
+    assert open_record(record).setup["screen"]["name"] == "virtual crt"
+    app.pages.setCurrentWidget(app.setup)
+    assert app.setup.record.text() == str(record.with_stem(f"{record.stem}-2"))
+
+
+def test_a_run_that_cannot_start_says_why(open_app, said):
+    app = open_app()
+    type_into(app.setup.rig.port.lineEdit(), Path("no-such-port").absolute())
+    click(app.setup.start)
+    assert "no-such-port" in said(app.run.console)
+    assert "did not start" in app.run.waiting.text()
+    assert not app.run.stop.isVisible()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal and X11")
+def test_a_run_outlives_the_app_and_is_paused_stopped_and_resumed(open_app, open_desktop, until):
+    """Through a real window and serial driver, with a meter that reads the frame buffer."""
+    app, record = open_app(), Path("night.h5")
+    screen = open_desktop(window_manager=True)
+
+    def aim():
+        until(lambda: "Aim the meter" in app.run.console.command.text)
+        screen.xdotool("key", "Return")
+        until(shows(app, "Live"))
+
+    with bench_meter(screen.frame_buffer()) as port:
+        type_into(app.setup.rig.port.lineEdit(), port)
+        choose(app.setup.preset, "quick")
+        type_into(app.setup.settle, 0.06)
+        type_into(app.setup.record, record)
+        app.setup.delay.setValue(2)
+        click(app.setup.start)
+        aim()
+        click(app.run.pause)
+        until(shows(app, "Paused"))
+        app.run.console.command.process.stdin.close()  # as when the app's process ends
+        app.close()
+
+        app = open_app()
+        assert app.isMinimized()  # or it would lie on the only screen, under the meter
+        click(app.setup.start)
+        assert "A run is using" in app.setup.estimate.trouble.text()
+        until(shows(app, "Paused"))
+        click(app.run.pause)
+        until(lambda: app.run.view.bar.value() > 10)
+        click(app.run.stop)
+        wait_until(lambda: not is_live(record))
+        app.close()
+
+        app = open_app()
+        until(shows(app, "Interrupted"))
+        click(app.run.resume)
+        aim()
+        until(shows(app, "Complete"))
+    curves = open_record(record).fit.curves
+    assert [curve(0.5) / curve.span for curve in curves] == pytest.approx(0.5**GAMMAS, rel=0.01)
+
+
+def test_a_calibration_by_eye_is_started_stopped_and_offered_again(open_app, open_desktop, until):
+    app = open_app()
+    screen = open_desktop("800x600x24", window_manager=True)
+    choose(app.setup.rig.way, "eye")
+    app.setup.rig.per_channel.setChecked(True)
+    type_into(app.setup.record, "eye.h5")
+    click(app.setup.start)
+    until(shows(app, "Live"))
+    assert not app.run.pause.isVisible()
+    until(lambda: screen.xdotool("key", "Escape") or app.run.resume.isVisible())
+    assert '"per_channel": true' in open_record(Path("eye.h5")).answers[0].value
