@@ -8,6 +8,7 @@ import importlib.util
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from photopic.drivers.screen import ScreenError
@@ -24,7 +25,7 @@ SCALING = (
 UNSEEN_PLATFORMS = ("offscreen", "minimal")
 ANSWERED_BY_APP = "PHOTOPIC_ANSWERED_BY_APP"  # set for a command whose questions the desktop app passes on
 PRESS_ENTER = "Then press Enter."  # ends such a question
-REFUSED = 2  # a window's exit status for bad input, which it has put into words on standard output
+REFUSAL = "Refused: "  # begins the line in which a window says why it will not open
 
 
 def has_display() -> bool:
@@ -72,18 +73,19 @@ def why_no_window(stderr: str) -> str:
 
 def run_window(module: str, *arguments: object) -> None:
     """Wait until the window is closed, and put any failure into words."""
-    window = subprocess.run(
-        module_command(module, *arguments),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        env={**os.environ, "PYTHONIOENCODING": "utf-8"},
-    )
-    if window.returncode == REFUSED:
-        raise InputError(window.stdout.strip())
-    if window.returncode:
-        raise ScreenError(why_no_window(window.stderr))
+    # A file, since a browser that the window has started would hold a pipe open.
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
+        environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
+        command = module_command(module, *arguments)
+        status = subprocess.call(
+            command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment
+        )
+        output.seek(0)
+        said = output.read()
+    if REFUSAL in said:
+        raise InputError(said.partition(REFUSAL)[2].splitlines()[0])
+    if status:
+        raise ScreenError(why_no_window(said))
 
 
 def start_watcher(record: Path, screen: int) -> "subprocess.Popen[bytes]":

@@ -24,6 +24,7 @@ QPushButton:pressed {{ background: {LINE}; }}
 QPushButton:disabled {{ background: {PANEL}; border-color: {CONTROL}; color: {DISABLED}; }}
 QLineEdit, QPlainTextEdit, QTableView {{ border: 1px solid {LINE}; border-radius: 3px; padding: 3px; }}
 QLineEdit:focus, QPlainTextEdit:focus, QTableView:focus {{ border-color: {SKY}; }}
+QTableView {{ gridline-color: {LINE}; }}
 QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {FAINT}; width: 12px; height: 12px; }}
 QProgressBar {{ background: {PANEL}; border: 1px solid {LINE}; border-radius: 3px; text-align: center; }}

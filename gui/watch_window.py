@@ -8,7 +8,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
-from photopic.gui.launch import REFUSED
+from photopic.gui.launch import REFUSAL
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import centre_on, measured_screen
 from photopic.gui.live.view import LiveView
@@ -47,8 +47,8 @@ def main() -> None:
 
     def refuse(words: str) -> None:
         if window.feed.latest is None:
-            print(words, flush=True)
-            application.exit(REFUSED)
+            print(REFUSAL + words, flush=True)
+            application.exit(1)
 
     window.feed.failed.connect(refuse)
     sys.exit(application.exec())

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent, QGuiApplication, QKeySequence
 from PyQt5.QtWidgets import QMainWindow, QShortcut, QStatusBar, QTabWidget
 
@@ -78,7 +79,11 @@ class AppWindow(QMainWindow):
         """With no other screen to go to, the window stays, and the patch window covers it."""
         screens = QGuiApplication.screens()
         if self._lies_on(number) and (spare := spare_screen(screens[number])) is not None:
+            shown = self.isVisible()
+            self.hide()  # or it would vanish between X11 screens, and stay put if maximised
+            self.setWindowState(Qt.WindowState.WindowNoState)
             centre_on(self, screens[spare], *SIZE)
+            self.setVisible(shown)
 
     def _offer_last_run(self, snapshot: Snapshot) -> None:
         self.run.view.feed.changed.disconnect(self._offer_last_run)

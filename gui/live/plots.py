@@ -102,6 +102,7 @@ class ResidualPlot(ReadingsPlot):
     def __init__(self) -> None:
         super().__init__("Residuals", "Reading − fit (% of range)")
         self.addLine(y=0, pen=theme.DISABLED)
+        self.setLimits(minYRange=0.1)
 
     def draw(self, ramps: dict[str, RampSeries]) -> None:
         for name, one in ramps.items():
@@ -183,7 +184,7 @@ class DriftPlot(Plot):
         self.warm.setValue(drift.warm or 0)
         self.warm.setVisible(drift.warm is not None)
         # A steady display should look flat, and the legend needs room above.
-        changes = np.vstack(list(drift.changes.values()))[:, 1]
+        minutes, changes = np.vstack(list(drift.changes.values())).T
         low, high = changes.min(initial=-0.5), changes.max(initial=0.5)
-        self.setYRange(low, high + 0.25 * (high - low))
+        self.setRange(xRange=(0, np.nanmax([*minutes, 1])), yRange=(low, high + 0.25 * (high - low)))
         self.note("" if len(changes) else "No reference readings")

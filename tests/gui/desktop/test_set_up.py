@@ -11,7 +11,7 @@ from photopic.formats.targets import read_targets
 from photopic.gui.theme import apply_theme
 from photopic.measure.plan import make_plan
 from support.app import choose, click, type_into
-from support.commands import finished, photopic, started, wait_until
+from support.commands import photopic, refused, started, wait_until
 from support.emulated import WHITE, Bench, on_terminal
 
 TARGETS = "name\tx\ty\tY\ngrey\t0.31\t0.33\t50\n"
@@ -170,11 +170,14 @@ def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record,
         qapp.setPalette(look)
 
 
-def test_the_command_opens_the_app_or_says_why_not(open_desktop):
-    with started("gui") as app:
-        assert "no display" in finished(app, status=2)
-    screen = open_desktop("1366x768x24", window_manager=True)
-    with started("gui", env=screen.env) as app:
-        wait_until(lambda: screen.xdotool("getactivewindow", "getwindowname").strip() == "Photopic")
-        screen.xdotool("key", "ctrl+q")
-        finished(app)
+def test_the_command_says_why_there_is_no_window():
+    assert "no display" in refused("gui")
+
+
+def test_the_app_leaves_the_screen_that_is_to_be_measured(open_desktop):
+    screens = open_desktop("1366x768x24", "1366x768x24", window_manager=True)
+    with started("gui", env=screens.env):
+        wait_until(lambda: screens.xdotool("getactivewindow", "getwindowname").strip() == "Photopic")
+        assert not screens.pixels(1)[100:200].any()
+        screens.xdotool("key", "alt+a")
+        wait_until(lambda: screens.pixels(1)[100:200].any() and tuple(screens.pixels(0)[5, 5]) == (110,) * 3)
