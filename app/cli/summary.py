@@ -16,6 +16,7 @@ from photopic.formats.writers.export import ORIGINS
 from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.drift import drift_lines
 from photopic.measure.plan import check_plan
+from photopic.measure.procedures.uniformity import uniformity_lines
 from photopic.measure.progress import ProgressCounter, state_of
 from photopic.measure.record.model import Record
 from photopic.measure.vision_summary import vision_sections
@@ -141,7 +142,8 @@ def print_summary(path: Path, record: Record) -> None:
         _print_linearity(record)
     if record.searches:
         _print_searches(record)
-    for heading, lines in {"Steadiness": _steadiness(record), **vision_sections(record, fit)}.items():
+    sections = {"Steadiness": _steadiness(record), "Uniformity": uniformity_lines(record)}
+    for heading, lines in {**sections, **vision_sections(record, fit)}.items():
         if lines:
             out.print(f"\n{heading}", style="bold")
             out.print("\n".join(f"  {line}" for line in lines))

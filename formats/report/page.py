@@ -16,6 +16,7 @@ from photopic.formats.report.verdict import verdict
 from photopic.formats.writers.export import ORIGINS, display_name, meter_name
 from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.files import write_atomically
+from photopic.measure.procedures.uniformity import uniformity_lines
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
@@ -23,6 +24,8 @@ from photopic.solvers.errors import InputError
 
 def _sections(record: Record, fit: Characterisation | None, warned: bool) -> list[Section]:
     closing = [history.faults_section(record), circumstances.setup_section(record)]
+    if spread := uniformity_lines(record):
+        closing.insert(0, Section("Uniformity", spread))
     if fit is None:
         return [history.drift_section(record), *closing]
     methods = Section("For a Methods section", [methods_paragraph(record, fit, warned)])

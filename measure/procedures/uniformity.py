@@ -106,3 +106,12 @@ def uniformity_warnings(result: dict[str, Any]) -> list[str]:
         for name, level in result["levels"].items()
         if abs(level["drift"]) > STEADY
     ]
+
+
+def uniformity_lines(record: Record) -> list[str]:
+    result = record.results.get("uniformity", {"levels": {}})
+    return [
+        f"{name.capitalize()} differs from the centre by {max(level['luminance'], key=abs):+.1f} % at worst, "
+        f"over {len(level['luminance'])} positions."
+        for name, level in result["levels"].items()
+    ]
