@@ -17,7 +17,7 @@ warnings.filterwarnings("ignore", "This display's channels")  # the table shows 
 
 SEEDS = range(int(sys.argv[1]) if sys.argv[1:] else 10)
 CONTRASTS = np.geomspace(0.001, 0.01, 5)  # Weber
-BACKGROUNDS = np.arange(1, 21) / 20  # of white
+BACKGROUNDS = np.arange(5, 101) / 100  # of white
 TOLERANCE = 0.03  # log units
 
 

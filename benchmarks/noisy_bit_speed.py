@@ -25,9 +25,10 @@ def plain(Y, luminance, rng):
 
 
 def milliseconds(function, *arguments, **options):
-    start = time.perf_counter()
+    """Of this thread's processor time, which other programs lengthen less than they do the clock's."""
+    start = time.thread_time()
     function(*arguments, **options)
-    return 1000 * (time.perf_counter() - start)
+    return 1000 * (time.thread_time() - start)
 
 
 if __name__ == "__main__":
@@ -56,5 +57,5 @@ if __name__ == "__main__":
         ]
         formula, ours = np.median(times, axis=0)
         rows.append([image, option, f"{formula:.1f}", f"{ours:.1f}", f"{formula / ours:.1f}"])
-    print(f"Median of {ROUNDS} frames. The formula is always the default method's.\n")
+    print(f"Processor time, median of {ROUNDS} frames. The formula is always the default method's.\n")
     print_table(["Image", "Options", "Formula, ms", "Photopic, ms", "Times as fast"], rows)

@@ -7,8 +7,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from photopic.cli.finishing import finish
 from photopic.cli.rigs import attended
-from photopic.cli.summary import print_summary
 from photopic.cli.terminal import out
 from photopic.drivers.screen import ScreenError
 from photopic.gui.launch import has_display, module_command, unscaled_environment, why_no_window
@@ -50,11 +50,10 @@ def sit(path: Path, options: Options) -> None:
         raise RunStopped("Stopped before the first page, so nothing was saved.")
     record = open_record(path)
     if record.fit:
-        print_summary(path, record)
+        finish(path, record)
     if unfinished(record):
         kept = "The calibration is complete, but the room light is not. " if record.fit else ""
         raise RunStopped(f"Stopped. {kept}The answers so far are kept. Go on with: photopic resume {name}")
-    out.print(f"\nFor a gamma table: photopic export {name} --format ptb --out gamma.mat")
 
 
 def unfinished(record: Record) -> bool:

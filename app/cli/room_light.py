@@ -5,12 +5,12 @@ import threading
 from pathlib import Path
 
 from photopic.cli import by_eye
+from photopic.cli.finishing import finish
 from photopic.cli.rigs import attended, check_meter, real_rig
 from photopic.cli.terminal import out
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.by_eye.room_light import HIGHEST_PEDESTAL, LOWEST_PEDESTAL, METHODS
 from photopic.measure.by_eye.sitting import room_light_options
-from photopic.measure.by_eye.wording import room_light_lines
 from photopic.measure.plan import Settings, make_plan, merge
 from photopic.measure.procedures.contrast_room_light import meter_room_light
 from photopic.measure.record.model import Record
@@ -86,4 +86,4 @@ def with_a_meter(path: Path, pedestal: float, flags: Settings) -> None:
                 )
             )
             record.results["room_light"] = found
-    out.print("\n".join(room_light_lines(found, record.relative)))
+    finish(path, record)

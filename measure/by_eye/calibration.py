@@ -136,7 +136,7 @@ def calibrate(seed: int, screen: dict[str, Any], per_channel: bool, curve: bool)
     }
     room_light_next = yield Page(
         "result",
-        "The calibration is done",
+        "The result: Enter keeps it",
         "\n".join([*calibration_lines(results, brief=True), *calibration_warnings(results)])
         + "\n\nIf the room will be lit during experiments, two more minutes measure the reflections.",
         "Enter: finish     R: measure the room light",

@@ -20,7 +20,8 @@ MOTION_INTRODUCTION = Page(
     "motion introduction",
     "4. Drifting bars",
     "Coloured bars will flicker for two seconds, and seem to drift. Press the Left or Right arrow for the "
-    "way they go. It is meant to get hard, and guesses do no harm. Stay at the same distance.",
+    "way they go. It is meant to get hard, and guesses do no harm. Stay at the same distance. "
+    "If flicker can give you seizures or migraine, let someone else do this step.",
     "Enter: start",
 )
 
