@@ -116,6 +116,11 @@ class ContrastMethods:
             surround,
             monocular,
         )
+        if self._viewing.relative and stimulus.luminance > 1:
+            raise InputError(
+                f"This calibration is relative, so give the luminance as a share of white, such as 0.5, "
+                f"and not as {stimulus.luminance:g}."
+            )
         candelas = 1.0 if white is None else float(positive("luminance of white", white)) / self._fit.white
         return advice.advise(self._fit, self._bits, stimulus, candelas)
 

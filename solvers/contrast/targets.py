@@ -12,7 +12,7 @@ from photopic.solvers.errors import InputError, unknown_name
 TARGETS = ("linear", "power", "srgb", "gsdf", "ambient", "ambient-inverse")
 TARGET_HELP = (
     "The response behind the table: linear, power:GAMMA, srgb, gsdf (DICOM), "
-    "or ambient[:PEDESTAL] and ambient-inverse[:PEDESTAL], which make up for room light."
+    "or ambient[:PEDESTAL] and ambient-inverse[:PEDESTAL], which make up for room light in grey stimuli."
 )
 
 # DICOM PS3.14: log10 of luminance is a ratio of polynomials in the natural logarithm of the JND index.

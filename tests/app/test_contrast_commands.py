@@ -30,7 +30,7 @@ def test_an_experiment_loads_neither_qt_nor_scipy_nor_colour(record):
 @pytest.mark.parametrize("name", ["crt", "lcd", "dlp", "oled"])
 def test_noisy_bit_contrasts_are_true_after_a_standard_run(demo_record, name):
     calibration, contrasts = library.load(demo_record(name)), np.array([0.001, 0.003, 0.01])
-    for share in (0.2, 0.7):
+    for share in (0.2, 0.7, 1.0):
         background = share * calibration.luminance([1, 1, 1])
         errors = observer.noisy_bit_errors(calibration, load_display(name), background, contrasts)
         assert np.abs(errors).max() < 0.03
@@ -73,6 +73,7 @@ def test_a_calibration_by_eye_is_not_taken_for_candelas():
     save_new(Path("eye.h5"), record)
     words = ("advise", "eye.h5", "--luminance", 0.5, *GRATING)
     assert "relative" in refused(*words)
+    assert "share of white" in refused("advise", "eye.h5", "--luminance", 100, *GRATING, "--white", 200)
     found = json.loads(photopic(*words, "--white", 200, "--json"))
     assert found["threshold"] == pytest.approx(1 / library.csf(4, 100, 2))
     with pytest.raises(ValueError, match="needs cd/m²"):

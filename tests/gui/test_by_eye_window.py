@@ -94,7 +94,7 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
         assert "photopic resume eye.h5" in finished(process, status=3)
     assert shown(RECORD)["status"] == "interrupted"
 
-    with started("by-eye", "--out", RECORD, env=env) as process:
+    with started("resume", RECORD, env=env) as process:
         wait_until(lambda: shown(RECORD)["status"] == "running")
         hands.seen.clear()
         order, seconds = frames_in_turn(hands)
@@ -116,6 +116,7 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
         text = finished(process)
     assert all(said in text for said in ("BY EYE", "±", "B 40", "Reflected"))
     assert "cd/m²" not in text
+    assert "Reflected" in Path("eye-report.html").read_text(encoding="utf-8")
     ramp = open_record(RECORD).setup["machine"]["video_ramp"]
     assert (ramp["before"], ramp["state"]) == ("not identity", "identity")  # Xvfb's starts as zeros
 
@@ -166,15 +167,19 @@ def test_a_meter_verifies_a_calibration_by_eye_and_reads_the_room_light(open_des
     assert library.load(RECORD).luminance([1, 1, 1]) == pytest.approx(1)
 
 
-def test_ctrl_c_loses_nothing(open_desktop):
+def test_a_run_without_its_meter_offers_the_tasks_and_ctrl_c_loses_nothing(open_desktop):
     desktop = open_desktop(f"{WIDTH}x{HEIGHT}x24")
-    with at_a_terminal("by-eye", "--out", RECORD, env=desktop.env) as (process, _):
+    words = ("run", "--meter", "cs100a", "--port", Path("unplugged").absolute(), "--out", RECORD)
+    assert "`photopic by-eye`" in refused(*words)  # nobody is there to ask
+    with at_a_terminal(*words, env=desktop.env) as (process, type_in):
+        type_in("y\n")
         Hands(desktop, None).press("enter", "c")
         wait_until(lambda: len(open_record(RECORD).answers) == 3)
         process.send_signal(signal.SIGINT)
         assert "resume" in finished(process, status=3)
     assert [json.loads(answer.value) for answer in open_record(RECORD).answers[1:]] == [True, "crt"]
     assert [path.name for path in Path().iterdir()] == ["eye.h5"]
+    assert "other flags" in refused("by-eye", "--out", RECORD, "--curve")
 
 
 def test_with_no_display_it_says_so_and_leaves_no_file():
