@@ -81,11 +81,11 @@ def _uv(fit: Characterisation, drive: Floats) -> Floats:
     return np.asarray(XYZ[..., :2] * [4, 9] / np.where(total > 0, total, np.nan))
 
 
-def _spaced(share: Floats, hue: Floats) -> list[int]:
+def _spaced(share: Floats, hue: Floats, distance: Floats) -> list[int]:
     """Of the candidates within one grey step, the greyest that keep their distance from one another."""
     taken, chosen = [0.0, 1.0], []
     for place in np.argsort(hue, kind="stable").tolist():
-        if min(abs(share[place] - other) for other in taken) >= CLOSEST:
+        if min(abs(share[place] - other) for other in taken) >= distance[place]:
             taken.append(share[place])
             chosen.append(place)
     return chosen
@@ -100,10 +100,12 @@ def display_table(fit: Characterisation, top: int, hue_error: float) -> Luminanc
     position = np.interp(luminance, greys.luminance, np.arange(len(greys)))
     below = position.astype(int)
     hue = np.linalg.norm(_uv(fit, codes / top) - _uv(fit, greys.codes / top)[below], axis=-1)
+    # By eye the channels' weights are rough, and their error grows with the codes between the channels.
+    distance = CLOSEST * (np.ones(len(codes)) if fit.gamut else np.ptp(codes, axis=1))
     chosen = []
     for step in range(len(greys) - 1):
         within = np.flatnonzero((below == step) & (hue <= hue_error))
-        chosen += within[_spaced(position[within] - step, hue[within])].tolist()
+        chosen += within[_spaced(position[within] - step, hue[within], distance[within])].tolist()
     return _in_order(greys, codes[chosen], luminance[chosen])
 
 

@@ -63,6 +63,14 @@ def test_observers_with_noise_and_lapses_recover_the_display(name):
     assert max(contrasts) < 0.1
 
 
+@pytest.mark.parametrize("seed", [1, 6, 7])
+def test_low_contrasts_hold_on_a_crt_whose_guns_saturate_unequally(seed):
+    eye = Observer(display_named("crt"), seed, advice="k")
+    eye.answers["display"] = "c"
+    table = photopic.Calibration(calibrated(eye, seed).fit, 8).bit_stealing_table()
+    assert np.abs(simulated.contrast_errors(table, eye.display)).max() < 0.1
+
+
 def test_the_observer_sees_the_papers_direction_in_the_papers_frames():
     def drift(green):
         frames = stimuli.motion_frames(("red", 240), ("green", green), -1, 320)
