@@ -8,7 +8,7 @@ import pytest
 import photopic
 from photopic.drivers.clock import VirtualClock
 from photopic.drivers.virtual.rig import emulated_meter
-from photopic.drivers.virtual.screen import VirtualScreen
+from photopic.drivers.virtual.screen import Conditions, VirtualScreen
 from photopic.measure.by_eye import motion, stimuli
 from photopic.measure.by_eye.noise_patterns import two_tone_noise
 from photopic.measure.by_eye.sitting import Sitting, calibration_options, room_light_options
@@ -230,12 +230,13 @@ def test_thresholds_outside_the_remaps_range_are_explained(by_eye, share, said):
 
 @pytest.mark.parametrize("relative", [False, True])
 def test_a_meter_finds_the_light_of_a_lamp(relative):
-    screen, clock, lamp = VirtualScreen(POWER_LAW, 8), VirtualClock(0), np.zeros(3)
+    clock, lamp = VirtualClock(0), np.zeros(3)
+    screen = VirtualScreen(POWER_LAW, 8, clock, Conditions())
     meter = emulated_meter(lambda: screen.light() + lamp, clock, np.random.default_rng(0))
     meter.open()
     with RecordWriter(Path("run.h5"), new_record("virtual", 8, {})) as writer:
         writer.begin()
-        scheduler = Scheduler(Rig(screen, meter, clock), writer, 0, lambda _: None)
+        scheduler = Scheduler(Rig(screen, meter, clock), writer, 0.5)
         found = meter_room_light(scheduler, (255, 255, 255), relative, 0.2, lambda: lamp.fill(4.41))
     assert found["share"] == pytest.approx(4.41 / 147, rel=0.005)
     assert found["luminance"] == pytest.approx(4.41 / 147 if relative else 4.41, rel=0.005)
