@@ -97,8 +97,11 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
     with started("resume", RECORD, env=env) as process:
         wait_until(lambda: shown(RECORD)["status"] == "running")
         hands.seen.clear()
-        order, seconds = frames_in_turn(hands)
-        assert (np.diff(order) % 4 == 1).mean() > 0.7  # a busy machine may miss a frame
+        for _ in range(8):  # a busy machine may miss frames
+            order, seconds = frames_in_turn(hands)
+            if len(order) >= 9:
+                break
+        assert (np.diff(order) % 4 == 1).mean() > 0.7
         assert np.median(seconds) == pytest.approx(0.2, abs=0.06)
         hands.work_until("result")
         hands.press("r")
