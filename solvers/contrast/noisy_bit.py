@@ -17,7 +17,7 @@ from photopic.solvers.errors import unknown_name
 
 CHANNEL_NOISES = ("same", "independent", "green-inverted")
 NOISES = {"white": white_noise, "high-pass": high_pass_noise}
-CHUNK = 2**16  # pixels: the arrays in between then stay in the processor's cache
+CHUNK = 2**17  # pixels: the arrays in between then stay in the processor's cache
 CORNERS = np.array(list(product((0, 1), repeat=3)))
 SUBSTEPS = 32
 
