@@ -55,10 +55,9 @@ def grow(path, fitted, ready, watched):
 
 def watch(path, watched, results):
     from PyQt5.QtCore import QTimer
-    from PyQt5.QtWidgets import QApplication
-    from threadpoolctl import threadpool_limits
 
-    from photopic.gui.theme import apply_theme
+    import photopic.cli.main  # noqa: F401  (the command holds this in memory too)
+    from photopic.gui.application import start_application
     from photopic.gui.watch_window import WatchWindow
 
     redraws, after_checkpoint, processor, beats = [], [], [], []
@@ -81,9 +80,7 @@ def watch(path, watched, results):
             if not snapshot.live:
                 application.quit()
 
-    threadpool_limits(1)
-    application = QApplication(["photopic"])
-    apply_theme(application)
+    application = start_application()
     heart = QTimer(timeout=lambda: beats.append(time.perf_counter()))
     window = Timed(path)
     application.exec()

@@ -1,4 +1,4 @@
-"""Windows run in processes of their own.
+"""A run's windows have processes of their own.
 
 Qt aborts its process when there is no display, and a window that shares a process with a slow meter stops
 answering the desktop. This module does not load Qt.
@@ -8,11 +8,9 @@ import importlib.util
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from photopic.drivers.screen import ScreenError
-from photopic.solvers.errors import InputError
 
 # Each would make Qt scale what it paints.
 SCALING = (
@@ -25,7 +23,6 @@ SCALING = (
 UNSEEN_PLATFORMS = ("offscreen", "minimal")
 ANSWERED_BY_APP = "PHOTOPIC_ANSWERED_BY_APP"  # set for a command whose questions the desktop app passes on
 PRESS_ENTER = "Then press Enter."  # ends such a question
-REFUSAL = "Refused: "  # begins the line in which a window says why it will not open
 
 
 def has_display() -> bool:
@@ -71,21 +68,12 @@ def why_no_window(stderr: str) -> str:
     return f"The window closed unexpectedly. {last}"
 
 
-def run_window(module: str, *arguments: object) -> None:
-    """Wait until the window is closed, and put any failure into words."""
-    # A file, since a browser that the window has started would hold a pipe open.
-    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
-        environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
-        command = module_command(module, *arguments)
-        status = subprocess.call(
-            command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment
-        )
-        output.seek(0)
-        said = output.read()
-    if REFUSAL in said:
-        raise InputError(said.partition(REFUSAL)[2].splitlines()[0])
-    if status:
-        raise ScreenError(why_no_window(said))
+def check_qt_starts() -> None:
+    """Try it in another process, before this one opens a window."""
+    trial = [sys.executable, "-P", "-c", "from PyQt5.QtWidgets import QApplication; QApplication([''])"]
+    tried = subprocess.run(trial, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    if tried.returncode:
+        raise ScreenError(why_no_window(tried.stderr))
 
 
 def start_watcher(record: Path, screen: int) -> "subprocess.Popen[bytes]":

@@ -1,19 +1,17 @@
 """The window of `photopic watch`. It follows a record's journal, and knows nothing else of the run."""
 
-import signal
 import sys
 from pathlib import Path
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication
-from threadpoolctl import threadpool_limits
 
-from photopic.gui.launch import REFUSAL
+from photopic.gui.application import start_application
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import centre_on, measured_screen
 from photopic.gui.live.view import LiveView
 from photopic.gui.screens import spare_screen
-from photopic.gui.theme import apply_theme
+from photopic.solvers.errors import InputError
 
 
 class WatchWindow(LiveView):
@@ -38,21 +36,21 @@ class WatchWindow(LiveView):
             self.lower()
 
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threadpool_limits(1)
-    application = QApplication(["photopic"])
-    apply_theme(application)
-    window = WatchWindow(Path(sys.argv[1]), int(sys.argv[2]))
+def watch(path: Path, screen: int = 0) -> None:
+    """Until the window is closed. A record that cannot be read even once is bad input."""
+    application, refusals = start_application(), []
+    window = WatchWindow(path, screen)
 
     def refuse(words: str) -> None:
         if window.feed.latest is None:
-            print(REFUSAL + words, flush=True)
-            application.exit(1)
+            refusals.append(words)
+            application.quit()
 
     window.feed.failed.connect(refuse)
-    sys.exit(application.exec())
+    application.exec()
+    if refusals:
+        raise InputError(refusals[0])
 
 
 if __name__ == "__main__":
-    main()
+    watch(Path(sys.argv[1]), int(sys.argv[2]))

@@ -1,5 +1,6 @@
 """The app's window: four pages, in the order of the work."""
 
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent, QGuiApplication, QKeySequence
 from PyQt5.QtWidgets import QMainWindow, QShortcut, QStatusBar, QTabWidget
 
+from photopic.gui.application import start_application
+from photopic.gui.background import in_words
 from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.display_tests import DisplayTestsPage
@@ -108,3 +111,12 @@ class AppWindow(QMainWindow):
         self.run.leave()
         self.results.feed.follow(None)
         self.bench.close()
+
+
+def run_app(record: Path | None) -> None:
+    application = start_application()
+    window = AppWindow(record)
+    # Without this, PyQt aborts on any error that a slot lets through.
+    sys.excepthook = lambda _, error, __: window.messages.showMessage(in_words(error))
+    window.appear()
+    application.exec()

@@ -45,7 +45,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         if legend:
             self.key = self.addLegend(offset=legend, verticalSpacing=-6, labelTextColor=theme.TEXT)
         self._note = pg.LabelItem("", color=theme.FAINT, parent=self.getViewBox())
-        self._note.anchor((0.5, 0.5), (0.5, 0.5))
+        self._note.anchor((0.5, 0.5), (0.5, 0.35))
 
     def note(self, text: str) -> None:
         """What an empty plot says."""

@@ -9,7 +9,7 @@ from photopic.cli.flags import (
     AsJson,
     RecordPath,
 )
-from photopic.gui.launch import run_window
+from photopic.gui.launch import check_qt_starts
 from photopic.measure.record.store import is_record, open_record
 
 app = Typer()
@@ -29,9 +29,12 @@ def show(path: RecordPath, json: AsJson = False) -> None:
 @app.command()
 def watch(path: RecordPath) -> None:
     """Show live plots of a record."""
-    if not is_record(path):  # the window reads it, so a long record is not held twice
+    if not is_record(path):  # this says why; a record is left for the window to read
         open_record(path)
-    run_window("watch_window", path.absolute(), 0)
+    check_qt_starts()
+    from photopic.gui import watch_window
+
+    watch_window.watch(path)
 
 
 @app.command()
@@ -39,4 +42,7 @@ def gui(
     path: Annotated[Path | None, Argument(metavar="[RUN.h5]", help="A record whose results to show.")] = None,
 ) -> None:
     """Open the desktop app."""
-    run_window("desktop", *([path.absolute()] if path else []))
+    check_qt_starts()
+    from photopic.gui.desktop.window import run_app
+
+    run_app(path and path.absolute())

@@ -89,6 +89,7 @@ class ResultsPage(QWidget):
             self._bench.remember(results=str(path))
             for tab in self._tabs.values():
                 tab.opened(path, record)
+            self.tabs.setTabEnabled(self.tabs.indexOf(self.fits), record.origin != "by-eye")
         self.about.setText(f"{snapshot.state}  ·  {ORIGINS.get(record.origin)}  ·  {record.created[:10]}")
         self.plots.draw(snapshot)
         for tab in self._tabs.values():

@@ -176,8 +176,10 @@ def test_the_command_says_why_there_is_no_window():
 
 def test_the_app_leaves_the_screen_that_is_to_be_measured(open_desktop):
     screens = open_desktop("1366x768x24", "1366x768x24", window_manager=True)
-    with started("gui", env=screens.env):
+    with started("gui", env=screens.env) as app:
         wait_until(lambda: screens.xdotool("getactivewindow", "getwindowname").strip() == "Photopic")
         assert not screens.pixels(1)[100:200].any()
         screens.xdotool("key", "alt+a")
         wait_until(lambda: screens.pixels(1)[100:200].any() and tuple(screens.pixels(0)[5, 5]) == (110,) * 3)
+        app.terminate()
+        assert "Traceback" not in app.communicate(timeout=60)[0]
