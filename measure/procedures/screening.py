@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from photopic.measure.analysis import fitted_readings
+from photopic.measure.drift import NOTABLE_SHAPE, drift_of
 from photopic.measure.record.model import Record
 from photopic.measure.references import agree
 from photopic.measure.scheduler import Rewind, Scheduler
@@ -51,7 +52,9 @@ def _retake_blocks(scheduler: Scheduler, disturbed: set[int]) -> None:
     record, blocks = scheduler.record, _blocks(scheduler.record)
     places = record.places("ramp", "mixed")
     spoilt = [place for place in places if blocks[place] in disturbed]
-    if spoilt and sum(mark.reason == DISTURBED for mark in record.marks) < len(places):
+    if not spoilt or (drift_of(record, places[-1]) or {}).get("shape", 0) > NOTABLE_SHAPE:
+        return  # a curve that is still changing would do the same to the retakes
+    if sum(mark.reason == DISTURBED for mark in record.marks) < len(places):
         for place in spoilt:
             scheduler.set_aside(place, DISTURBED)
         scheduler.log("fault", f"Something disturbed a spell of readings, so {len(spoilt)} are retaken.")
@@ -61,7 +64,9 @@ def _retake_blocks(scheduler: Scheduler, disturbed: set[int]) -> None:
 def _retake_strays(scheduler: Scheduler, suspects: set[int]) -> None:
     record = scheduler.record
     settled, blocks = _settled(record), _blocks(record)
-    strays = sorted(place for place in suspects if record.readings[place].drive not in settled)
+    # A reference is the evidence of drift, so it stays however far it lies from the curve.
+    doubted = (place for place in suspects if record.readings[place].step != "reference")
+    strays = sorted(place for place in doubted if record.readings[place].drive not in settled)
     # A block that was itself a retake has shown that its strays are the display's own.
     again = {record.readings[mark.reading].drive for mark in record.marks if mark.reason == DISTURBED}
     new = [place for place in strays if record.readings[place].drive not in again]

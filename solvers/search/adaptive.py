@@ -14,6 +14,7 @@ DRAWS = 200
 # A gain in the paper's measure is worth a reading if it passes a floor plus a share of the error.
 NEW_CODE_GAIN = (0.005, 0.02)
 DOUBT_GAIN = (0.015, 0.04)
+LATE_GAIN = (0.1, 0.1)  # for a target that is still missed, as it is when the model is poor
 
 
 def _box(centre: Floats, radius: Floats, stride: int, top: int) -> Floats:
@@ -58,9 +59,12 @@ def _next_code(task: SearchTask, learner: Learner, rivals: Floats, best: Code) -
         and likeliest not in task.tried
     ):
         return likeliest
-    if len(task.path) < SURE_AFTER and _worth(np.mean(own - errors.min(axis=1)), own.mean(), DOUBT_GAIN):
-        return as_code(codes[np.maximum(own[:, None] - errors, 0).mean(axis=0).argmax()])
-    return None
+    gain = np.mean(own - errors.min(axis=1))
+    if len(task.path) < SURE_AFTER:
+        doubtful = _worth(gain, own.mean(), DOUBT_GAIN)
+    else:
+        doubtful = own.mean() > task.tolerance and _worth(gain, own.mean(), LATE_GAIN)
+    return as_code(codes[np.maximum(own[:, None] - errors, 0).mean(axis=0).argmax()]) if doubtful else None
 
 
 def adaptive(task: SearchTask) -> Code:

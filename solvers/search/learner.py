@@ -24,7 +24,7 @@ DRIFT = np.array([0.1, 0.1, 0.5])  # %, in x, y and Y
 DRIFT_SECONDS = 7200.0
 # Multiples of the expected model error and drift, and the share of that error which is a code's own.
 GUESSES = np.array(list(product((0.6, 1.5, 5.0, 25.0), (1.0, 10.0), (0.02, 0.3))))
-GUESSES = np.vstack([GUESSES, [(150.0, 1.0, 0.001), (900.0, 1.0, 0.001)]])  # the model is another display's
+GUESSES = np.vstack([GUESSES, [(150.0, 1.0, 0.0001), (900.0, 1.0, 0.0001)]])  # the model is another display's
 
 
 @dataclass(frozen=True)
