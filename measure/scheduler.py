@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from threading import Event as Flag
 from typing import TypeVar
 
@@ -47,6 +48,11 @@ class Rig:
     ramp_changed: Callable[[], bool] = lambda: False  # and if so, it has been put right
     news: Callable[[], list[tuple[str, str]]] = list  # of the machine: events' kinds and messages
     by_hand: bool = False  # a person gives each reading
+
+
+@lru_cache(maxsize=8192)  # so that a long record's repeats share one
+def _drive(code: Code, dither: float, top: int) -> Triple:
+    return as_triple([(level + dither) / top for level in code])
 
 
 class Scheduler:
@@ -98,11 +104,8 @@ class Scheduler:
 
     def measure(self, code: Code, step: str, target: int = -1, dither: float = 0.0) -> Reading:
         """A reading that has a luminance: from the record if it is there, or else a new one."""
-        earlier = self._taken.get((step, target, self._drive(code, dither)))
+        earlier = self._taken.get((step, target, _drive(code, dither, self.record.top)))
         return (earlier.pop() if earlier else self.fresh(code, step, target, dither)).usable
-
-    def _drive(self, code: Code, dither: float) -> Triple:
-        return as_triple([(level + dither) / self.record.top for level in code])
 
     def take(self, code: Code, step: str, target: int = -1, dither: float = 0.0) -> Reading:
         """A new reading, whatever the record holds."""
@@ -113,7 +116,7 @@ class Scheduler:
                 for place in self._withdrawable(step)[-1:]:
                     self.set_aside(place, "withdrawn")
                 raise Rewind from None
-            drive, now = self._drive(code, dither), self.clock.now()
+            drive, now = _drive(code, dither, self.record.top), self.clock.now()
             reading = Reading(
                 drive,
                 found.xyY,

@@ -30,6 +30,7 @@ FIRST_SIGNAL, FIRST_NOISE = 0.01**2, 0.002**2
 NEGLIGIBLE, LEAST_NOISE = 1e-5**2, 5e-5**2
 NOISE = "noise"
 ROUNDS = 20
+STRIP, MOST_ASKED = 64, 10_000  # colours at a time, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -53,27 +54,36 @@ def _terms(base: Base, drive: Floats, additive: bool) -> list[Term]:
     return channel_terms(base, drive) + ([] if additive else interaction_terms(base, drive))
 
 
-def _covariances(base: Base, colours: Colours, additive: bool) -> Iterator[tuple[Key, Floats]]:
-    """Each term's covariance between the colours' X, Y and Z."""
-    count, inputs = len(colours), inputs_of(base, colours.drive)
-
-    def spread(likeness: Floats, directions: Floats) -> Floats:
-        rows = directions.reshape(3 * count, -1)
-        covariance = rows @ rows.T.copy()
-        covariance.reshape(count, 3, -1)[...] *= np.repeat(likeness, 3, axis=1)[:, None]
-        return np.asarray(covariance)
-
+def _parts(base: Base, colours: Colours, additive: bool) -> Iterator[tuple[Key, Floats, Floats]]:
+    """For each term, the likeness of the colours and its directions."""
+    inputs = inputs_of(base, colours.drive)
     for term in _terms(base, colours.drive, additive):
         points = inputs[term.inputs]
-        yield (term.fault, term.length), spread(matern(points, points, term.length), term.directions)
+        yield (term.fault, term.length), matern(points, points, term.length), term.directions
     for kind, directions in enumerate(noises_of(base, colours.drive)):
-        yield (NOISE, kind), spread(np.diag(1 / colours.repeats), directions)
+        yield (NOISE, kind), np.diag(1 / colours.repeats), directions
 
 
-def _inverse(covariance: Floats) -> Floats:
-    """Only the lower triangle is read, and only that of the result is filled."""
-    root, _ = lapack.dpotrf(covariance + np.diag(1e-10 * np.diag(covariance)), lower=True)
-    return np.asarray(lapack.dpotri(root, lower=True, overwrite_c=True)[0])
+def _add_covariance(whole: Floats, likeness: Floats, directions: Floats) -> None:
+    """Between the colours' X, Y and Z, to the lower triangle. Strips spare a second matrix of this size."""
+    rows = directions.reshape(len(whole), -1)
+    for first in range(0, len(likeness), STRIP):
+        end = min(first + STRIP, len(likeness))
+        strip = rows[3 * first : 3 * end] @ rows[: 3 * end].T.copy()
+        strip.reshape(end - first, 3, -1)[...] *= np.repeat(likeness[first:end, :end], 3, axis=1)[:, None]
+        whole[3 * first : 3 * end, : 3 * end] += strip
+
+
+def _invert(covariance: Floats) -> Floats:
+    """In place. Only the lower triangle is read, and only that of the result is filled."""
+    covariance[np.diag_indices_from(covariance)] *= 1 + 1e-10
+    root, _ = lapack.dpotrf(covariance.T, lower=False, overwrite_a=True)
+    return np.asarray(lapack.dpotri(root, lower=False, overwrite_c=True)[0].T)
+
+
+def _times(lower: Floats, vector: Floats) -> Floats:
+    """The product with a symmetric matrix, from its lower triangle."""
+    return np.asarray(lower @ vector + vector @ lower - np.diag(lower) * vector)
 
 
 def learn_variances(base: Base, colours: Colours, additive: bool) -> dict[Key, float]:
@@ -83,7 +93,8 @@ def learn_variances(base: Base, colours: Colours, additive: bool) -> dict[Key, f
     residual = residual[seen]
     wanted, lower = np.tri(len(seen), dtype=bool) & seen & seen[:, None], np.tri(len(residual), dtype=bool)
     parts: dict[Key, Floats] = {}
-    for key, covariance in _covariances(base, colours, additive):
+    for key, likeness, directions in _parts(base, colours, additive):
+        _add_covariance(covariance := np.zeros(wanted.shape), likeness, directions)
         parts[key] = parts.get(key, 0) + covariance[wanted]
     keys = list(parts)
     stack = np.array([parts.pop(key) for key in keys])
@@ -92,8 +103,8 @@ def learn_variances(base: Base, colours: Colours, additive: bool) -> dict[Key, f
     twice, whole = (2 - np.eye(len(residual)))[lower], np.zeros(lower.shape)
     for _ in range(ROUNDS):
         whole[lower] = variances @ stack
-        inverse = _inverse(whole)
-        weights = inverse @ residual + residual @ inverse - np.diag(inverse) * residual
+        inverse = _invert(whole)
+        weights = _times(inverse, residual)
         used, allowed = stack @ (np.outer(weights, weights)[lower] * twice), stack @ (inverse[lower] * twice)
         variances *= np.clip(np.abs(used) / np.maximum(allowed, 1e-300), 0.1, 10)
         variances = np.maximum(variances, np.where(noise, LEAST_NOISE, NEGLIGIBLE / 2))
@@ -118,16 +129,16 @@ class Process:
         residual = colours.XYZ - base.predict(colours.drive)
         seen = np.isfinite(residual)
         whole = np.zeros((seen.size, seen.size))
-        for key, covariance in _covariances(base, colours, additive):
-            covariance *= variances[key]
-            whole += covariance
-        inverse = _inverse(whole[np.ix_(seen.ravel(), seen.ravel())])
-        inverse += np.tril(inverse, -1).T
-        self._weights = np.zeros(seen.shape)
-        self._weights[seen] = inverse @ residual[seen]
-        row = np.cumsum(seen).reshape(seen.shape) - 1
-        both = seen[:, :, None] & seen[:, None, :]
-        blocks = np.where(both, inverse[row[:, :, None], row[:, None, :]], np.eye(3))
+        for key, likeness, directions in _parts(base, colours, additive):
+            _add_covariance(whole, variances[key] * likeness, directions)
+        # What was not seen is cut loose from the rest, which spares a copy without it.
+        unseen = np.flatnonzero(~seen)
+        whole[unseen], whole[:, unseen] = 0, 0
+        whole[unseen, unseen] = 1
+        inverse = _invert(whole)
+        self._weights = _times(inverse, np.where(seen, residual, 0).ravel()).reshape(seen.shape)
+        row = np.arange(seen.size).reshape(-1, 3, 1)
+        blocks = inverse[np.maximum(row, row.mT), np.minimum(row, row.mT)]
         misses = np.linalg.solve(blocks, self._weights[:, :, None])[:, :, 0]
         self.left_out: Floats = colours.XYZ - misses  # what all the others predict for each colour
         self.surprise: Floats = np.sum(misses * self._weights, axis=1)  # its miss in deviations, squared
@@ -139,6 +150,10 @@ class Process:
 
     def correction(self, drive: Floats) -> Floats:
         """What the base model lacks at drive levels (n, 3)."""
+        if len(drive) > MOST_ASKED:
+            return np.vstack(
+                [self.correction(part) for part in np.array_split(drive, len(drive) // MOST_ASKED + 1)]
+            )
         known, asked = inputs_of(self.base, self.colours.drive), inputs_of(self.base, drive)
         pairs = list(
             zip(*(_terms(self.base, at, self._additive) for at in (self.colours.drive, drive)), strict=True)
