@@ -61,6 +61,15 @@ def drift_of(record: Record, last: int) -> dict[str, Any] | None:
     }
 
 
+def shape_keeps_changing(record: Record) -> bool:
+    """Whether mid-grey ends up elsewhere against white. A lamp that came and went moves it only for a time."""
+    references = record.places("reference")
+    white, grey = (_trend(record, references, name, references) for name in ("white", "mid-grey"))
+    if white is None or grey is None:
+        return False
+    return bool(100 * abs(grey[-1] / white[-1] - grey[0] / white[0]) > NOTABLE_SHAPE)
+
+
 def change_since_the_fit(record: Record) -> float | None:
     """The range of white, in percent, from the last fitted reading on."""
     references = record.places("reference")

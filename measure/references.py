@@ -33,7 +33,8 @@ class Baseline:
     def slack(self, name: str, now: float) -> float:
         step, rate, most = STEPS[name]
         floor = max(FAINT * self.levels["white"], 0.01 if now and self.levels[name] else METERS_LIMIT)
-        return max((step + min(rate * self.cold_minutes, most)) * self.levels[name], floor)
+        # Of the lower of the two, or a black that may double could also lose all its light unnoticed.
+        return max((step + min(rate * self.cold_minutes, most)) * min(self.levels[name], now), floor)
 
     def changed(self, now: Levels) -> list[str]:
         """Black comes first if it rose, since it names a light in the room best."""

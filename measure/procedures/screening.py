@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from photopic.measure.analysis import fitted_readings
-from photopic.measure.drift import NOTABLE_SHAPE, drift_of
+from photopic.measure.drift import shape_keeps_changing
 from photopic.measure.record.model import Record
 from photopic.measure.references import agree
 from photopic.measure.scheduler import Rewind, Scheduler
@@ -52,7 +52,7 @@ def _retake_blocks(scheduler: Scheduler, disturbed: set[int]) -> None:
     record, blocks = scheduler.record, _blocks(scheduler.record)
     places = record.places("ramp", "mixed")
     spoilt = [place for place in places if blocks[place] in disturbed]
-    if not spoilt or (drift_of(record, places[-1]) or {}).get("shape", 0) > NOTABLE_SHAPE:
+    if not spoilt or shape_keeps_changing(record):
         return  # a curve that is still changing would do the same to the retakes
     if sum(mark.reason == DISTURBED for mark in record.marks) < len(places):
         for place in spoilt:
