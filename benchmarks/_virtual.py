@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from photopic.cli.virtual_rig import virtual_rig
+from photopic.cli.rig.virtual_rig import virtual_rig
 from photopic.measure.job import run_job
 from photopic.measure.plan import make_plan, merge
 from photopic.measure.record.store import RecordWriter, new_record

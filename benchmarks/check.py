@@ -7,14 +7,14 @@ from unittest.mock import patch
 import numpy as np
 from _virtual import DISPLAYS, print_table, scratch, virtual_run
 
-from photopic.cli.revisiting import plan_again
-from photopic.cli.virtual_rig import virtual_rig
+from photopic.cli.rig.revisiting import plan_again
+from photopic.cli.rig.virtual_rig import virtual_rig
 from photopic.drivers.virtual.display import load_display
 from photopic.drivers.virtual.screen import Conditions, Disturbance
-from photopic.measure.baseline import Baseline
-from photopic.measure.comparison import compare
 from photopic.measure.procedures.check import Check
 from photopic.measure.record.visit import Visit
+from photopic.measure.results.baseline import Baseline
+from photopic.measure.results.comparison import compare
 from photopic.measure.scheduler import Scheduler
 
 RECORDS = {"standard": ("standard", 1), "quick": ("quick", 1), "standard, noise x5": ("standard", 5)}
@@ -46,7 +46,7 @@ CASES = {
 
 
 def check(path, seed, display, conditions):
-    with Visit(path) as visit, patch("photopic.cli.virtual_rig.find_display", lambda _: display):
+    with Visit(path) as visit, patch("photopic.cli.rig.virtual_rig.find_display", lambda _: display):
         plan = plan_again(visit.stored, {"seed": seed})
         baseline = Baseline(visit.stored, visit.stored.fit)
         with virtual_rig(plan, visit.stored, conditions=conditions) as opened:

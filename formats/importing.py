@@ -23,10 +23,10 @@ from photopic.formats.readers.typed.reader import read_tables
 from photopic.formats.readers.typed.unnamed import NoRamp
 from photopic.formats.tables.sheets import WORKBOOKS, read_sheets
 from photopic.formats.targets import LARGEST, parse_targets
-from photopic.measure.analysis import fit_record
 from photopic.measure.files import decode, read_bytes
 from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import new_record
+from photopic.measure.results.analysis import fit_record
 from photopic.solvers.characterise import FEWEST_FOR_CURVES
 from photopic.solvers.errors import InputError
 from photopic.solvers.search.result import Target

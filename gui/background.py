@@ -32,7 +32,6 @@ class Background(QObject):
         super().__init__(parent)
         self._thread = ThreadPoolExecutor(1)
         self._ended.connect(self._deliver)
-        self.pending = 0
 
     def run(
         self, work: Callable[[], T], then: Callable[[T], object], failed: Callable[[str], object]
@@ -45,10 +44,8 @@ class Background(QObject):
             with suppress(RuntimeError):  # the window has gone meanwhile
                 self._ended.emit(outcome)
 
-        self.pending += 1
         self._thread.submit(attempt)
 
     @pyqtSlot(object)
     def _deliver(self, outcome: Callable[[], object]) -> None:
-        self.pending -= 1
         outcome()

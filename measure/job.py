@@ -6,8 +6,6 @@ from datetime import datetime
 
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screen import ScreenError
-from photopic.measure.analysis import fit_record, verified_linearity, verifies
-from photopic.measure.drift import change_since_the_fit, drift_of
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.colour_search import search_targets
 from photopic.measure.procedures.contrast import verify_contrast
@@ -23,6 +21,8 @@ from photopic.measure.procedures.patches import shuffled_patches, verification_p
 from photopic.measure.procedures.screening import screen_colours, screen_ramps
 from photopic.measure.record.model import Event, Reading
 from photopic.measure.record.store import RecordWriter
+from photopic.measure.results.analysis import fit_record, verified_linearity, verifies
+from photopic.measure.results.drift import change_since_the_fit, drift_of
 from photopic.measure.scheduler import BLACK, Rig, RunStopped, Scheduler, StoppedByUser
 from photopic.measure.vigil import Vigil
 from photopic.solvers.errors import InputError

@@ -7,12 +7,10 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from photopic import data
 from photopic.measure.files import decode, encoding_is_guessed, read_bytes
-from photopic.measure.meter_settings import MeterSettings
-from photopic.measure.section import Section
 from photopic.solvers.errors import InputError, likely_names, unknown_name
 
 Level = Annotated[float, Field(ge=0, le=1)]
@@ -20,6 +18,20 @@ Settings = dict[str, Any]
 
 JUST_PASSED = timedelta(minutes=15)
 PATHS = (("out",), ("search", "targets"), ("meter", "ccmx"))  # in a plan file these are relative to the file
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class MeterSettings(Section):
+    name: str | None = None
+    port: str | None = None
+    unit: Literal["cd/m2", "fL"] = "cd/m2"
+    rtscts: bool = False
+    refresh: float | None = Field(default=None, ge=20, le=1000)
+    display_type: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_]{1,2}$")
+    ccmx: str | None = None
 
 
 class ScreenSettings(Section):
@@ -128,12 +140,12 @@ def merge(under: Settings, over: Settings) -> Settings:
     return merged
 
 
-def _known_keys(model: type[BaseModel] = Plan, prefix: str = "") -> list[str]:
+def known_keys(model: type[BaseModel] = Plan, prefix: str = "") -> list[str]:
     keys = []
     for name, field in model.model_fields.items():
         keys.append(prefix + name)
         if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
-            keys += _known_keys(field.annotation, f"{name}.")
+            keys += known_keys(field.annotation, f"{name}.")
     return keys
 
 
@@ -145,7 +157,7 @@ def _likely_keys(place: list[str], known: list[str]) -> list[str]:
 
 
 def _explain(error: ValidationError) -> str:
-    known = _known_keys()
+    known = known_keys()
     wrong: dict[str, list[str]] = {}
     unknown = []
     for fault in error.errors():

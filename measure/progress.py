@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from photopic.drivers.catalogue import DRIVERS
-from photopic.measure.analysis import verifies
-from photopic.measure.drift import reference_patches
 from photopic.measure.plan import Plan
 from photopic.measure.procedures.contrast import planned_contrast_readings
 from photopic.measure.procedures.opening import SETTLING_READINGS
 from photopic.measure.procedures.patches import opening_patches, ramp_patches
 from photopic.measure.record.model import Record
 from photopic.measure.references import REFERENCE_READINGS
+from photopic.measure.results.analysis import verifies
+from photopic.measure.results.drift import reference_patches
 from photopic.solvers.samples import AXES
 from photopic.solvers.search.methods import find_method
 

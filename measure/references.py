@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from photopic.measure.drift import reference_patches
 from photopic.measure.record.model import Reading, Record
+from photopic.measure.results.drift import reference_patches
 
 REFERENCE_READINGS, REFERENCE_SECONDS = 48, 600.0  # the most between two sets
 FAINT = 0.0003  # of white: no smaller change matters

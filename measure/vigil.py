@@ -6,7 +6,6 @@ not means that the room, the screen or the meter has changed, and the block is t
 
 import numpy as np
 
-from photopic.measure.drift import reference_patches
 from photopic.measure.record.model import Reading
 from photopic.measure.references import (
     FAINT,
@@ -18,6 +17,7 @@ from photopic.measure.references import (
     last_vouched,
     unlike_the_opening,
 )
+from photopic.measure.results.drift import reference_patches
 from photopic.measure.scheduler import REPLAYED, Rewind, RunStopped, Scheduler
 from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.colorimetry import XYZ_to_xyY

@@ -1,7 +1,9 @@
-"""The error for bad input. It lives in the lowest layer so that every layer can raise it."""
+"""The error for bad input, and the exit statuses. They live in the lowest layer, within reach of all."""
 
 import difflib
 from collections.abc import Iterable
+
+CHECK_FAILED, BAD_INPUT, STOPPED_EARLY = 1, 2, 3  # exit statuses
 
 
 class InputError(ValueError):

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic._api.contrast import ContrastMethods
-from photopic.measure.analysis import current_fit
 from photopic.measure.record.store import open_record
-from photopic.measure.viewing import viewing
+from photopic.measure.results.analysis import current_fit
+from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.errors import InputError, unknown_name
 

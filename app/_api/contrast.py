@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from photopic.measure.viewing import with_room_light
+from photopic.measure.results.viewing import with_room_light
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast import advice

@@ -9,9 +9,7 @@ from photopic.cli.terminal import errors
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screen import ScreenError
 from photopic.measure.scheduler import RunStopped
-from photopic.solvers.errors import InputError
-
-BAD_INPUT, STOPPED_EARLY = 2, 3
+from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY, InputError
 
 
 def main() -> None:

@@ -1,25 +1,23 @@
 """A record's state and results, for people and as JSON."""
 
-import json
-import math
 import shlex
 from collections import Counter
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from rich.table import Table
 
+from photopic.cli.figures import print_json
 from photopic.cli.terminal import out, print_warnings
 from photopic.formats.writers.export import ORIGINS
-from photopic.measure.analysis import current_fit, record_warnings
-from photopic.measure.drift import drift_lines
 from photopic.measure.plan import check_plan
 from photopic.measure.procedures.uniformity import uniformity_lines
 from photopic.measure.progress import ProgressCounter, state_of
 from photopic.measure.record.model import Record
-from photopic.measure.vision_summary import vision_sections
+from photopic.measure.results.analysis import current_fit, record_warnings
+from photopic.measure.results.drift import drift_lines
+from photopic.measure.results.vision_summary import vision_sections
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 
@@ -35,16 +33,7 @@ def _warnings(record: Record, fit: Characterisation | None) -> list[str]:
     return record_warnings(record, fit) + ([grey] if grey else [])
 
 
-def _without_nan(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
-    if isinstance(value, dict):
-        return {key: _without_nan(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_without_nan(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def as_json(record: Record) -> str:
+def print_summary_as_json(record: Record) -> None:
     fit = _fit_so_far(record)
     summary = {
         "status": record.status,
@@ -66,7 +55,7 @@ def as_json(record: Record) -> str:
         **record.results,
         "warnings": _warnings(record, fit),
     }
-    return json.dumps(_without_nan(summary), indent=2)
+    print_json(summary)
 
 
 def _print_fit(fit: Characterisation, relative: bool) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section, counted
 from photopic.measure.record.model import Record
-from photopic.measure.vision_summary import log_error, vision_sections
+from photopic.measure.results.vision_summary import log_error, vision_sections
 from photopic.solvers.characterisation import Characterisation
 
 LONGEST_LIST = 12  # values of a setting

@@ -9,8 +9,8 @@ import numpy as np
 from photopic.drivers.meter import Quality
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section, counted
-from photopic.measure.drift import drift_lines, reference_patches
 from photopic.measure.record.model import Event, Reading, Record
+from photopic.measure.results.drift import drift_lines, reference_patches
 
 LONGEST_GAP = 15.0  # minutes. A run's references are closer, so a longer gap is a break in it.
 MOST_EVENTS = 40

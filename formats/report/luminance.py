@@ -4,8 +4,8 @@ import numpy as np
 
 from photopic.formats.report.plots import Points, curves_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
-from photopic.measure.analysis import fitted_readings, verified_readings
 from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import fitted_readings, verified_readings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.linearity import table_position
 from photopic.solvers.samples import AXES

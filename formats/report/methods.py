@@ -7,8 +7,8 @@ from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.report.section import counted, listed
 from photopic.formats.report.verdict import channel_linearity
 from photopic.formats.writers.export import display_name, meter_name
-from photopic.measure.analysis import fitted_readings
 from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamut.quality import FEWEST_MIXED
 

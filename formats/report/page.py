@@ -14,10 +14,10 @@ from photopic.formats.report.methods import methods_paragraph
 from photopic.formats.report.section import Section
 from photopic.formats.report.verdict import verdict
 from photopic.formats.writers.export import ORIGINS, display_name, meter_name
-from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.files import write_atomically
 from photopic.measure.procedures.uniformity import uniformity_lines
 from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import current_fit, record_warnings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 

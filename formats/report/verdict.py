@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from photopic.formats.report.section import counted
-from photopic.measure.analysis import POOR_LINEARITY
 from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import POOR_LINEARITY
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamut.quality import FEWEST_MIXED, POOR, ROUGHLY_ADDITIVE
 

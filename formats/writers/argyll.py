@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from photopic.formats.writers.export import Export, Written, number_rows, one_line, text_bytes
-from photopic.measure.analysis import fitted_readings
+from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.errors import InputError
 from photopic.solvers.samples import Samples
 

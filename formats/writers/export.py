@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from photopic.measure.record.model import Record
-from photopic.measure.viewing import viewing
+from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.targets import target_table

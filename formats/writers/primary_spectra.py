@@ -4,7 +4,7 @@ import numpy as np
 
 from photopic.formats.observer import matching_functions
 from photopic.formats.writers.export import Export
-from photopic.measure.analysis import fitted_readings
+from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.arrays import Floats
 
 AGREEMENT = 0.02  # of a primary's largest tristimulus value

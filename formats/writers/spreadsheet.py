@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 from photopic.formats.writers.export import Export, Written
-from photopic.measure.analysis import fitted_readings
 from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.errors import InputError
 
 Rows = Iterable[Sequence[object]]

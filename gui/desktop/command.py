@@ -12,9 +12,9 @@ from typing import Any
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
 from photopic.gui.launch import ANSWERED_BY_APP, PRESS_ENTER
+from photopic.solvers.errors import BAD_INPUT, CHECK_FAILED, STOPPED_EARLY
 
 POLL_MILLISECONDS = 100
-CHECK_FAILED, BAD_INPUT, STOPPED_EARLY = 1, 2, 3
 
 
 def _detached() -> dict[str, Any]:

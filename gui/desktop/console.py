@@ -9,9 +9,9 @@ from PyQt5.QtWidgets import QWidget
 from photopic.drivers.screen import ScreenError
 from photopic.gui import theme
 from photopic.gui.background import in_words
-from photopic.gui.desktop.command import BAD_INPUT, Command
+from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.widgets import button, column, row, text_box
-from photopic.solvers.errors import InputError
+from photopic.solvers.errors import BAD_INPUT, InputError
 
 
 class _Warnings(QSyntaxHighlighter):

@@ -10,12 +10,12 @@ import numpy as np
 
 from photopic.gui.live import series
 from photopic.gui.live.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
-from photopic.measure.analysis import FITTED_STEPS, fitted_readings
 from photopic.measure.plan import Plan, check_plan
 from photopic.measure.procedures.colour_search import wanted_colours
 from photopic.measure.progress import Progress, ProgressCounter, state_of
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordReader
+from photopic.measure.results.analysis import FITTED_STEPS, fitted_readings
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from photopic.measure.drift import reference_patches
 from photopic.measure.record.model import Record
+from photopic.measure.results.drift import reference_patches
 from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.colorimetry import XYZ_to_xyY, colour_science, percent_error
 from photopic.solvers.gamma.curve import Curve, Ramp

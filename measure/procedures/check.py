@@ -9,11 +9,12 @@ from itertools import combinations
 import numpy as np
 
 from photopic.drivers.meter import Quality
-from photopic.measure.analysis import fitted_readings
-from photopic.measure.baseline import Baseline, Tolerances
+from photopic.measure.procedures.opening import sees_patches
 from photopic.measure.procedures.patches import along
 from photopic.measure.record.model import Reading, as_samples
 from photopic.measure.references import FAINT
+from photopic.measure.results.analysis import fitted_readings
+from photopic.measure.results.baseline import Baseline, Tolerances
 from photopic.measure.scheduler import BLACK, Measure, RunStopped
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.colorimetry import XYZ_to_uv
@@ -110,7 +111,7 @@ class Check:
                 self._now[code].append(measure(code))
 
         read([self._white, BLACK])
-        while self._Y(self._white) < 1.5 * self._Y(BLACK) + 0.05:
+        while not sees_patches(self._Y(self._white), self._Y(BLACK)):
             if len(self._now[BLACK]) == TRIES:
                 raise RunStopped(
                     f"The meter does not see the patches: white reads {self._Y(self._white):.4g} cd/m² and "

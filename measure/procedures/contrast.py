@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from photopic.measure.analysis import current_fit
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import current_fit
 from photopic.measure.scheduler import RunStopped, Scheduler
 from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.characterisation import Characterisation

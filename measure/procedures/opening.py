@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from photopic.measure.drift import reference_patches
 from photopic.measure.procedures.patches import opening_patches
+from photopic.measure.results.drift import reference_patches
 from photopic.measure.scheduler import Measure, RunStopped, Scheduler
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.samples import CHANNELS
@@ -25,13 +25,18 @@ class SeesOtherLight(NotSeen):
     """The meter reads something, but not the patch that is shown."""
 
 
+def sees_patches(white: float, black: float) -> bool:
+    """Whether white reads clearly brighter than black, in cd/m²."""
+    return not white < 1.5 * black + 0.05
+
+
 def check_sight(measure: Measure, top: int) -> None:
     """Stop now rather than in the morning if the meter is capped, off the patch or on another screen."""
     white, black, *primaries = (measure(code).xyY[2] for code in opening_patches(top))
     advice = (
         "Check that the meter is uncapped and aimed at the middle of the measured screen, and the room dark."
     )
-    if white < 1.5 * black + 0.05:
+    if not sees_patches(white, black):
         raise NotSeen(
             f"The meter does not see the patches: white reads {white:.4g} cd/m² and black {black:.4g}. "
             + advice

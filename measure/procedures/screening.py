@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from photopic.measure.analysis import fitted_readings
-from photopic.measure.drift import shape_keeps_changing
 from photopic.measure.record.model import Record
 from photopic.measure.references import agree
+from photopic.measure.results.analysis import fitted_readings
+from photopic.measure.results.drift import shape_keeps_changing
 from photopic.measure.scheduler import Rewind, Scheduler
 from photopic.solvers.arrays import Ints, Triple
 from photopic.solvers.characterise import black_luminance

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from photopic.measure.drift import reference_patches
 from photopic.measure.record.model import Reading, Record
+from photopic.measure.results.drift import reference_patches
 from photopic.measure.scheduler import Rewind, Scheduler
 from photopic.solvers.colorimetry import XYZ_to_uv, xyY_to_XYZ
 from photopic.solvers.errors import InputError

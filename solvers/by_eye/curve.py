@@ -87,10 +87,8 @@ def curve_from_matches(matches: Sequence[Match], codes: CodeRange) -> MatchedCur
     equations = _Equations(matches, codes)
     settings = list(product(NOISES[::-1], ROUGHNESSES))
     fits: list[tuple[Floats, Floats, float]] = []
-    for (
-        noise,
-        roughness,
-    ) in settings:  # each starts from a more forgiving one, which a slip cannot have trapped
+    # Each starts from a more forgiving one, which a slip cannot have trapped.
+    for noise, roughness in settings:
         start = fits[-len(ROUGHNESSES)][0] if len(fits) >= len(ROUGHNESSES) else np.zeros(KNOTS + 1)
         fits.append(_solve(equations, roughness, noise, start))
     found, covariances, evidence = (np.array(column) for column in zip(*fits, strict=True))

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from photopic.cli import running, virtual_rig
+from photopic.cli.rig import opening, virtual_rig
+from photopic.cli.rig.revisiting import plan_again
 from photopic.drivers.virtual.display import load_display
 from photopic.drivers.virtual.screen import Conditions, Disturbance
 from photopic.measure.record.store import RecordWriter, open_record, save_new
@@ -28,7 +29,7 @@ def change(monkeypatch):
 
     def to(*disturbances, display=None, **conditions):
         met = Conditions(disturbances=[Disturbance(*one) for one in disturbances], **conditions)
-        monkeypatch.setattr(running, "virtual_rig", partial(virtual_rig.virtual_rig, conditions=met))
+        monkeypatch.setattr(opening, "virtual_rig", partial(virtual_rig.virtual_rig, conditions=met))
         if display:
             monkeypatch.setattr(virtual_rig, "find_display", lambda _: display)
 
@@ -216,3 +217,11 @@ def test_compare_knows_one_display_from_another_whatever_the_origin(demo_record)
     assert not eye["luminance"]
     assert "not a real measurement" in photopic("compare", *records)
     assert "cannot be read" in refused("compare", "demo.h5", "absent.h5")
+
+
+def test_another_meter_inherits_nothing_from_the_one_in_the_record(demo_record):
+    record = open_record(demo_record())
+    record.plan["meter"] = {"name": "ls100", "port": "COM7", "unit": "fL"}
+    assert plan_again(record, {}).meter.unit == "fL"
+    other = plan_again(record, {"meter": {"name": "cs100a"}}).meter
+    assert (other.name, other.port, other.unit) == ("cs100a", None, "cd/m2")

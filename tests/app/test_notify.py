@@ -9,8 +9,8 @@ from threading import Thread
 
 import pytest
 
-from photopic.cli import notify
-from photopic.cli.notify import Notifier
+from photopic.cli.runs import notify
+from photopic.cli.runs.notify import Notifier
 from photopic.solvers.errors import InputError
 
 SECRET = "s3cr3t-token"

@@ -7,7 +7,7 @@ import colour
 import numpy as np
 import pytest
 
-from photopic.cli import running
+from photopic.cli.runs import running
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.record.store import RecordWriter, open_record
 from photopic.solvers.search.result import Target

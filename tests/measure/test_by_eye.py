@@ -14,8 +14,8 @@ from photopic.measure.by_eye.noise_patterns import two_tone_noise
 from photopic.measure.by_eye.sitting import Sitting, calibration_options, room_light_options
 from photopic.measure.procedures.contrast_room_light import meter_room_light
 from photopic.measure.record.store import RecordWriter, new_record, open_record
+from photopic.measure.results.vision_summary import vision_warnings
 from photopic.measure.scheduler import Rig, Scheduler
-from photopic.measure.vision_summary import vision_warnings
 from photopic.solvers.errors import InputError
 from support import observer as simulated
 from support.observer import POWER_LAW, Notebook, Observer, calibrated, display_named

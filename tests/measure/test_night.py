@@ -10,8 +10,8 @@ import pytest
 import photopic as api
 from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.screen import Conditions, Disturbance
-from photopic.measure.analysis import record_warnings
 from photopic.measure.record.store import open_record
+from photopic.measure.results.analysis import record_warnings
 from photopic.measure.scheduler import RunStopped
 from photopic.solvers.colorimetry import XYZ_to_xyY, percent_error
 from photopic.solvers.search.result import Target

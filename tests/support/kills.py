@@ -21,7 +21,7 @@ DISPLAY, TARGETS = "crt", 6
 PLAN = f"""preset = "quick"\nout = "run.h5"\nseed = {{}}
 [search]\ntargets = "targets.csv"\n[virtual]\ndisplay = "{DISPLAY}"\n"""
 # Forking saves each victim the seconds that its imports take.
-PRELOADED = ["pytest", "photopic.cli.main", "photopic.cli.running", "photopic.solvers.characterise"]
+PRELOADED = ["pytest", "photopic.cli.main", "photopic.cli.runs.running", "photopic.solvers.characterise"]
 
 
 def _victim(words, witness):

@@ -26,7 +26,7 @@ def by_eye(
     ] = False,
 ) -> None:
     """Calibrate a display with no meter, in relative luminance, in about ten minutes."""
-    from photopic.cli.by_eye import calibrate
+    from photopic.cli.vision.by_eye import calibrate
 
     calibrate(path, screen, per_channel, curve)
 
@@ -45,7 +45,7 @@ def room_light(
     screen: Screen = None,
 ) -> None:
     """Measure the room light that the screen reflects, with a meter if one is named, and else by eye."""
-    from photopic.cli.room_light import with_a_meter, with_the_eye
+    from photopic.cli.vision.room_light import with_a_meter, with_the_eye
 
     if not (meter or port):
         with_the_eye(path, method or "tableau", pedestal, screen)

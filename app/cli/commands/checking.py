@@ -17,10 +17,9 @@ from photopic.cli.flags import (
     notify_settings,
     number_or_word,
 )
+from photopic.solvers.errors import CHECK_FAILED
 
 app = Typer()
-
-CHECK_FAILED = 1
 
 
 @app.command()
@@ -47,7 +46,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Take about 20 readings, and say whether the display is still as the record has it."""
-    from photopic.cli import checking
+    from photopic.cli.records import checking
 
     flags = {
         "warmup": number_or_word(warmup),
@@ -73,7 +72,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Show what changed between records."""
-    from photopic.cli.comparing import print_comparisons, print_comparisons_as_json
+    from photopic.cli.records.comparing import print_comparisons, print_comparisons_as_json
     from photopic.measure.record.store import open_record
 
     first, *later = [(path, open_record(path)) for path in (old, *new)]

@@ -17,10 +17,9 @@ from photopic.cli.flags import (
     Warmup,
     number_or_word,
 )
+from photopic.solvers.errors import CHECK_FAILED
 
 app = Typer()
-
-CHECK_FAILED = 1
 
 
 @app.command()
@@ -47,12 +46,12 @@ def advise(
 ) -> None:
     """Say whether the display's steps are fine enough to measure a grating's threshold."""
     from photopic._api.contrast import ContrastMethods
-    from photopic.cli.advising import print_advice, recorded_pitch
     from photopic.cli.terminal import out, print_warnings
+    from photopic.cli.vision.advising import print_advice, recorded_pitch
     from photopic.formats.writers.export import ORIGINS
-    from photopic.measure.analysis import current_fit, record_warnings
     from photopic.measure.record.store import open_record
-    from photopic.measure.viewing import viewing
+    from photopic.measure.results.analysis import current_fit, record_warnings
+    from photopic.measure.results.viewing import viewing
     from photopic.solvers.contrast.advice import pixels_per_degree
     from photopic.solvers.contrast.checks import positive
 
@@ -92,7 +91,7 @@ def verify(
     no_watch: NoWatch = False,
 ) -> None:
     """Measure intended against real contrast with a meter, also for a calibration by eye."""
-    from photopic.cli import verifying
+    from photopic.cli.vision import verifying
 
     flags = {
         "warmup": number_or_word(warmup),

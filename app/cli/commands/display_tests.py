@@ -20,7 +20,7 @@ def pattern(
     yes: Annotated[bool, Option("--yes", help="Skip the warning, except before flicker.")] = False,
 ) -> None:
     """Show a full-screen test pattern, to be judged by eye."""
-    from photopic.cli.patterns import show_pattern
+    from photopic.cli.records.patterns import show_pattern
 
     show_pattern(kind, path, screen, yes=yes)
 
@@ -35,7 +35,7 @@ def uniformity(
     as_json: AsJson = False,
 ) -> None:
     """Measure white and mid-grey over a grid of positions, aiming the meter at each in turn."""
-    from photopic.cli.uniformity import measure_uniformity
+    from photopic.cli.records.uniformity import measure_uniformity
 
     flags = {"meter": {"name": meter, "port": port}, "screen": {"number": screen}}
     measure_uniformity(path, grid, flags, as_json=as_json)

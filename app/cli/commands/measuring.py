@@ -42,7 +42,7 @@ def demo(
     seed: Seed = None,
 ) -> None:
     """Do the whole job on a virtual display, with an emulated meter."""
-    from photopic.cli.demo import run_demo
+    from photopic.cli.runs.demo import run_demo
 
     flags = {
         "preset": preset,
@@ -81,7 +81,7 @@ def run(
     dry_run: DryRun = False,
 ) -> None:
     """Measure a display, fit its gamma tables and find the codes of its targets."""
-    from photopic.cli import preflight, running
+    from photopic.cli.runs import preflight, running
     from photopic.measure.plan import make_plan
 
     flags = {
@@ -115,7 +115,7 @@ def resume(
     no_watch: NoWatch = False,
 ) -> None:
     """Go on with a run that stopped early."""
-    from photopic.cli import running
+    from photopic.cli.runs import running
 
     flags = {"meter": {"port": port}, "notify": notify_settings(notify)}
     running.resume(path, flags, watch=not no_watch, accept_change=accept_change)
@@ -134,7 +134,7 @@ def search(
     no_watch: NoWatch = False,
 ) -> None:
     """Find the codes of more colours, starting from an existing record."""
-    from photopic.cli import running
+    from photopic.cli.runs import running
     from photopic.formats.targets import read_targets
 
     flags = {

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from photopic.cli.flags import MeterName, Port, ScreenNumber
+from photopic.solvers.errors import CHECK_FAILED
 
 app = Typer()
 
@@ -36,7 +37,7 @@ def doctor(
 
     plan = make_plan(plan_file, {"meter": {"name": meter, "port": port}, "screen": {"number": screen}})
     if not run_doctor(plan, transcript):
-        raise Exit(1)
+        raise Exit(CHECK_FAILED)
 
 
 @app.command()

@@ -18,7 +18,7 @@ def exclude(
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why, for the record.")] = None,
 ) -> None:
     """Set readings aside, and fit again. They stay in the record."""
-    from photopic.cli import excluding
+    from photopic.cli.records import excluding
 
     excluding.exclude(path, numbers, reason, undo=undo)
 
@@ -40,7 +40,7 @@ def convert(
     as_json: AsJson = False,
 ) -> None:
     """Convert between xyY and codes, through the record's model."""
-    from photopic.cli import converting
+    from photopic.cli.records import converting
 
     if not measure and (meter, port, screen) != (None, None, None):
         raise InputError("--meter, --port and --screen are for measuring. Add --measure, or leave them out.")

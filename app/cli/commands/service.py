@@ -44,6 +44,6 @@ def queue(
     dry_run: DryRun = False,
 ) -> None:
     """Run several plans in turn. One that fails does not stop the rest."""
-    from photopic.cli.queueing import run_queue
+    from photopic.cli.runs.queueing import run_queue
 
     raise Exit(run_queue(plans, meter, port, watch=not no_watch, dry_run=dry_run))

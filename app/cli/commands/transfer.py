@@ -10,8 +10,8 @@ from photopic.cli.flags import (
     RecordPath,
 )
 from photopic.cli.terminal import out, print_warnings
-from photopic.measure.analysis import current_fit, record_warnings
 from photopic.measure.record.store import check_new, open_record, save_new
+from photopic.measure.results.analysis import current_fit, record_warnings
 from photopic.solvers.contrast.targets import TARGET_HELP
 from photopic.solvers.errors import InputError
 

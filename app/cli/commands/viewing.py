@@ -18,10 +18,10 @@ app = Typer()
 @app.command()
 def show(path: RecordPath, json: AsJson = False) -> None:
     """Print a record's state and results, also of a live or interrupted run."""
-    from photopic.cli.summary import as_json, print_summary
+    from photopic.cli.summary import print_summary, print_summary_as_json
 
     if json:
-        print(as_json(open_record(path)))
+        print_summary_as_json(open_record(path))
     else:
         print_summary(path, open_record(path))
 

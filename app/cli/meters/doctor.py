@@ -12,8 +12,8 @@ from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
-from photopic.cli.attendant import Attendant
-from photopic.cli.rigs import check_meter, meter_driver, real_meter, unit_to_check
+from photopic.cli.rig.attendant import Attendant
+from photopic.cli.rig.rigs import check_meter, meter_driver, real_meter, unit_to_check
 from photopic.cli.terminal import out
 from photopic.drivers.clock import Clock, SystemClock
 from photopic.drivers.meter import GarbledReply, Measurement, Meter, MeterError, NoReply, Quality
@@ -22,6 +22,7 @@ from photopic.drivers.transport import traffic
 from photopic.formats.exporting import check_replaceable
 from photopic.gui.patch_screen import PatchScreen
 from photopic.measure.plan import Plan
+from photopic.measure.procedures.opening import sees_patches
 
 OK, NOTE, WARNING, PROBLEM = "ok", "note", "warning", "PROBLEM"
 STYLES = {OK: "green", NOTE: "cyan", WARNING: "yellow", PROBLEM: "red"}
@@ -156,7 +157,7 @@ class Doctor:
             screen.show((level, level, level))
             self._clock.sleep(self._plan.screen.usual_settle)
             seen.append(self._read(meter, name))
-        if seen[0] < 1.5 * seen[1] + 0.05:
+        if not sees_patches(*seen):
             self._say(
                 WARNING, "The meter does not see the patches. Uncap it, and aim it at this screen's middle."
             )

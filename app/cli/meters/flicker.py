@@ -4,8 +4,8 @@ import math
 from contextlib import closing
 from pathlib import Path
 
-from photopic.cli.attendant import Attendant
-from photopic.cli.rigs import real_meter
+from photopic.cli.rig.attendant import Attendant
+from photopic.cli.rig.rigs import real_meter
 from photopic.cli.terminal import out, print_warnings
 from photopic.drivers.clock import SystemClock
 from photopic.drivers.flicker import BurstMeter, Trace, dominant_frequency, modulation

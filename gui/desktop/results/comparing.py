@@ -11,9 +11,9 @@ from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.results.plots import ResultPlots
 from photopic.gui.desktop.results.tab import Tab
 from photopic.gui.desktop.widgets import button, column, row
-from photopic.measure.analysis import current_fit
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
+from photopic.measure.results.analysis import current_fit
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from photopic.cli.attendant import Attendant
+from photopic.cli.rig.attendant import Attendant
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 

@@ -1,0 +1,1 @@
+"""Opening a meter and a screen, real or virtual."""

@@ -1,0 +1,1 @@
+"""Contrast, room light and the tasks by eye."""
