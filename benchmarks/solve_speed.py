@@ -14,6 +14,8 @@ from photopic.solvers.characterise import characterise
 from photopic.solvers.colorimetry import colour_science, delta_E00
 from photopic.solvers.samples import Samples
 
+ROUNDS = 9
+
 
 def seconds(function, repeats):
     """The median, and the last result."""
@@ -46,7 +48,7 @@ def peer(calibration, image):
     lut = colour_science().LUT3D(size=33)
     lut.table = calibration.solve(lut.table**2 @ np.linalg.inv(unmix) + black, "nearest")
     shaped = np.sqrt(np.clip((image - black) @ unmix, 0, 1))
-    return seconds(lambda: lut.apply(shaped), 3)
+    return lambda: lut.apply(shaped)
 
 
 def score(display, path):
@@ -58,12 +60,12 @@ def score(display, path):
     colours = iter(image[0])
     one, _ = seconds(lambda: calibration.solve(next(colours)), 500)
     first, _ = seconds(lambda: calibration.solve(image), 1)
-    ours, theirs = seconds(lambda: calibration.solve(image), 3), peer(calibration, image)
+    rivals = (lambda: calibration.solve(image), peer(calibration, image))
+    # In turns, so that a spell of load on the machine slows both.
+    ours, theirs = np.median([[seconds(rival, 1)[0] for rival in rivals] for _ in range(ROUNDS)], axis=0)
     white = calibration.predict(np.ones(3))
-    errors = [
-        delta_E00(calibration.predict(drive[:20]), image[:20], white).mean() for _, drive in (ours, theirs)
-    ]
-    return [display, float(loading), 1000 * one, first, ours[0], theirs[0], theirs[0] / ours[0], *errors]
+    errors = [delta_E00(calibration.predict(rival()[:20]), image[:20], white).mean() for rival in rivals]
+    return [display, float(loading), 1000 * one, first, ours, theirs, theirs / ours, *errors]
 
 
 if __name__ == "__main__":

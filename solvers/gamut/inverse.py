@@ -23,6 +23,19 @@ TABLE_SIZE = 41
 FEWEST_FOR_TABLE = 50_000  # colours
 
 
+def _solve_each(matrices: Planes, values: Planes) -> Planes:
+    """Many 3x3 systems (3, 3, n) by Cramer's rule, which is several times as fast as LAPACK one by one."""
+    (a, b, c), (d, e, f), (g, h, i) = matrices
+    adjugate = np.array(
+        [
+            [e * i - f * h, c * h - b * i, b * f - c * e],
+            [f * g - d * i, a * i - c * g, c * d - a * f],
+            [d * h - e * g, b * g - a * h, a * e - b * d],
+        ]
+    )
+    return np.asarray((adjugate * values).sum(axis=1) / (matrices[0] * adjugate[:, 0]).sum(axis=0))
+
+
 class Inverse:
     def __init__(self, model: GamutModel) -> None:
         self._model = model
@@ -53,7 +66,7 @@ class Inverse:
         for first in range(0, len(left), CHUNK // 2):
             some = slice(first, first + CHUNK // 2)
             drive[left[some]], inside[left[some]] = self._exactly(
-                flat[left[some]].T, start[:, some], tolerance
+                flat.take(left[some], axis=0).T.copy(), start[:, some], tolerance
             )
         return drive.reshape(XYZ.shape), inside.reshape(XYZ.shape[:-1])
 
@@ -93,21 +106,24 @@ class Inverse:
 
     def newton(self, XYZ: Planes, start: Planes, tolerance: float) -> tuple[Planes, Planes]:
         """The shares for some colours, and the XYZ by which they still miss."""
-        share, miss, active = start.astype(float), np.empty(start.shape), np.arange(start.shape[1])
+        share, miss = np.empty(start.shape), np.empty(start.shape)
+        # Those still at work are kept packed. `compress` keeps each component contiguous; a mask would not.
+        active, now, wanted = np.arange(start.shape[1]), start.astype(float, order="C"), XYZ.copy(order="C")
         for steps in range(MOST_STEPS + 1):
-            wanted = XYZ[:, active]
-            miss[:, active] = self.light(share[:, active]) - wanted
-            active = active[~self.within(miss[:, active], wanted, tolerance)]
-            if steps == MOST_STEPS or not len(active):
+            off = self.light(now) - wanted
+            places = active if steps else slice(None)
+            share[:, places], miss[:, places] = now, off
+            going = ~self.within(off, wanted, tolerance)
+            if steps == MOST_STEPS or not going.any():
                 break
-            probes, step = self._probed(share[:, active])
-            slopes = (probes - (XYZ[:, active] + miss[:, active])[:, None]) / step
+            active = active[going]
+            now, wanted, off = (planes.compress(going, axis=1) for planes in (now, wanted, off))
+            probes, step = self._probed(now)
+            slopes = (probes - (wanted + off)[:, None]) / step
             # A little of the plain matrix keeps a flat spot from being singular.
-            change = np.linalg.solve(
-                slopes.transpose(2, 0, 1) + 1e-4 * self._primaries, miss.T[active, :, None]
-            )
+            change = _solve_each(slopes + 1e-4 * self._primaries[:, :, None], off)
             # Whole steps can hop to and fro across a kink for ever.
-            share[:, active] -= np.clip(change[:, :, 0].T, -0.5, 0.5) * (1 if steps < 6 else 0.5)
+            now -= np.clip(change, -0.5, 0.5) * (1 if steps < 6 else 0.5)
         return share, miss
 
     def _nearest(self, XYZ: Planes, share: Planes) -> Planes:
@@ -179,6 +195,6 @@ class _Table:
             outside = ((share < -3e-5) | (share > 1.001)).any(axis=0)
             doubtful = np.flatnonzero(off | outside | self._rough.take(cell))
             places.append(start + doubtful)
-            shares.append(share[:, doubtful])
+            shares.append(share.take(doubtful, axis=1))
             drive[some] = along_each(self._drives, np.sqrt(np.clip(share, 0, 1))).T
         return np.concatenate(places), np.hstack(shares, dtype=float)

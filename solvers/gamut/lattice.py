@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Planes = NDArray[np.floating[Any]]  # (3, n), in single or double precision
 
 _CHANNEL = np.arange(3)[:, None]
+# Which channel is highest and which lowest, by the bits R >= G, G >= B and R >= B. Cases 1 and 6 cannot occur.
+_HIGHEST, _LOWEST = [2, 0, 1, 1, 2, 0, 0, 0], [0, 0, 0, 2, 1, 1, 0, 2]
 
 
 def along_each(tables: Planes, position: Planes) -> Planes:
@@ -32,12 +34,14 @@ def tetrahedral(table: Planes, position: Planes) -> tuple[Planes, NDArray[np.int
     scaled = position * (size - 1)
     below = np.minimum(np.floor(scaled), size - 2)
     red, green, blue = (scaled * scaled - below * below) / (2 * below + 1)
-    first = (np.array([size * size, size, 1], dtype=below.dtype) @ below).astype(np.intp)
+    strides = np.array([size * size, size, 1])
+    first = (strides.astype(below.dtype) @ below).astype(np.intp)
     most, least = np.maximum(np.maximum(red, green), blue), np.minimum(np.minimum(red, green), blue)
     middle = red + green + blue - most - least
     last = first + (size * size + size + 1)
-    second = first + np.where(red == most, size * size, np.where(green == most, size, 1))
-    third = last - np.where(blue == least, 1, np.where(green == least, size, size * size))
+    # A look-up, since the branches of np.where are mispredicted on a busy image.
+    order = (np.uint8(4) * (red >= green) + np.uint8(2) * (green >= blue) + (red >= blue)).astype(np.intp)
+    second, third = first + strides[_HIGHEST].take(order), last - strides[_LOWEST].take(order)
     flat = table.reshape(len(table), -1)
     found = flat.take(first, axis=1) * (1 - most)
     found += flat.take(second, axis=1) * (most - middle)
