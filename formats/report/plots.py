@@ -35,6 +35,7 @@ STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "photopic",
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-9, 9),  # a power of ten above the axis is easily missed
 }
 
 Points = dict[str, tuple[Floats, Floats]]  # x and y, by the name in the legend
@@ -44,7 +45,7 @@ Points = dict[str, tuple[Floats, Floats]]  # x and y, by the name in the legend
 def _figure(content: io.BytesIO, panels: int, size: tuple[float, float] = (8.0, 2.9)) -> Iterator[list[Axes]]:
     with style.context(["default", STYLE]):
         figure = Figure(figsize=size)
-        figure.subplots_adjust(left=0.7 / size[0], right=0.985, bottom=0.48 / size[1], top=0.97, wspace=0.26)
+        figure.subplots_adjust(left=0.9 / size[0], right=0.985, bottom=0.48 / size[1], top=0.97, wspace=0.32)
         yield [figure.add_subplot(1, panels, place + 1) for place in range(panels)]
         figure.savefig(content, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 

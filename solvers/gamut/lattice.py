@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Planes = NDArray[np.floating[Any]]  # (3, n), in single or double precision
 
 _CHANNEL = np.arange(3)[:, None]
-# Which channel is highest and which lowest, by the bits R >= G, G >= B and R >= B. Cases 1 and 6 cannot occur.
+# The highest channel and the lowest, by the bits R >= G, G >= B and R >= B. Cases 1 and 6 cannot occur.
 _HIGHEST, _LOWEST = [2, 0, 1, 1, 2, 0, 0, 0], [0, 0, 0, 2, 1, 1, 0, 2]
 
 
