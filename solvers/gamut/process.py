@@ -92,12 +92,11 @@ def learn_variances(base: Base, colours: Colours, additive: bool) -> dict[Key, f
     seen = np.isfinite(residual)
     residual = residual[seen]
     wanted, lower = np.tri(len(seen), dtype=bool) & seen & seen[:, None], np.tri(len(residual), dtype=bool)
-    parts: dict[Key, Floats] = {}
+    keys = list(dict.fromkeys(key for key, _, _ in _parts(base, colours, additive)))
+    stack = np.zeros((len(keys), np.count_nonzero(lower)))  # large, so it is filled in place
     for key, likeness, directions in _parts(base, colours, additive):
         _add_covariance(covariance := np.zeros(wanted.shape), likeness, directions)
-        parts[key] = parts.get(key, 0) + covariance[wanted]
-    keys = list(parts)
-    stack = np.array([parts.pop(key) for key in keys])
+        stack[keys.index(key)] += covariance[wanted]
     noise = np.array([fault == NOISE for fault, _ in keys])
     variances = np.where(noise, FIRST_NOISE, FIRST_SIGNAL)
     twice, whole = (2 - np.eye(len(residual)))[lower], np.zeros(lower.shape)
