@@ -54,11 +54,14 @@ class Baseline:
     def trouble(self, now: Levels) -> str | None:
         return next((self.cause(name, now[name]) for name in self.changed(now)), None)
 
+    def black_fell(self, now: Levels) -> bool:
+        return self.levels["black"] - now["black"] > self.slack("black", now["black"])
+
     def light_went_off(self, now: Levels) -> bool:
         """Whether all three have lost the same light."""
         lost = self.levels["black"] - now["black"]
         still_lit = {name: Y + lost for name, Y in now.items()}
-        return lost > self.slack("black", now["black"]) and not self.changed(still_lit)
+        return self.black_fell(now) and not self.changed(still_lit)
 
 
 def unlike_the_opening(now: Levels, record: Record) -> str | None:

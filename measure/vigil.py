@@ -64,14 +64,21 @@ class Vigil:
         for place in places:
             self._scheduler.set_aside(place, reason)
 
+    def _probe(self, name: str) -> tuple[float, float]:
+        """A reference's median over several readings, and how far their noise may put one from it."""
+        again = [self._scheduler.take(self._patches[name], "probe").xyY[2] for _ in range(PROBES)]
+        level = float(np.median(again))
+        return level, 4 * 1.5 * float(np.median(np.abs(np.subtract(again, level))))
+
     def _trouble(self, now: Levels) -> str | None:
         """Look again at whatever has changed in the set just read. A glitch is mended in `now`."""
         baseline, self._glitch = self._baseline, False
         places = dict(zip(now, self._places_since(self.vouched, "reference")[-len(now) :], strict=True))
         for name in baseline.changed(now):
-            again = [self._scheduler.take(self._patches[name], "probe").xyY[2] for _ in range(PROBES)]
-            odd, now[name] = now[name], float(np.median(again))
-            noise = 4 * 1.5 * float(np.median(np.abs(np.subtract(again, now[name]))))
+            odd, (now[name], noise) = now[name], self._probe(name)
+            if noise > baseline.slack(name, now[name]) / 2:
+                # Trouble that ends halfway through the probes looks like noise, but only once.
+                now[name], noise = self._probe(name)
             if abs(now[name] - self._levels[name]) > baseline.slack(name, now[name]) + noise:
                 return baseline.cause(name, now[name])
             self._scheduler.set_aside(places[name], "not borne out when it was read again")
@@ -79,6 +86,17 @@ class Vigil:
             if name != "black":
                 self._noise = noise / max(now[name], 1e-6)
         return None
+
+    def _next_set(self) -> tuple[Levels, str | None]:
+        """A set of references, and any trouble that it shows."""
+        first, now = len(self._record.readings), self._read("reference")
+        if (trouble := self._trouble(now)) or not self._glitch:
+            return now, trouble
+        # What spoilt one of them may have moved the others by too little to show.
+        rest = [place for place in self._record.places("reference") if place >= first]
+        self._set_aside(rest, "next to a reference that was not borne out")
+        trouble, self._glitch = self._trouble(now := self._read("reference")), True
+        return now, trouble
 
     def _end_holds(self, block: list[int]) -> bool:
         """Read the last of a block again, and of its last few the darkest and brightest, which show most."""
@@ -99,6 +117,16 @@ class Vigil:
         if (after_break or self._glitch) and not self._end_holds(block):
             return "in a block whose end was not borne out"
         return None
+
+    def _second_look(self, trouble: str, now: Levels) -> str | None:
+        """The cause of trouble in a set, or None if it is that a light has gone off.
+
+        Black is read last, so when it has fallen, white and mid-grey may be from before the change.
+        """
+        if self._record.fit is not None or not self._baseline.black_fell(now):
+            return trouble
+        again = self._read("probe")
+        return None if self._baseline.light_went_off(again) else self._baseline.trouble(again) or trouble
 
     def _start_afresh(self) -> None:
         """As when a timer turns off the light that someone left on. The dark is what was meant."""
@@ -144,9 +172,8 @@ class Vigil:
             self._compare_with_the_fit()
             return
         block = [place for place in self._record.places(*REPLAYED) if place >= self.vouched]
-        first, now = len(self._record.readings), self._read("reference")
-        trouble = self._trouble(now)
-        if trouble and self._record.fit is None and self._baseline.light_went_off(now):
+        first, (now, trouble) = len(self._record.readings), self._next_set()
+        if trouble and not (trouble := self._second_look(trouble, now)):
             self._start_afresh()
             return
         if trouble and not accept_change:
@@ -174,20 +201,22 @@ class Vigil:
                 lambda: self._baseline.trouble(self._read("probe")) or True,
                 self._patches["mid-grey"],
             )
-            if not (trouble := self._trouble(now := self._read("reference")) or ""):
+            now, still = self._next_set()
+            if not still:
                 self._vouch(now)
                 return
+            trouble = still
 
     def check(self) -> None:
         """Vouch for the readings since the last set, or else set them aside and raise Rewind."""
         if not self._count:
             return
-        block, now = self._places_since(self.vouched, *REPLAYED), self._read("reference")
-        if trouble := self._trouble(now):
-            if self._record.fit is None and self._baseline.light_went_off(now):
-                self._start_afresh()
-            else:
+        block, (now, trouble) = self._places_since(self.vouched, *REPLAYED), self._next_set()
+        if trouble:
+            if trouble := self._second_look(trouble, now):
                 self._wait_out(trouble)
+            else:
+                self._start_afresh()
             raise Rewind
         # After two setbacks it is the meter's noise that is being doubted.
         broken = self._scheduler.breaks > self._breaks

@@ -131,6 +131,44 @@ def test_the_table_survives(disturbance):
     assert not kinds(record)["suspend"]
 
 
+def warm_lcd(*disturbances, path=PATH):
+    return Bench(path, "lcd", 1, Conditions(disturbances=disturbances), warmup="auto", **QUICK)
+
+
+def just_before(reference):
+    """The moment before white (0), mid-grey (1) or black (2) of the second set of references."""
+    calm = warm_lcd(path=Path("calm.h5")).run()
+    return calm.readings[calm.places("reference")[3 + reference] - 1].time - EVENING + 0.1
+
+
+def began_again(record):
+    return any("began again" in event.message for event in record.events)
+
+
+@pytest.mark.parametrize(("gain", "cause"), [(0.0, "screen is blank"), (0.5, "meter has moved")])
+def test_light_that_is_lost_amid_the_references_is_not_taken_for_a_lamp_going_off(gain, cause):
+    record = warm_lcd(Disturbance("gain", just_before(2), 300, gain)).run()
+    assert [cause in event.message for event in record.events if event.kind == "suspend"] == [True]
+    assert not began_again(record)
+
+
+def test_a_lamp_that_goes_off_amid_the_references_does_not_end_the_run():
+    bench = warm_lcd(Disturbance("light", 0, just_before(2), 12.0))
+    record = bench.run()
+    assert began_again(record)
+    assert worst_kept_error(record, bench.display) < 0.005
+
+
+@pytest.mark.parametrize(("kind", "size", "first"), [("gain", 0.5, 0), ("light", 3.0, 2)])
+def test_trouble_that_ends_amid_the_probes_does_not_become_the_standard(kind, size, first):
+    readings = 3 - first + 2  # the rest of the set, and two of the four probes
+    bench = warm_lcd(Disturbance(kind, just_before(first), 2.6 * readings, size))
+    record = bench.run()
+    assert not kinds(record)["suspend"]
+    assert not began_again(record)
+    assert worst_kept_error(record, bench.display) < 0.005
+
+
 def test_a_faint_spell_is_found_from_the_order_of_the_residuals():
     bench = quick(Disturbance("light", 180, 100, 0.3), preset="standard", warmup="off")
     record = bench.run()
