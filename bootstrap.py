@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -92,10 +93,12 @@ def main(arguments: list[str]) -> None:
     if not arguments:
         sys.exit(__doc__)
     task, options = arguments[0], arguments[1:]
-    install("[dev]" if task in ("test", "lint", "benchmark") else "")
-    if task == "test":
-        install_debian_packages()
-        call(PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *options)
+    with ThreadPoolExecutor() as pool:  # apt and pip each take about a minute, on one core
+        system = pool.submit(install_debian_packages) if task == "test" else None
+        install("[dev]" if task in ("test", "lint", "benchmark") else "")
+    if system:
+        system.result()
+        call(PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *options)
     elif task == "lint":
         call(PYTHON, "-m", "ruff", "check", ".")
         call(PYTHON, "-m", "ruff", "format", "--check", ".")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -135,9 +136,14 @@ def warm_lcd(*disturbances, path=PATH):
     return Bench(path, "lcd", 1, Conditions(disturbances=disturbances), warmup="auto", **QUICK)
 
 
+@cache
+def calm_run():
+    return warm_lcd(path=Path("calm.h5")).run()
+
+
 def just_before(reference):
     """The moment before white (0), mid-grey (1) or black (2) of the second set of references."""
-    calm = warm_lcd(path=Path("calm.h5")).run()
+    calm = calm_run()
     return calm.readings[calm.places("reference")[3 + reference] - 1].time - EVENING + 0.1
 
 
