@@ -87,17 +87,24 @@ def install_debian_packages() -> None:
         print("They could not be installed, so the tests that need them will skip.", flush=True)
 
 
+def install_for_tests() -> None:
+    with ThreadPoolExecutor() as pool:  # apt and pip each take about a minute, on one core
+        system = pool.submit(install_debian_packages)
+        install("[dev]")
+        system.result()
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Photopic needs Python 3.11 or later.")
     if not arguments:
         sys.exit(__doc__)
     task, options = arguments[0], arguments[1:]
-    with ThreadPoolExecutor() as pool:  # apt and pip each take about a minute, on one core
-        system = pool.submit(install_debian_packages) if task == "test" else None
-        install("[dev]" if task in ("test", "lint", "benchmark") else "")
-    if system:
-        system.result()
+    if task == "test":
+        install_for_tests()
+    else:
+        install("[dev]" if task in ("lint", "benchmark") else "")
+    if task == "test":
         call(PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *options)
     elif task == "lint":
         call(PYTHON, "-m", "ruff", "check", ".")

@@ -75,7 +75,8 @@ class Vigil:
         baseline, self._glitch = self._baseline, False
         places = dict(zip(now, self._places_since(self.vouched, "reference")[-len(now) :], strict=True))
         for name in baseline.changed(now):
-            odd, (now[name], noise) = now[name], self._probe(name)
+            odd = now[name]
+            now[name], noise = self._probe(name)
             if noise > baseline.slack(name, now[name]) / 2:
                 # Trouble that ends halfway through the probes looks like noise, but only once.
                 now[name], noise = self._probe(name)
@@ -95,7 +96,9 @@ class Vigil:
         # What spoilt one of them may have moved the others by too little to show.
         rest = [place for place in self._record.places("reference") if place >= first]
         self._set_aside(rest, "next to a reference that was not borne out")
-        trouble, self._glitch = self._trouble(now := self._read("reference")), True
+        now = self._read("reference")
+        trouble = self._trouble(now)
+        self._glitch = True  # the first set's still casts doubt on the block's end
         return now, trouble
 
     def _end_holds(self, block: list[int]) -> bool:
@@ -172,7 +175,8 @@ class Vigil:
             self._compare_with_the_fit()
             return
         block = [place for place in self._record.places(*REPLAYED) if place >= self.vouched]
-        first, (now, trouble) = len(self._record.readings), self._next_set()
+        first = len(self._record.readings)
+        now, trouble = self._next_set()
         if trouble and not (trouble := self._second_look(trouble, now)):
             self._start_afresh()
             return
@@ -211,10 +215,11 @@ class Vigil:
         """Vouch for the readings since the last set, or else set them aside and raise Rewind."""
         if not self._count:
             return
-        block, (now, trouble) = self._places_since(self.vouched, *REPLAYED), self._next_set()
+        block = self._places_since(self.vouched, *REPLAYED)
+        now, trouble = self._next_set()
         if trouble:
-            if trouble := self._second_look(trouble, now):
-                self._wait_out(trouble)
+            if cause := self._second_look(trouble, now):
+                self._wait_out(cause)
             else:
                 self._start_afresh()
             raise Rewind

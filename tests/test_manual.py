@@ -1,4 +1,4 @@
-"""The manual's examples are run as they are printed, page by page, on a virtual display's record."""
+"""The manual's examples are run page by page on a virtual display's record. A `run` is a dry run."""
 
 import re
 import shlex
@@ -13,7 +13,9 @@ import typer
 from photopic.cli.commands import app
 from photopic.measure.plan import known_keys, make_plan
 from support.commands import photopic
+from support.correction import CCMX
 from support.machine import ROOT, real_data
+from support.manual import blocks
 from support.octave import octave
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,22 +25,10 @@ ONLY_PARSED = "gui watch by-eye room-light pattern pause continue stop queue doc
 NOT_IN_OCTAVE = ("readtable", "h5read")
 RECORDS = ("run", "night", "imported", "march", "june", "september")
 TARGETS = "name,x,y,Y\nsand,0.36,0.36,60\n"
-CCMX = """CCMX
-BEGIN_DATA_FORMAT
-XYZ_X XYZ_Y XYZ_Z
-END_DATA_FORMAT
-BEGIN_DATA
-1.02 0 0  0 1 0  0 0 0.97
-END_DATA
-"""
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", text_of(page), re.S | re.M)
 
 
 def lay_out_files(record):

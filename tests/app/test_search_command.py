@@ -1,6 +1,5 @@
 """Adding targets to a record, in each colour space and by a plug-in's method."""
 
-import re
 from pathlib import Path
 
 import colour
@@ -13,6 +12,7 @@ from photopic.measure.record.store import RecordWriter, open_record
 from photopic.solvers.search.result import Target
 from support.commands import photopic, refused, shown
 from support.machine import ROOT
+from support.manual import last_block
 
 LCD = load_display("lcd")
 WHITE, WANTED = LCD.light(np.ones(3)), LCD.light([0.71, 0.52, 0.43])
@@ -98,8 +98,8 @@ def install_method(monkeypatch, module, source):
 
 
 def test_the_manuals_plug_in_finds_a_colour(record, monkeypatch):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/colour.md").read_text(encoding="utf-8"), re.S)
-    photopic("search", record, *install_method(monkeypatch, "my_methods", blocks[-1]))
+    source = last_block(ROOT / "docs" / "colour.md", "python")
+    photopic("search", record, *install_method(monkeypatch, "my_methods", source))
     found = shown(record)["searches"][-1]
     assert (found["method"], found["outcome"]) == ("one-correction", "reached")
     np.testing.assert_allclose(true_XYZ(found), WANTED, rtol=0.012)

@@ -13,24 +13,9 @@ from photopic.drivers.virtual.display import load_display
 from photopic.measure.record.store import open_record
 from photopic.solvers.colorimetry import xyY_to_XYZ
 from support.commands import photopic, refused
+from support.correction import CCMX
 
 PLAN = 'preset = "quick"\nseed = 1\nout = "run.h5"\n[virtual]\ndisplay = "crt"'
-CCMX = """CCMX
-DESCRIPTOR "A test"
-INSTRUMENT "X-Rite i1 DisplayPro"
-DISPLAY "Lab CRT"
-COLOR_REP "XYZ"
-NUMBER_OF_FIELDS 3
-BEGIN_DATA_FORMAT
-XYZ_X XYZ_Y XYZ_Z
-END_DATA_FORMAT
-NUMBER_OF_SETS 3
-BEGIN_DATA
-1.02 0.03 -6.76865e-09
--0.04 1.1 0.01
-0.0 0.02 0.9
-END_DATA
-"""
 MATRIX = np.array([[1.02, 0.03, -6.76865e-09], [-0.04, 1.1, 0.01], [0, 0.02, 0.9]])
 
 

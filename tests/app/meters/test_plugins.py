@@ -14,9 +14,9 @@ from photopic.drivers.virtual.port import LineEmulator
 from support.commands import photopic, refused
 from support.emulated import on_terminal
 from support.machine import ROOT
+from support.manual import last_block
 
-DOCS = (ROOT / "docs" / "meters.md").read_text(encoding="utf-8").partition("## Writing a driver")[2]
-SOURCE, PROJECT = (re.search(rf"(?s)```{kind}\n(.*?)```", DOCS)[1] for kind in ("python", "toml"))
+SOURCE, PROJECT = (last_block(ROOT / "docs" / "meters.md", kind) for kind in ("python", "toml"))
 
 
 class Acme(LineEmulator):

@@ -1,0 +1,18 @@
+"""A colorimeter's correction matrix, as ArgyllCMS writes it."""
+
+CCMX = """CCMX
+DESCRIPTOR "A test"
+INSTRUMENT "X-Rite i1 DisplayPro"
+DISPLAY "Lab CRT"
+COLOR_REP "XYZ"
+NUMBER_OF_FIELDS 3
+BEGIN_DATA_FORMAT
+XYZ_X XYZ_Y XYZ_Z
+END_DATA_FORMAT
+NUMBER_OF_SETS 3
+BEGIN_DATA
+1.02 0.03 -6.76865e-09
+-0.04 1.1 0.01
+0.0 0.02 0.9
+END_DATA
+"""
