@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
-SOURCES = ("app", "gui", "formats", "measure", "drivers", "solvers", "data")
+SOURCES = ("app", "gui", "service", "formats", "measure", "drivers", "solvers", "data")
 SETTINGS = ("pyproject.toml", "constraints.txt", "tests/peers.txt")
 
 

@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from photopic.cli.rig.virtual_rig import virtual_rig
 from photopic.measure.job import run_job
 from photopic.measure.plan import make_plan, merge
 from photopic.measure.record.store import RecordWriter, new_record
+from photopic.service.caller import Caller
+from photopic.service.rig.opening import open_rig
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))  # for its `support`
 
@@ -37,7 +38,7 @@ def virtual_run(path, display, seed, targets=(), **flags):
 
 def carry_out(path, record, plan):
     """Do what a record lacks of a plan, into a new file."""
-    with virtual_rig(plan, record) as opened, RecordWriter(path, record) as writer:
+    with open_rig(plan, Caller(), record.readings) as opened, RecordWriter(path, record) as writer:
         writer.begin()
         run_job(plan, opened.rig, writer)
     return record

@@ -9,7 +9,7 @@ from _virtual import DISPLAYS, in_parallel, print_table
 from threadpoolctl import threadpool_limits
 
 from photopic import Calibration
-from photopic.measure.by_eye.sitting import room_light_options
+from photopic.measure.by_eye.session import room_light_options
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import observer as simulated
@@ -37,7 +37,7 @@ def score(name, options, noise, seed):
     observer = simulated.Observer(display, seed, noise, advice="k")
     observer.answers["display"] = "c" if name == "crt" else "l"
     record = simulated.calibrated(observer, seed, **options)
-    found, calibration = record.results["by_eye"], Calibration(record.fit, 8)
+    found, calibration = record.results.document["by_eye"], Calibration(record.fit, 8)
     table = calibration.bit_stealing_table()
     grey, ratios = found["responses"]["grey"], [ratio["ratio"] for ratio in found["ratios"].values()]
     gamma_off = abs(grey["gamma"] - simulated.true_gamma(display, top))
@@ -64,7 +64,7 @@ def room_light(method, share, seed):
     observer.room_light = share * observer.light(np.array([254, 254, 254]))
     observer.tasks.clear()
     simulated.sit(observer, notebook, {**room_light_options(method), "seed": seed})
-    found = notebook.record.results.get("room_light", {"share": np.nan, "error": np.nan})
+    found = notebook.record.results.document.get("room_light", {"share": np.nan, "error": np.nan})
     return found["share"], abs(found["share"] - share) <= 2 * found["error"], minutes(observer)
 
 

@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
 from _virtual import DISPLAYS, print_table, scratch, virtual_run
 
-from photopic.cli.rig.revisiting import plan_again
-from photopic.cli.rig.virtual_rig import virtual_rig
+from photopic.drivers.screens.virtual import Conditions, Disturbance
 from photopic.drivers.virtual.display import load_display
-from photopic.drivers.virtual.screen import Conditions, Disturbance
-from photopic.measure.procedures.check import Check
-from photopic.measure.record.visit import Visit
+from photopic.measure.measurements import linearity
+from photopic.measure.measurements.check import Check
+from photopic.measure.record.model import Record
+from photopic.measure.record.store import MemoryWriter, open_record
 from photopic.measure.results.baseline import Baseline
 from photopic.measure.results.comparison import compare
 from photopic.measure.scheduler import Scheduler
+from photopic.service.flags import Flags, plan_again
+from photopic.service.rig.virtual import virtual_rig
 
 RECORDS = {"standard": ("standard", 1), "quick": ("quick", 1), "standard, noise x5": ("standard", 5)}
 SEEDS, UNCHANGED_CHECKS, CHANGED_CHECKS = range(3), 25, 3
@@ -46,13 +49,18 @@ CASES = {
 
 
 def check(path, seed, display, conditions):
-    with Visit(path) as visit, patch("photopic.cli.rig.virtual_rig.find_display", lambda _: display):
-        plan = plan_again(visit.stored, {"seed": seed})
-        baseline = Baseline(visit.stored, visit.stored.fit)
-        with virtual_rig(plan, visit.stored, conditions=conditions) as opened:
-            measure = Scheduler(opened.rig, visit, plan.screen.usual_settle).step("verify")
-            found = Check(baseline, baseline.tolerances, same_meter=True).run(measure)
-        return not found.passed, len(visit.record.readings)
+    record = open_record(path)
+    plan, baseline = plan_again(record, Flags(seed=seed)), Baseline(record, record.fit)
+    with patch("photopic.service.rig.virtual.find_display", lambda _: display):
+        rig = virtual_rig(
+            plan.virtual, plan.meter, seed, record.readings, conditions=conditions or Conditions()
+        )
+    rig.meter.open()
+    scheduler = Scheduler(rig, MemoryWriter(Record(record.origin, record.created)), plan.screen)
+    found = Check(baseline, baseline.tolerances, same_meter=True).run(
+        partial(scheduler.take, step=linearity.STEP)
+    )
+    return not found.passed, len(scheduler.record.readings)
 
 
 if __name__ == "__main__":

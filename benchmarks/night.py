@@ -4,7 +4,7 @@ import numpy as np
 from _virtual import DISPLAYS, in_parallel, print_table, scratch
 
 import photopic
-from photopic.drivers.virtual.screen import Conditions
+from photopic.drivers.screens.virtual import Conditions
 from support.night import HOUR, Bench, departures, see_through, troubled_night
 
 NIGHTS, DIMMING_RUNS = range(2, 4), range(5)

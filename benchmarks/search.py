@@ -9,8 +9,8 @@ from copy import deepcopy
 import numpy as np
 from _virtual import DATA, DISPLAYS, carry_out, in_parallel, print_table, scratch, virtual_run
 
-from photopic.cli.rig.virtual_rig import find_display
 from photopic.measure.plan import make_plan, merge
+from photopic.service.rig.virtual import find_display
 from photopic.solvers.colorimetry import XYZ_to_xyY, delta_E00, percent_error, xyY_to_XYZ
 from photopic.solvers.search.methods import METHODS
 from photopic.solvers.search.result import Target

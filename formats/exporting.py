@@ -13,6 +13,7 @@ from photopic.formats.writers.bit_stealing import bit_stealing
 from photopic.formats.writers.export import Export, Written
 from photopic.measure.files import check_writable, read_bytes, write_atomically
 from photopic.measure.record.store import is_record
+from photopic.solvers.characterisation import NOT_ADDITIVE
 from photopic.solvers.errors import InputError, unknown_name
 
 TABLE = ("size", "axis", "white", "target", "room_light")
@@ -115,18 +116,12 @@ def write_file(name: str, export: Export) -> Written:
         raise unknown_name("format", name, FORMATS)
     _check_options(name, export)
     per_channel = "axis" in FORMATS[name].options and export.axis == "channels"
-    grey = export.fit.grey_warning() if per_channel else None
-    more = [grey] if grey and grey not in export.warnings else []
-    written = FORMATS[name].write(replace(export, warnings=export.warnings + more))
+    warnings = [one for one in export.warnings if per_channel or one.kind != NOT_ADDITIVE]
+    written = FORMATS[name].write(replace(export, warnings=warnings))
     if isinstance(written.content, dict):
         _write_folder(export.out, written.content)
     else:
         # A monitor file's calibrations are all in the new content.
         (check_writable if name == "psychopy" else check_replaceable)(export.out)
         write_atomically(export.out, written.content)
-    return replace(written, warnings=more + written.warnings)
-
-
-def write_export(name: str, export: Export) -> list[str]:
-    """Write the file, and return the lines that load it."""
-    return write_file(name, export).usage
+    return replace(written, warnings=warnings + written.warnings)

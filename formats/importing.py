@@ -1,7 +1,6 @@
 """Recognise a file of measurements by its content, and make a record of it."""
 
 import hashlib
-import math
 import re
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -12,7 +11,7 @@ import numpy as np
 from photopic.formats.readers import screening
 from photopic.formats.readers.hcfr import is_hcfr, read_hcfr
 from photopic.formats.readers.icc import is_profile, read_profile
-from photopic.formats.readers.imported import FINISHED, Hints, Imported
+from photopic.formats.readers.imported import FINISHED, ONE_CHANNEL, Hints, Imported
 from photopic.formats.readers.matlab.mcalibrator2 import is_mcalibrator2, read_mcalibrator2
 from photopic.formats.readers.matlab.own_variables import as_sheets
 from photopic.formats.readers.matlab.ptb_cal import find_cals, read_cals
@@ -24,11 +23,13 @@ from photopic.formats.readers.typed.unnamed import NoRamp
 from photopic.formats.tables.sheets import WORKBOOKS, read_sheets
 from photopic.formats.targets import LARGEST, parse_targets
 from photopic.measure.files import decode, read_bytes
+from photopic.measure.measurements.ramps import MIXED
 from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import new_record
 from photopic.measure.results.analysis import fit_record
 from photopic.solvers.characterise import FEWEST_FOR_CURVES
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import Target
 
 # Files that are told by their first bytes, and that cannot be imported.
@@ -65,9 +66,8 @@ def _from_matlab(content: bytes, hints: Hints) -> Imported:
         if re.search("(?i)channel|gun$", name) and isinstance(value, np.ndarray) and not value.ndim
     ]
     if flags and all(np.ptp(reading.drive) == 0 for reading in found.readings):
-        found.warnings.append(
-            f"Its ramp was taken as grey, but `{flags[0]}` suggests that it is one channel's."
-        )
+        message = f"Its ramp was taken as grey, but `{flags[0]}` suggests that it is one channel's."
+        found.warnings.append(Finding("import", message, ONE_CHANNEL))
     return found
 
 
@@ -119,7 +119,8 @@ def _by_kind(content: bytes, hints: Hints) -> Imported:
 def recognise(content: bytes, hints: Hints = Hints()) -> Imported:  # noqa: B008  (it is frozen)
     found = _by_kind(content, hints)
     if FROM_VIRTUAL.search(content):
-        found.warnings.append("Photopic wrote this file from a VIRTUAL display: it is no real measurement.")
+        message = "Photopic wrote this file from a VIRTUAL display: it is no real measurement."
+        found.warnings.append(Finding("virtual", message, "Use it for practice alone."))
     return found
 
 
@@ -136,7 +137,7 @@ def _relative_to_white(readings: list[Reading]) -> list[Reading]:
 
 def _needs(record: Record) -> list[str]:
     """For scattered colours, of which no ramp is the right thing to ask."""
-    mixed = {reading.drive for reading in record.readings if reading.step == "mixed"}
+    mixed = {reading.drive for reading in record.readings if reading.step == MIXED}
     if 2 * len(mixed) < len({reading.drive for reading in record.readings}):
         return []
     return [
@@ -152,9 +153,9 @@ def _as_record(found: Imported, source: dict[str, object]) -> Record:
     record.status, record.relative, record.searches = "complete", found.relative, found.searches
     record.readings = _relative_to_white(found.readings) if found.relative else found.readings
     record.targets = [Target(search.name, search.target) for search in found.searches]
-    relative = ["The unit of its luminances is not known, so they are given as shares of white."]
-    for kind, messages in (("note", found.notes), ("warning", found.warnings + relative * found.relative)):
-        record.events += [Event(math.nan, kind, message) for message in messages]
+    unknown = "The unit of its luminances is not known, so they are given as shares of white."
+    relative = [Finding("unit", unknown, "For cd/m², measure the display.")] * found.relative
+    record.events += [*map(Event.of, found.notes), *map(Event.of, found.warnings + relative)]
     screening.set_bad_black_aside(record)
     screening.set_unsteady_patches_aside(record)
     try:

@@ -8,19 +8,9 @@ from typing import TypeVar
 
 from PyQt5.QtCore import QObject, pyqtSignal, pyqtSlot
 
-from photopic.drivers.meter import MeterError
-from photopic.drivers.screen import ScreenError
-from photopic.solvers.errors import InputError
+from photopic.service.caller import in_words
 
 T = TypeVar("T")
-
-
-def in_words(error: BaseException) -> str:
-    if isinstance(error, InputError | MeterError | ScreenError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"{error.filename or 'A file'}: {error.strerror}. Check the place and its disk."
-    return f"Photopic met a fault of its own ({type(error).__name__}: {error}). Please report it."
 
 
 class Background(QObject):

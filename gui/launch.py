@@ -1,87 +1,48 @@
-"""A run's windows have processes of their own.
+"""Opening the windows that a service needs, each in a process of its own. This module does not load Qt."""
 
-Qt aborts its process when there is no display, and a window that shares a process with a slow meter stops
-answering the desktop. This module does not load Qt.
-"""
-
-import importlib.util
-import os
+import json
 import subprocess
-import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from photopic.drivers.screen import ScreenError
-
-# Each would make Qt scale what it paints.
-SCALING = (
-    "QT_SCALE_FACTOR",
-    "QT_SCREEN_SCALE_FACTORS",
-    "QT_AUTO_SCREEN_SCALE_FACTOR",
-    "QT_ENABLE_HIGHDPI_SCALING",
-    "QT_DEVICE_PIXEL_RATIO",
-)
-UNSEEN_PLATFORMS = ("offscreen", "minimal")
-ANSWERED_BY_APP = "PHOTOPIC_ANSWERED_BY_APP"  # set for a command whose questions the desktop app passes on
-PRESS_ENTER = "Then press Enter."  # ends such a question
+from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
+from photopic.drivers.screens.screen import ScreenError
+from photopic.measure.by_eye.session import Options
+from photopic.solvers.errors import InputError
 
 
-def has_display() -> bool:
-    if os.environ.get("QT_QPA_PLATFORM") in UNSEEN_PLATFORMS:
-        return False
-    return sys.platform in ("win32", "darwin") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+@contextmanager
+def live_plots(record: Path, screen: int, *, stay: bool = False) -> Iterator[None]:
+    """They never hold up the run. They `stay` after it for someone who is there to close them."""
+    nowhere = subprocess.DEVNULL
+    command = module_command("gui.watch_window", record.resolve(), screen)
+    window = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True)
+    try:
+        yield
+    finally:
+        if not stay:
+            window.kill()
+            window.wait()
 
 
-def module_command(module: str, *arguments: object) -> list[str]:
-    """-P keeps a user's own files in the current folder from standing in for Python's modules."""
-    return [sys.executable, "-P", "-m", f"photopic.gui.{module}", *map(str, arguments)]
-
-
-def unscaled_environment() -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if name not in SCALING}
-
-
-def _unloadable_library() -> str:
-    """Qt says only that its X11 plug-in failed. Loading that by itself gives the library's name."""
-    package = importlib.util.find_spec("PyQt5")
-    folders = package.submodule_search_locations if package else None
-    for plugin in Path(folders[0]).glob("Qt*/plugins/platforms/libqxcb.so") if folders else ():
-        load = [sys.executable, "-P", "-c", "import ctypes, sys; ctypes.CDLL(sys.argv[1])", str(plugin)]
-        said = subprocess.run(load, capture_output=True, text=True, errors="replace").stderr
-        return said.strip().rpartition("OSError: ")[2]
-    return ""
-
-
-def why_no_window(stderr: str) -> str:
-    last = " ".join(stderr.strip().splitlines()[-1:])
-    if "could not connect to display" in stderr:
-        return (
-            "There is no display to open a window on. Run this on the computer's own desktop, or set DISPLAY."
-        )
-    if "No module named 'PyQt5" in last:
-        return "PyQt5 is not installed, and windows need it. Install it with: pip install PyQt5"
-    if "platform plugin" in stderr or ("ImportError" in last and ".so" in last):
-        said = last if "ImportError" in last else _unloadable_library() or stderr.strip().splitlines()[0]
-        return (
-            f"Qt cannot start, probably for want of its system libraries ({said}). On Debian or Ubuntu: "
-            "sudo apt install libqt5gui5"
-        )
-    return f"The window closed unexpectedly. {last}"
-
-
-def check_qt_starts() -> None:
-    """Try it in another process, before this one opens a window."""
-    trial = [sys.executable, "-P", "-c", "from PyQt5.QtWidgets import QApplication; QApplication([''])"]
-    tried = subprocess.run(trial, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
-    if tried.returncode:
-        raise ScreenError(why_no_window(tried.stderr))
-
-
-def start_watcher(record: Path, screen: int) -> "subprocess.Popen[bytes]":
-    """Live plots that neither hold up the run nor end with it."""
-    return subprocess.Popen(
-        module_command("watch_window", record.resolve(), screen),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
+def by_eye_window(path: Path, options: Options) -> None:
+    command = module_command("gui.by_eye", path.resolve(), json.dumps(options))
+    with tempfile.TemporaryFile() as said, tempfile.TemporaryFile() as stderr:
+        # The window leaves when its input ends, as it does after Ctrl-C or if this process is killed.
+        with (
+            subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=said, stderr=stderr, env=unscaled_environment()
+            ) as window,
+            suppress(KeyboardInterrupt),
+        ):
+            window.wait()
+        window.wait()
+        said.seek(0)
+        stderr.seek(0)
+        for line in said:
+            if line.startswith(b'{"error"'):  # graphics drivers print here too
+                raise InputError(json.loads(line)["error"])
+        if window.returncode:
+            raise ScreenError(why_no_window(stderr.read().decode(errors="replace")))

@@ -6,11 +6,11 @@ from pathlib import Path
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication
 
+from photopic.drivers.screens.qt.placing import spare_screen
 from photopic.gui.application import start_application
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import centre_on, measured_screen
 from photopic.gui.live.view import LiveView
-from photopic.gui.screens import spare_screen
 from photopic.solvers.errors import InputError
 
 

@@ -7,10 +7,13 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from photopic import data
+from photopic.drivers.screens.stimulus import Patch
 from photopic.measure.files import decode, encoding_is_guessed, read_bytes
+from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.errors import InputError, likely_names, unknown_name
 
 Level = Annotated[float, Field(ge=0, le=1)]
@@ -41,6 +44,15 @@ class ScreenSettings(Section):
     surround: Level | Annotated[list[Level], Field(min_length=3, max_length=3)] = 0.0
     settle: Annotated[float, Field(ge=0, le=600)] | Literal["auto"] = "auto"
     rest: float = Field(default=0.0, ge=0, le=600)
+
+    @property
+    def top(self) -> int:
+        """The highest code."""
+        return (1 << self.bits) - 1
+
+    def patch(self, code: Code, dither: float = 0.0) -> Patch:
+        surround = as_code(np.broadcast_to(self.surround, 3) * self.top)
+        return Patch(code, dither, self.area, surround, top=self.top)
 
     @property
     def usual_settle(self) -> float:
@@ -121,11 +133,6 @@ class Plan(Section):
         days = (today + timedelta(days=day) for day in (-1, 0, 1))
         start = next(day for day in days if day > now - JUST_PASSED)
         return start if start > now else None
-
-    @property
-    def top(self) -> int:
-        """The highest code."""
-        return (1 << self.screen.bits) - 1
 
 
 def merge(under: Settings, over: Settings) -> Settings:

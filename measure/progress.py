@@ -7,46 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from photopic.drivers.catalogue import DRIVERS
+from photopic.measure.measurements import aim, settling, warmup
+from photopic.measure.measurements.catalogue import ACTIVITIES, MEASUREMENTS
+from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
 from photopic.measure.plan import Plan
-from photopic.measure.procedures.contrast import planned_contrast_readings
-from photopic.measure.procedures.opening import SETTLING_READINGS
-from photopic.measure.procedures.patches import opening_patches, ramp_patches
-from photopic.measure.record.model import Record
+from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
-from photopic.measure.results.analysis import verifies
-from photopic.measure.results.drift import reference_patches
-from photopic.solvers.samples import AXES
 from photopic.solvers.search.methods import find_method
 
-STEP_NAMES = {
-    "sight": "checking the meter",
-    "warmup": "warming up",
-    "settle": "timing the display",
-    "probe": "checking the rig",
-    "ramp": "measuring",
-    "mixed": "measuring",
-    "search": "searching for colours",
-    "verify": "verifying the table",
-    "contrast": "checking contrast",
-}
 
-
-def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[str, int]:
+def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
     """The readings of each step, warm-up, targets and retakes aside."""
-    steps = {
-        "sight": len(opening_patches(plan.top)),
-        "ramp": len(ramp_patches(plan)),
-        "mixed": plan.mixed.colours,
-        "verify": len(AXES) * plan.verify.levels,
-        "contrast": planned_contrast_readings() if plan.verify.contrast else 0,
-    }
+    each = [(one, one.planned(plan)) for one in MEASUREMENTS]
+    steps = {step: count for _, planned in each for step, count in planned.items()}
     if by_hand:
-        return steps
-    blocks = (steps["ramp"] + steps["mixed"], steps["verify"], steps["contrast"])
-    sets = 1 + sum(math.ceil(count / REFERENCE_READINGS) for count in blocks)
-    size = len(reference_patches(plan.top))
-    settling = SETTLING_READINGS if plan.screen.settle == "auto" else 0
-    return {**steps, "settle": settling, "probe": size, "reference": sets * size}
+        return {**steps, settling.STEP: 0}
+    sets = 1 + sum(math.ceil(sum(planned.values()) / REFERENCE_READINGS) for one, planned in each if one.due)
+    size = len(reference_patches(plan.screen.top))
+    return {**steps, PROBE: size, REFERENCE: sets * size}
 
 
 def state_of(record: Record) -> str:
@@ -57,6 +35,16 @@ def state_of(record: Record) -> str:
         {"pause": "paused", "suspend": "suspended"}.get(last, "running")
         if record.status == "running"
         else record.status
+    )
+
+
+def why_waiting(record: Record) -> str:
+    """Why a run that is suspended or interrupted does not measure."""
+    if (state := state_of(record)) == "suspended":
+        return next(event.message for event in reversed(record.events) if event.kind == "suspend")
+    stopped = [event.message for event in record.events[-1:] if event.kind == "stop"]
+    return (stopped or ["No run is using this record, and its readings are kept."])[0] * (
+        state == "interrupted"
     )
 
 
@@ -74,6 +62,9 @@ class Progress:
     activity: str
     seconds_left: float | None
 
+    def __str__(self) -> str:
+        return f"{self.done:>5} of {self.total}  {self.activity}  {self.time_left}".rstrip()
+
     @property
     def time_left(self) -> str:
         return "" if self.seconds_left is None else f"{duration_text(self.seconds_left)} left"
@@ -86,25 +77,23 @@ class ProgressCounter:
         self._planned = planned_readings(
             plan, by_hand=plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
         )
+        self._plan = plan
         self._per_target = find_method(plan.search.method).usual
-        self._taken: Counter[str] = Counter()
+        self._taken: Counter[Step] = Counter()
 
     def update(self, record: Record) -> Progress:
         self._taken.update(reading.step for reading in record.readings[self._taken.total() :])
         left = self._per_target * (len(record.targets) - len(record.searches))
-        to_come = self._planned if record.fit is None else ("contrast", *["verify"] * verifies(record))
-        left += sum(max(self._planned[step] - self._taken[step], 0) for step in to_come)
-        done = len(record.readings) - self._taken["warmup"]
+        due = (step for one in MEASUREMENTS if one.due and one.due(record, self._plan) for step in one.steps)
+        to_come = due if record.fit else self._planned
+        left += sum(max(self._planned.get(step, 0) - self._taken[step], 0) for step in to_come)
+        done = len(record.readings) - self._taken[warmup.STEP]
         if record.status == "complete":
             return Progress(done, done, "complete", None)
-        step = next((one.step for one in reversed(record.readings) if one.step != "reference"), "sight")
+        step = next((one.step for one in reversed(record.readings) if one.step != REFERENCE), aim.STEP)
         state = state_of(record)
         times = [reading.time for reading in record.readings[-20:] if math.isfinite(reading.time)]
-        timed = state == "running" and step not in ("sight", "warmup", "settle") and len(times) > 1
+        timed = state == "running" and step not in (aim.STEP, warmup.STEP, settling.STEP) and len(times) > 1
         seconds = left * float(np.median(np.diff(times))) if timed else None
-        return Progress(
-            done,
-            done + left,
-            STEP_NAMES.get(step, step) if state == "running" else state,
-            seconds,
-        )
+        activity = ACTIVITIES.get(step, step) if state == "running" else state
+        return Progress(done, done + left, activity, seconds)

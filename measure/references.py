@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from photopic.measure.measurements import aim
+from photopic.measure.measurements.drift import REFERENCE, reference_patches
 from photopic.measure.record.model import Reading, Record
-from photopic.measure.results.drift import reference_patches
 
 REFERENCE_READINGS, REFERENCE_SECONDS = 48, 600.0  # the most between two sets
 FAINT = 0.0003  # of white: no smaller change matters
@@ -24,7 +25,7 @@ def agree(first: Reading, second: Reading, white: float, noise: float = 0.0) -> 
 
 
 @dataclass(frozen=True)
-class Baseline:
+class ReferenceSet:
     """A set that was judged sound, as a later one is compared with it."""
 
     levels: Levels
@@ -66,8 +67,8 @@ class Baseline:
 
 def unlike_the_opening(now: Levels, record: Record) -> str | None:
     """The first set has only the first look to go by, when the display was cold and someone was there."""
-    white, black = (one.luminance for one in record.in_steps("sight")[-5:-3])
-    opening = Baseline({"white": white, "black": black})
+    white, black = aim.white_and_black(record)
+    opening = ReferenceSet({"white": white, "black": black})
     if now["white"] < 0.6 * white:
         return opening.cause("white", now["white"])
     if now["black"] > max(1.5 * black * now["white"] / white + 0.001 * white, METERS_LIMIT):
@@ -75,14 +76,14 @@ def unlike_the_opening(now: Levels, record: Record) -> str | None:
     return None
 
 
-def last_vouched(record: Record) -> tuple[int, Levels | None]:
+def last_accepted(record: Record) -> tuple[int, Levels | None]:
     """The record's length after the last set that was judged sound, and that set.
 
     A mark with no reason on a set's last reading says so.
     """
     sound = (mark.reading for mark in record.marks if not mark.reason)
-    end = 1 + max((place for place in sound if record.readings[place].step == "reference"), default=-1)
-    recent = [record.readings[place] for place in record.places("reference") if place < end][-12:]
+    end = 1 + max((place for place in sound if record.readings[place].step == REFERENCE), default=-1)
+    recent = [record.readings[place] for place in record.places(REFERENCE) if place < end][-12:]
     latest = {reading.code(record.top): reading.luminance for reading in recent}
     found = {name: latest[code] for name, code in reference_patches(record.top).items() if code in latest}
     return end, found if len(found) == len(STEPS) else None

@@ -1,27 +1,33 @@
 """The scheduler alone paints, waits, retries and records. Procedures only ask it for readings."""
 
+import json
 import math
+import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from threading import Event as Flag
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, Meter, NoReply, TakeBack
-from photopic.drivers.screen import Screen
+from photopic.drivers.screens.screen import Screen
+from photopic.drivers.screens.stimulus import Bitmap, Image, Stimulus
+from photopic.measure.plan import ScreenSettings
 from photopic.measure.record.control import standing_order
-from photopic.measure.record.model import Event, Mark, Reading
-from photopic.measure.record.store import RecordWriter
+from photopic.measure.record.journal import Entry
+from photopic.measure.record.model import Event, Mark, Reading, Step
+from photopic.measure.record.store import MemoryWriter, RecordWriter
 from photopic.solvers.arrays import Code, Triple, as_triple
+from photopic.solvers.finding import Finding
 
 BLACK: Code = (0, 0, 0)
 RETRY_PAUSES = (1.0, 2.0)  # seconds
 LONGEST_PAUSE = 60.0  # between tries while the run is suspended
 MOST_SPOILT = 3  # tries at a patch that gives no usable reading
-REPLAYED = ("ramp", "mixed", "search", "verify", "contrast")  # the other steps ask how the display is now
+IMAGE_BYTES = 2**28  # compressed. Beyond that a record names its images, and does not keep them.
 
 T = TypeVar("T")
 Measure = Callable[[Code], Reading]
@@ -35,6 +41,10 @@ class StoppedByUser(RunStopped):
     """Nothing went wrong, so nobody need be told."""
 
 
+class OverRange(RunStopped):
+    """The stimulus is too bright for the meter."""
+
+
 class Rewind(Exception):
     """Readings were set aside, so the procedure that had them starts again, and is replayed the others."""
 
@@ -46,120 +56,166 @@ class Rig:
     clock: Clock
     stop: Flag = field(default_factory=Flag)  # set by Ctrl-C
     ramp_changed: Callable[[], bool] = lambda: False  # and if so, it has been put right
-    news: Callable[[], list[tuple[str, str]]] = list  # of the machine: events' kinds and messages
+    news: Callable[[], list[str | Finding]] = list  # notes and findings of the machine
     by_hand: bool = False  # a person gives each reading
 
 
+class Guard(Protocol):
+    """Holds readings against references. Either method may set some aside, and raise Rewind."""
+
+    accepted: int  # the readings before this place are sound
+
+    def measure(self, stimulus: Stimulus, step: Step, target: int) -> Reading: ...
+
+    def check(self) -> None: ...
+
+
 @lru_cache(maxsize=8192)  # so that a long record's repeats share one
-def _drive(code: Code, dither: float, top: int) -> Triple:
-    return as_triple([(level + dither) / top for level in code])
+def _shared(drive: Triple, layout: str) -> tuple[Triple, str]:
+    return drive, sys.intern(layout)
+
+
+def _recorded(stimulus: Stimulus) -> tuple[Triple, str]:
+    return _shared(as_triple(stimulus.drive), json.dumps(stimulus.layout()))
 
 
 class Scheduler:
     def __init__(
         self,
         rig: Rig,
-        writer: RecordWriter,
-        settle: float,
+        writer: RecordWriter | MemoryWriter,
+        screen: ScreenSettings,
+        replayed: Collection[Step] = (),
         on_reading: Callable[[Reading], None] = lambda _: None,
         on_event: Callable[[Event], None] = lambda _: None,
     ) -> None:
-        self.clock, self.record = rig.clock, writer.record
-        self.settle = settle  # seconds
+        """The `replayed` steps are answered from the record. The others ask how the display is now."""
+        self.clock, self.by_hand, self.writer, self.record = rig.clock, rig.by_hand, writer, writer.record
+        self.replayed = replayed
+        self.guard: Guard | None = None
+        self.started, self.first = rig.clock.now(), len(writer.record.readings)  # its time, and its place
+        self.settle = screen.usual_settle  # seconds
         self.rest = 0.0  # seconds of black before each patch
-        self.patience = 0.0  # seconds for which a suspended run waits
+        self.suspend_seconds = 0.0  # for which a suspended run waits
         self.breaks = 0  # pauses and suspensions so far
-        self.fresh: Callable[[Code, str, int, float], Reading] = self.take  # how a new reading is got
-        self._rig, self._writer, self._first = rig, writer, len(writer.record.readings)
-        self._on_reading, self._on_event = on_reading, on_event
-        self._taken: dict[tuple[str, int, Triple], list[Reading]] = defaultdict(list)
+        self._rig, self._on_reading, self._on_event = rig, on_reading, on_event
+        self.patch = screen.patch
+        self._taken: dict[tuple[Step, int, Triple, str], list[Reading]] = defaultdict(list)
+        self._pending: list[tuple[int, Entry]] = []  # each with the length of the record at its end
 
     def perform(self, procedure: Callable[[], T]) -> T:
         """Run a procedure to its end. It is answered from the record where that has the reading already."""
+        _, usual = _recorded(self.patch(BLACK))  # what format 1 showed, and did not say
         while True:
             self._taken.clear()
-            for reading in reversed(self.record.in_steps(*REPLAYED)):
-                if math.isfinite(reading.luminance):
-                    self._taken[reading.step, reading.target, reading.drive].append(reading)
+            self._pending.clear()
+            for one in reversed(self.record.in_steps(*self.replayed)):
+                if math.isfinite(one.luminance):
+                    self._taken[one.step, one.target, one.drive, one.stimulus or usual].append(one)
             with suppress(Rewind):
                 return procedure()
 
-    def log(self, kind: str, message: str) -> None:
-        event = Event(self.clock.now(), kind, message)
+    def _add_event(self, event: Event) -> None:
         try:
-            self._writer.add(event)
+            self.writer.add(event)
         finally:  # a full disk is news too
             self._on_event(event)
 
+    def log(self, kind: str, message: str) -> None:
+        self._add_event(Event(self.clock.now(), kind, message))
+
+    def warn(self, kind: str, message: str, advice: str) -> None:
+        self._add_event(Event.of(Finding(kind, message, advice), self.clock.now()))
+
     def log_news(self) -> None:
-        for kind, message in self._rig.news():
-            self.log(kind, message)
+        for said in self._rig.news():
+            self._add_event(Event.of(said, self.clock.now()))
 
     def set_aside(self, place: int, reason: str) -> None:
-        self._writer.add(Mark(place % len(self.record.readings), reason))
+        self.writer.add(Mark(place % len(self.record.readings), reason))
 
-    def step(self, name: str, target: int = -1) -> Measure:
-        """What a procedure is handed."""
-        return lambda code: self.measure(code, name, target)
+    def check_references(self) -> None:
+        """Return only if the readings so far are sound."""
+        if self.guard:
+            self.guard.check()
+        self._add_accepted()
 
-    def measure(self, code: Code, step: str, target: int = -1, dither: float = 0.0) -> Reading:
+    def add_once_accepted(self, result: Entry) -> None:
+        """A result is kept only once the references have borne out the readings that it rests on."""
+        self._pending.append((len(self.record.readings), result))
+        self._add_accepted()
+
+    def _add_accepted(self) -> None:
+        while self._pending and (not self.guard or self._pending[0][0] <= self.guard.accepted):
+            self.writer.add(self._pending.pop(0)[1])
+
+    def _stimulus(self, shown: Code | Stimulus) -> Stimulus:
+        """A code stands for a patch of the run's own size and surround."""
+        return shown if isinstance(shown, Stimulus) else self.patch(shown)
+
+    def measure(self, shown: Code | Stimulus, step: Step, target: int = -1) -> Reading:
         """A reading that has a luminance: from the record if it is there, or else a new one."""
-        earlier = self._taken.get((step, target, _drive(code, dither, self.record.top)))
-        return (earlier.pop() if earlier else self.fresh(code, step, target, dither)).usable
+        stimulus = self._stimulus(shown)
+        if earlier := self._taken.get((step, target, *_recorded(stimulus))):
+            return earlier.pop().usable
+        return (self.guard.measure if self.guard else self.take)(stimulus, step, target)
 
-    def take(self, code: Code, step: str, target: int = -1, dither: float = 0.0) -> Reading:
+    def _keep_image(self, bitmap: Bitmap) -> None:
+        images = self.record.images
+        if bitmap not in images and sum(len(one.deflated) for one in (*images, bitmap)) <= IMAGE_BYTES:
+            self.writer.add(bitmap)
+
+    def take(self, shown: Code | Stimulus, step: Step, target: int = -1) -> Reading:
         """A new reading, whatever the record holds."""
+        stimulus = self._stimulus(shown)
+        if isinstance(stimulus, Image):
+            self._keep_image(stimulus.bitmap)
+        drive, layout = _recorded(stimulus)
         for _ in range(MOST_SPOILT):
             try:
-                found = self._read(lambda: self._paint(code, dither))
+                found = self._read(stimulus)
             except TakeBack:
                 for place in self._withdrawable(step)[-1:]:
                     self.set_aside(place, "withdrawn")
                 raise Rewind from None
-            drive, now = _drive(code, dither, self.record.top), self.clock.now()
             reading = Reading(
-                drive,
-                found.xyY,
-                found.quality,
-                step,
-                now,
-                found.reply,
-                target,
-                found.uncorrected,
-                found.spectrum,
+                drive, step=step, time=self.clock.now(), target=target, stimulus=layout, **vars(found)
             )
-            self._writer.add(reading)
+            self.writer.add(reading)
             self._on_reading(reading)
             ramp_changed = self._rig.ramp_changed()
             self.log_news()
             if ramp_changed:
-                trouble = (
+                stop = RunStopped(
                     "Another program changed the video ramp. Turn off any night light or colour manager."
                 )
             elif not math.isfinite(reading.luminance):
-                trouble = f"The patch {code} is too bright for the meter. Dim the display, or fit a filter."
+                code = reading.code(self.record.top)
+                stop = OverRange(
+                    f"The patch {code} is too bright for the meter. Dim the display, or fit a filter."
+                )
             else:
                 return reading.usable
-            self.set_aside(-1, trouble)
-            self.log("fault", trouble)
-        raise RunStopped(trouble)
+            self.set_aside(-1, str(stop))
+            self.log("fault", str(stop))
+        raise stop
 
-    def _withdrawable(self, step: str) -> list[int]:
+    def _withdrawable(self, step: Step) -> list[int]:
         """A later addition, such as room light, must not take back a reading of the calibration."""
-        if step in ("sight", *REPLAYED):
-            return self.record.places("sight", *REPLAYED)
-        return [place for place in self.record.places(step) if place >= self._first]
+        if step in self.replayed:
+            return self.record.places(*self.replayed)
+        return [place for place in self.record.places(step) if place >= self.first]
 
     def hold(self, code: Code, seconds: float) -> None:
         """Show a patch for a time, and take no reading."""
-        self._rig.screen.show(code)
+        self._rig.screen.show(self.patch(code))
         self.wait(seconds)
 
-    def _paint(self, code: Code, dither: float) -> None:
+    def _paint(self, stimulus: Stimulus) -> None:
         self._obey()
         if self.rest:
             self.hold(BLACK, self.rest)
-        self._rig.screen.show(code, dither)
+        self._rig.screen.show(stimulus)
         self._sleep(self.settle, self._check_stop)
 
     def wait(self, seconds: float) -> None:
@@ -179,13 +235,13 @@ class Scheduler:
 
     def _order(self) -> str:
         self._check_stop()
-        if (order := standing_order(self._writer.path)) == "stop":
+        if (order := standing_order(self.writer.path) if self.writer.path else "") == "stop":
             raise StoppedByUser("Stopped with `photopic stop`.")
         return order
 
     def _obey(self) -> None:
         if self._order() == "pause":
-            self._rig.screen.show(BLACK)
+            self._rig.screen.show(self.patch(BLACK))
             self.log("pause", "Paused. `photopic continue` goes on.")
             while self._order() == "pause":
                 self.clock.idle(0.1)
@@ -193,12 +249,12 @@ class Scheduler:
             self.log("continue", "Going on after the pause.")
 
     def suspend(self, reason: str, attempt: Callable[[], T | str], shown: Code = BLACK) -> T:
-        """Wait until `attempt` gives something other than a new reason, or patience runs out."""
-        if not self.patience:
+        """Wait until `attempt` gives something other than a new reason, or the time for that runs out."""
+        if not self.suspend_seconds:
             raise RunStopped(reason)
-        minutes = f"{self.patience / 60:g} min"
+        minutes = f"{self.suspend_seconds / 60:g} min"
         self.log("suspend", f"{reason} The run is suspended, and waits for up to {minutes}.")
-        end, pause = self.clock.ticks() + self.patience, RETRY_PAUSES[-1]
+        end, pause = self.clock.ticks() + self.suspend_seconds, RETRY_PAUSES[-1]
         while (left := end - self.clock.ticks()) > 0:
             self.hold(shown, min(pause, left))
             if not isinstance(found := attempt(), str):
@@ -208,7 +264,7 @@ class Scheduler:
             reason, pause = found, min(2 * pause, LONGEST_PAUSE)
         raise RunStopped(f"{reason} It was no better after {minutes}.")
 
-    def _read(self, paint: Callable[[], None]) -> Measurement:
+    def _read(self, stimulus: Stimulus) -> Measurement:
         meter, trouble = self._rig.meter, ""
 
         def reconnect() -> Measurement | str:
@@ -216,15 +272,15 @@ class Scheduler:
                 meter.close()
                 meter.open()
                 if not self._rig.by_hand:  # a Minolta may leave remote mode if its first reading is dark
-                    self._rig.screen.show((self.record.top,) * 3)
+                    self._rig.screen.show(self.patch((self.record.top,) * 3))
                     self._sleep(self.settle, self._check_stop)
                     meter.read()
-                paint()
+                self._paint(stimulus)
                 return meter.read()
             except (NoReply, GarbledReply, Disconnected) as error:
                 return str(error)
 
-        paint()
+        self._paint(stimulus)
         for pause in (*RETRY_PAUSES, 0.0):
             try:
                 return meter.read()

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from photopic.solvers.arrays import Floats, Mask, rms
 from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.gamut.neutral import neutral_table
 from photopic.solvers.gamut.quality import Gamut
@@ -16,6 +17,7 @@ from photopic.solvers.two_step import TwoStep
 TABLE_AXES = ("channels", "grey")
 LARGEST_TABLE = 65536
 GREY_WITHIN = 1.0  # % of range
+NOT_ADDITIVE = "not-additive"  # the kind of `grey_finding`
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ class Characterisation:
         return float(self.black[1] + sum(spans))
 
     @property
-    def warnings(self) -> list[str]:
+    def findings(self) -> list[Finding]:
         faults = [fault for fit in self.ramps.values() for fault in fit.faults]
-        return faults + (self.gamut.quality.warnings() if self.gamut else [])
+        return faults + list(self.gamut.quality.findings() if self.gamut else [])
 
     def two_step(self) -> TwoStep:
         if self.primaries is None:
@@ -76,7 +78,7 @@ class Characterisation:
         """The drive for each colour, or for the nearest that can be shown, and which are in gamut."""
         return self.colour_model().inverse.solve(XYZ)
 
-    def grey_warning(self) -> str | None:
+    def grey_finding(self) -> Finding | None:
         """What to say with per-channel tables, if they leave grey far from linear."""
         if "grey" not in self.ramps and not (self.gamut and self.gamut.quality.mixed):
             return None  # nothing was measured that could show it
@@ -84,10 +86,11 @@ class Characterisation:
         departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, len(Y)))
         if (worst := np.abs(departure).max()) <= GREY_WITHIN:
             return None
-        return (
+        return Finding(
+            NOT_ADDITIVE,
             f"The per-channel tables leave grey up to {worst:.1f} % of its range from linear "
-            f"({rms(departure):.1f} % RMS), since the channels do not add up. "
-            "For grey stimuli, export with --axis grey."
+            f"({rms(departure):.1f} % RMS), since the channels do not add up.",
+            "For grey stimuli, export with --axis grey.",
         )
 
     def gamma_table(self, size: int, axis: str = "channels", white: ArrayLike | None = None) -> Floats:

@@ -1,18 +1,24 @@
 """What each release stored opens whole. The files in records/ are never changed."""
 
+import json
 import shutil
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 import photopic as api
+from photopic.drivers.screens.stimulus import Image
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.plan import make_plan
-from photopic.measure.record.hdf5 import VERSION
+from photopic.measure.record.hdf5 import VERSION, write_record
 from photopic.measure.record.store import open_record
+from photopic.solvers.finding import Finding
 from support.commands import photopic, shown
 from support.machine import ROOT
+from support.night import departures
+from support.report import Page
 
 RECORDS = ROOT / "tests" / "records"
 
@@ -43,6 +49,49 @@ def test_a_crashed_record_of_version_1_opens_and_resumes():
     )
     photopic("resume", "v1.h5")
     assert shown("v1.h5")["status"] == "complete"
+
+
+def test_a_run_killed_amid_its_ramps_in_version_1_resumes_from_its_journal():
+    shutil.copytree(RECORDS, ".", dirs_exist_ok=True)
+    lines = Path("v1-killed.h5.journal").read_bytes().splitlines()
+    journal = [fields for name, _, fields in (json.loads(line[9:]) for line in lines) if name == "readings"]
+    before = open_record(Path("v1-killed.h5")).readings
+    assert [list(one.xyY) for one in before[-len(journal) :]] == [fields["xyY"] for fields in journal]
+    calibration, record = api.resume("v1-killed.h5"), open_record(Path("v1-killed.h5"))
+    assert [one.reply for one in record.readings[: len(before)]] == [one.reply for one in before]
+    assert (
+        sum(one.step == "ramp" for one in record.readings) == 52
+    )  # the `quick` preset's, none of them twice
+    assert {one.stimulus and json.loads(one.stimulus)["area"] for one in record.readings} == {"", 0.25}
+    assert departures(calibration, load_display("crt")).max() < 0.25
+    assert [found.kind for found in calibration.findings] == ["warm-up"]
+
+
+@pytest.mark.parametrize("rewritten", [False, True])
+def test_a_record_of_version_1_says_all_that_its_own_release_said(rewritten):
+    """v1-tested.json is that release's `show --json`."""
+    shutil.copytree(RECORDS, ".", dirs_exist_ok=True)
+    if rewritten:
+        write_record(Path("v1-tested.h5"), open_record(Path("v1-tested.h5")))
+    then, now = json.loads(Path("v1-tested.json").read_text()), shown("v1-tested.h5")
+    assert all(new.startswith(old) for old, new in zip(then.pop("warnings"), now["warnings"], strict=True))
+    assert {key: now[key] for key in then} == then
+    assert (now["verdict"], {found["kind"] for found in now["findings"]}) == (
+        "care",
+        {"warm-up", "few-levels"},
+    )
+    assert {"Uniformity", "Contrast, checked with the meter"} <= set(Page("v1-tested.h5").sections)
+
+
+def test_a_crashed_record_of_version_2_keeps_what_was_shown():
+    """It is a script's. Its second image, and the reading of that, are in the journal alone."""
+    shutil.copytree(RECORDS, ".", dirs_exist_ok=True)
+    record = open_record(Path("v2.h5"))
+    layouts = [json.loads(one.stimulus) for one in record.readings]
+    assert [layout["kind"] for layout in layouts] == ["patch", "image", "image"]
+    assert [image.name for image in record.images] == [layout["image"] for layout in layouts[1:]]
+    assert Image(record.images[1], top=255).codes(3, 2).ravel().tolist() == list(range(18))
+    assert record.warnings == [Finding("sleep", "It slept.", "Wake it.", "note")]
 
 
 def test_a_record_by_eye_of_version_1_opens():

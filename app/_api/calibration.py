@@ -2,17 +2,25 @@
 
 import os
 import warnings
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic._api.contrast import ContrastMethods
+from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
 from photopic.measure.results.analysis import current_fit
 from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.finding import Finding
+from photopic.solvers.search.result import SearchResult
+
+if TYPE_CHECKING:
+    from photopic.measure.findings import Assessment
 
 OUT_OF_GAMUT = ("warn", "nearest", "nan", "raise")
 
@@ -26,7 +34,10 @@ warnings.simplefilter("always", OutOfGamutWarning, append=True)
 
 
 def _triples(values: ArrayLike, names: str) -> Floats:
-    triples = np.asarray(values, dtype=float)
+    try:
+        triples = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{names} must be an array of numbers: {error}") from None
     if triples.shape[-1:] != (3,):
         raise InputError(f"{names} must lie on the last axis, but the shape is {triples.shape}.")
     return triples
@@ -39,7 +50,7 @@ def _colours(XYZ: ArrayLike) -> Floats:
     return colours
 
 
-def _drive(rgb: ArrayLike) -> Floats:
+def checked_drive(rgb: ArrayLike) -> Floats:
     drive = _triples(rgb, "R, G and B")
     if drive.size and not (drive.min() >= 0 and drive.max() <= 1):
         raise InputError("Drive levels must lie in 0..1. Divide codes by the highest code, such as 255.")
@@ -48,6 +59,29 @@ def _drive(rgb: ArrayLike) -> Floats:
 
 class Calibration(ContrastMethods):
     """A display, as `photopic.load` returns it. Drive levels are 0..1, and Y and XYZ are in cd/m²."""
+
+    _record: Record
+
+    @cached_property
+    def _assessment(self) -> "Assessment":
+        from photopic.measure.findings import assess  # it loads every measurement
+
+        return assess(self._record)
+
+    @property
+    def verdict(self) -> str | None:
+        """ "fit", "care" or "failed"; None while the run is not finished."""
+        return self._assessment.verdict
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What the verdict follows from. Each has a `kind`, a `severity`, a `message` and `advice`."""
+        return list(self._assessment.findings)
+
+    @property
+    def searches(self) -> list[SearchResult]:
+        """For each target: `name`, `target`, `method`, `code`, `measured`, `error`, `readings`, `outcome`."""
+        return list(self._record.searches)
 
     def gamma_table(
         self,
@@ -73,11 +107,11 @@ class Calibration(ContrastMethods):
 
     def luminance(self, rgb: ArrayLike) -> Floats:
         """Y for drive levels (..., 3)."""
-        return self._fit.luminance(_drive(rgb))
+        return self._fit.luminance(checked_drive(rgb))
 
     def predict(self, rgb: ArrayLike) -> Floats:
         """XYZ for drive levels (..., 3)."""
-        return self._fit.predict(_drive(rgb))
+        return self._fit.predict(checked_drive(rgb))
 
     def solve(self, XYZ: ArrayLike, out_of_gamut: str = "warn") -> Floats:
         """Drive levels for colours (..., 3). Show them through no gamma table.
@@ -107,11 +141,17 @@ class Calibration(ContrastMethods):
         return self._fit.solve(_colours(XYZ))[1]
 
 
+def calibration_of(record: Record) -> Calibration:
+    calibration = Calibration(current_fit(record), record.bits, viewing(record))
+    calibration._record = record
+    return calibration
+
+
 def load(path: str | os.PathLike[str]) -> Calibration:
     """The calibration in a record. Raises ValueError, with the cause, if the file holds none."""
     record = open_record(Path(path))
-    if record.fit is None:
+    if record.fit is None and not record.scripted:
         warnings.warn(
             f"The run in {path} is not finished, so this fit rests on the readings so far.", stacklevel=2
         )
-    return Calibration(current_fit(record), record.bits, viewing(record))
+    return calibration_of(record)

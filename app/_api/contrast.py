@@ -11,7 +11,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast import advice
 from photopic.solvers.contrast.ambient import Viewing, remap_image
 from photopic.solvers.contrast.bit_stealing import bit_stealing_table, near_grey_doubt
-from photopic.solvers.contrast.checks import positive, shares
+from photopic.solvers.contrast.checks import shares
 from photopic.solvers.contrast.levels import LuminanceTable, grey_table
 from photopic.solvers.contrast.noisy_bit import NoisyBit
 from photopic.solvers.contrast.rounding import Unsigned
@@ -100,29 +100,10 @@ class ContrastMethods:
 
         A relative calibration needs `white`, an estimate of the display's white in cd/m².
         """
-        if self._viewing.relative and white is None:
-            raise InputError(
-                "The eye's threshold depends on cd/m², and this calibration is relative. "
-                "Give `white`, the display's white in cd/m²; the maker's figure will do."
-            )
-        if white is not None and not self._viewing.relative:
-            raise InputError("This calibration is in cd/m² already. Leave `white` out.")
-        stimulus = advice.Stimulus(
-            float(positive("luminance", luminance)),
-            float(positive("spatial frequency", cycles_per_degree)),
-            float(positive("field size", field_degrees)),
-            float(positive("pixels per degree", pixels_per_degree)),
-            orientation_degrees,
-            surround,
-            monocular,
+        grating = advice.Grating(
+            luminance, cycles_per_degree, field_degrees, orientation_degrees, surround, monocular
         )
-        if self._viewing.relative and stimulus.luminance > 1:
-            raise InputError(
-                f"This calibration is relative, so give the luminance as a share of white, such as 0.5, "
-                f"and not as {stimulus.luminance:g}."
-            )
-        candelas = 1.0 if white is None else float(positive("luminance of white", white)) / self._fit.white
-        return advice.advise(self._fit, self._bits, stimulus, candelas)
+        return advice.advise(self._fit, self._bits, self._viewing.relative, grating, pixels_per_degree, white)
 
     def remap_image(
         self,

@@ -1,41 +1,60 @@
 """Arguments and flags that several commands take."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
+from photopic.service.flags import Flags
+
 RecordPath = Annotated[Path, Argument(metavar="RUN.h5", help="A record.")]
-MeterName = Annotated[str | None, Option("--meter", help="The meter. `photopic meters` lists them.")]
-Port = Annotated[str | None, Option(help="The meter's port, such as /dev/ttyUSB0 or COM3.")]
-ScreenNumber = Annotated[int | None, Option("--screen", help="The screen, counted from 0 (the default).")]
-Preset = Annotated[str | None, Option(help="quick, standard (the default) or overnight.")]
-Targets = Annotated[str | None, Option(metavar="FILE", help="Colours to find: a table with columns x,y,Y.")]
-Method = Annotated[str | None, Option(help="How to search for the colours.")]
-Seed = Annotated[int | None, Option(help="The seed of the patches' order. Default: a new one.")]
-Bits = Annotated[int | None, Option(help="Bits for each channel: 8 (the default) or 10.")]
-Warmup = Annotated[str | None, Option(metavar="auto|off|MINUTES", help="How long to warm up.")]
 NoWatch = Annotated[bool, Option("--no-watch", help="Open no live plots.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
-Settle = Annotated[
-    str | None, Option(metavar="auto|SECONDS", help="The wait between a patch and its reading.")
-]
 DryRun = Annotated[bool, Option("--dry-run", help="Check the settings and print the run's length.")]
-Notify = Annotated[
-    Path | None, Option(metavar="FILE", help="A plan, or any TOML file, whose [notify] section is used.")
-]
+# For each field of `Flags`: its type, how its value is shown, and its help.
+FLAGS: dict[str, tuple[type, str | None, str]] = {
+    "meter": (str, None, "The meter. `photopic meters` lists them."),
+    "port": (str, None, "The meter's port, such as /dev/ttyUSB0 or COM3."),
+    "ccmx": (str, "FILE", "An ArgyllCMS correction for the meter."),
+    "out": (str, "RUN.h5", "The record to write."),
+    "preset": (str, None, "quick, standard (the default) or overnight."),
+    "screen": (int, None, "The screen, counted from 0 (the default)."),
+    "bits": (int, None, "Bits for each channel: 8 (the default) or 10."),
+    "settle": (str, "auto|SECONDS", "The wait between a patch and its reading."),
+    "warmup": (str, "auto|off|MINUTES", "How long to warm up."),
+    "delay": (float, "SECONDS", "Time to leave the room."),
+    "start": (str, "HH:MM", "Wait until this time of day."),
+    "notify": (str, "FILE", "A plan, or any TOML file, whose [notify] section is used."),
+    "targets": (str, "FILE", "Colours to find: a table with columns x,y,Y."),
+    "method": (str, None, "How to search for the colours."),
+    "verify_contrast": (bool, None, "End by measuring intended against real contrast."),
+    "seed": (int, None, "The seed of the patches' order. Default: a new one."),
+}
+RIG = ("meter", "port", "screen")
+Command = Callable[..., None]
 
 
-def number_or_word(text: str | None) -> str | float | None:
-    """For a flag such as --warmup, which takes either."""
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
+def _parameter(name: str) -> inspect.Parameter:
+    kind, metavar, words = FLAGS[name]
+    option = cast(Any, Annotated)[
+        kind | None, Option(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
+    ]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option)
 
 
-def notify_settings(file: Path | None) -> object:
-    """They hold secrets, so they are in no record and on no command line."""
-    from photopic.measure.plan import read_plan_file
+def takes(*names: str) -> Callable[[Command], Command]:
+    """Give a command those flags. It gets them as one argument, `flags`."""
 
-    return read_plan_file(file).get("notify") if file else None
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_flags(**given: Any) -> None:
+            command(flags=Flags(**{name: given.pop(name) for name in names}), **given)
+
+        own = [one for one in inspect.signature(command).parameters.values() if one.name != "flags"]
+        with_flags.__signature__ = inspect.Signature([*own, *map(_parameter, names)])  # type: ignore[attr-defined]
+        return with_flags
+
+    return decorate

@@ -6,10 +6,9 @@ import sys
 
 from photopic.cli.commands import app
 from photopic.cli.terminal import errors
-from photopic.drivers.meter import MeterError
-from photopic.drivers.screen import ScreenError
 from photopic.measure.scheduler import RunStopped
-from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY, InputError
+from photopic.service.caller import REFUSALS, in_words
+from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY
 
 
 def main() -> None:
@@ -23,12 +22,6 @@ def main() -> None:
     except RunStopped as stop:
         errors.print(str(stop), style="yellow")
         sys.exit(STOPPED_EARLY)
-    except (InputError, MeterError, ScreenError) as error:
-        errors.print(f"Error: {error}", style="red")
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        errors.print(
-            f"Error: {error.filename or 'A file'}: {error.strerror}. Check the place and its disk.",
-            style="red",
-        )
+    except REFUSALS as error:
+        errors.print(f"Error: {in_words(error)}", style="red")
         sys.exit(BAD_INPUT)

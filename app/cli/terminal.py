@@ -1,18 +1,26 @@
-"""Printing. Users' text is never read as markup."""
+"""The terminal: printing, and the person at it. Users' text is never read as markup."""
 
+import json
 import os
+import select
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any, TypeVar, cast
 
+from rich import progress
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from photopic.measure.plan import Plan
-from photopic.measure.progress import ProgressCounter
-from photopic.measure.record.model import Reading, Record
+from photopic.formats.text.lines import Caution, Heading, Result
+from photopic.gui.launch import by_eye_window, live_plots
+from photopic.measure.progress import Progress
+from photopic.measure.record.model import Event
+from photopic.service.caller import Caller, Cancelled, ReadingEvent, event_line
+
+R = TypeVar("R", bound=Result)
 
 
 class _Forgiving:
@@ -48,41 +56,102 @@ def _console(stream: str) -> Console:
 out, errors = _console("stdout"), _console("stderr")
 
 
-def print_warnings(warnings: list[str]) -> None:
-    for warning in warnings:
-        out.print(f"Warning: {warning}", style="yellow")
+def show(lines: Iterable[str]) -> None:
+    for line in lines:
+        out.print(line, style={Heading: "bold", Caution: "yellow"}.get(type(line)))
+
+
+def show_json(value: object) -> None:
+    """JSON has no NaN or infinity, so they become null."""
+    print(json.dumps(json.loads(json.dumps(value, default=asdict), parse_constant=lambda _: None), indent=2))
+
+
+def show_result(result: R, to_json: Callable[[R], object], as_json: bool) -> None:
+    if as_json:
+        show_json(to_json(result))
+    else:
+        show(result.lines())
+
+
+def attended() -> bool:
+    if sys.stdin is None or not sys.stdin.isatty():
+        return False
+    if sys.platform == "win32":  # where NUL passes for a terminal too
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdin.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return True
+
+
+def enter_pressed() -> bool:
+    """Never waits. A thread left waiting on the terminal would swallow the answer to the next question."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        return msvcrt.kbhit() and msvcrt.getwch() == "\r"
+    ready = bool(select.select([sys.stdin], [], [], 0)[0])
+    if ready and not sys.stdin.readline():
+        raise EOFError
+    return ready
+
+
+class _Printer:
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._stage = stack, ("", 0)
+        self._bar: progress.Progress | None = None
+
+    def _advance(self, now: Progress) -> None:
+        """A log file gets a line now and then instead of a bar."""
+        if not out.is_terminal:
+            before, self._stage = self._stage, (now.activity, 5 * now.done // now.total)
+            show([str(now)] * (before != self._stage))
+            return
+        if not self._bar:
+            columns = (
+                "{task.description:<22}",
+                progress.BarColumn(),
+                progress.MofNCompleteColumn(),
+                "{task.fields[left]}",
+            )
+            bar = progress.Progress(
+                *columns, console=out, transient=True, redirect_stdout=False, redirect_stderr=False
+            )
+            self._bar = self._stack.enter_context(bar)
+            bar.add_task("", left="")
+        self._bar.update(
+            self._bar.task_ids[0],
+            description=now.activity,
+            completed=now.done,
+            total=now.total,
+            left=now.time_left,
+        )
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, ReadingEvent):
+            self._advance(event.progress)
+        elif event.kind == "error":
+            errors.print(event.message, style="red")
+        elif event.kind == "request":
+            out.print(f"{event.message} Then press Enter.")
+        elif event.kind not in ("start", "stop", "done"):  # the closing words have these
+            show([event_line(event)])
 
 
 @contextmanager
-def progress_bar(plan: Plan, record: Record) -> Iterator[Callable[[Reading], None]]:
-    """Yields what to call after each reading. A log file gets a line now and then instead of a bar."""
-    counter = ProgressCounter(plan)
-    columns = (
-        TextColumn("{task.description:<22}"),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("{task.fields[left]}"),
-    )
-    logged = None
-    with Progress(
-        *columns,
-        console=out,
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-        disable=not out.is_terminal,
-    ) as bar:
-        task = bar.add_task("starting", left="")
-
-        def advance(_: Reading) -> None:
-            nonlocal logged
-            now = counter.update(record)
-            bar.update(
-                task, description=now.activity, completed=now.done, total=now.total, left=now.time_left
+def terminal(*, watch: bool = False, as_json: bool = False) -> Iterator[Caller]:
+    """With `as_json`, whatever is said meanwhile goes to standard error."""
+    plots = partial(live_plots, stay=attended()) if watch else None
+    with redirect_stdout(sys.stderr) if as_json else nullcontext(), ExitStack() as stack:
+        try:
+            yield Caller(
+                _Printer(stack),
+                enter_pressed if attended() else None,
+                None,
+                plots,
+                by_eye_window,
+                owns_signals=True,
             )
-            stage = (now.activity, 5 * now.done // now.total)
-            if not out.is_terminal and stage != logged:
-                logged = stage
-                out.print(f"{now.done:>5} of {now.total}  {now.activity}  {now.time_left}".rstrip())
-
-        yield advance
+        except Cancelled:
+            raise KeyboardInterrupt from None

@@ -8,6 +8,7 @@ from photopic.drivers.machine.ramp import DesktopError, Ramp, VideoCard, identit
 from photopic.drivers.machine.saved_ramps import SavedRamps
 from photopic.drivers.machine.status import Status
 
+TURN_OFF = "Turn off night-light and colour-profile programs."
 THROUGH_IT = "The results hold only while the same ramp is loaded, and a gamma table would replace it."
 
 
@@ -56,13 +57,13 @@ class HeldRamp:
         try:
             self._expected, self.is_set = load(self._card, self._name, identity(self.slots)), True
         except DesktopError as error:
-            self._status.warn(f"The video ramp is not identity and cannot be set: {error}. {THROUGH_IT}")
+            self._status.warn(f"The video ramp is not identity and cannot be set: {error}.", THROUGH_IT)
 
     def changed(self) -> bool:
         try:
             found = self._card.read(self._name)
         except DesktopError as error:
-            self._status.warn(f"For part of the run the video ramp could not be checked: {error}.")
+            self._status.warn(f"For part of the run the video ramp could not be checked: {error}.", TURN_OFF)
             return False
         if np.array_equal(found, self._expected):
             return False
@@ -70,19 +71,19 @@ class HeldRamp:
             self._set_again(found)
         else:
             self._expected = found
-            self._status.warn("The video ramp changed during the run, so the readings may not agree.")
+            self._warn_of_change("The video ramp changed during the run, so the readings may not agree.")
         return True
 
     def _set_again(self, found: Ramp) -> None:
         try:
             self._expected = load(self._card, self._name, identity(found.shape[1]))
         except DesktopError as error:
-            self._status.warn(f"The video ramp was changed, and identity could not be set again: {error}.")
+            self._warn_of_change(f"The video ramp was changed, and identity could not be set again: {error}.")
         else:
-            self._status.warn(
-                "Another program changed the video ramp, and identity was set again. "
-                "Turn off night-light and colour-profile programs."
-            )
+            self._warn_of_change("Another program changed the video ramp, and identity was set again.")
+
+    def _warn_of_change(self, message: str) -> None:
+        self._status.warn(message, TURN_OFF, "table-changed")
 
     def _restore(self) -> bool:
         try:

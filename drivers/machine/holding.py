@@ -21,7 +21,7 @@ CARDS: dict[str, Callable[[], VideoCard]] = {"xcb": X11Card, "windows": WindowsC
 
 @dataclass
 class Machine(Status):
-    """Its notes and warnings grow during the run, and as it is given back."""
+    """Its notes and findings grow during the run, and as it is given back."""
 
     about: dict[str, Any] = field(default_factory=dict)  # for the record's set-up
     ramps: list[HeldRamp] = field(default_factory=list)
@@ -55,7 +55,7 @@ def _hold_ramps(screen: dict[str, Any], machine: Machine, stack: ExitStack) -> d
         if not machine.ramps:
             raise DesktopError(f"the system lists no screen like '{screen['name']}'")
     except OSError as error:
-        machine.warn(f"The video ramp cannot be read, so it may not be identity: {error}. {THROUGH_IT}")
+        machine.warn(f"The video ramp cannot be read, so it may not be identity: {error}.", THROUGH_IT)
         return {"state": "unknown", "reason": str(error)}
     if len(machine.ramps) > 1:
         machine.note(f"{len(machine.ramps)} screens cannot be told apart, so each gets the identity ramp.")
@@ -71,18 +71,25 @@ def _hold_ramps(screen: dict[str, Any], machine: Machine, stack: ExitStack) -> d
 
 @contextmanager
 def held_machine(screen_about: dict[str, Any]) -> Iterator[Machine]:
-    """`screen_about` is Qt's description of the measured screen. What cannot be held is only reported."""
+    """What cannot be held is only reported.
+
+    `screen_about` is Qt's description of the measured screen. A painter has none: its ramp is the user's.
+    """
     machine = Machine()
     with ExitStack() as stack:
         methods = [stack.enter_context(awake.in_background(awake.ask_desktop))]
-        if screen_about.get("platform") == "xcb":
+        if screen_about.get("platform") == "xcb" or (not screen_about and os.environ.get("DISPLAY")):
             methods.append(stack.enter_context(awake.in_background(awake.reset_x11_idle_time)))
-        machine.about["video_ramp"] = _hold_ramps(screen_about, machine, stack)
+        untouched = {"state": "left to the painter"}
+        machine.about["video_ramp"] = _hold_ramps(screen_about, machine, stack) if screen_about else untouched
         wait(methods, awake.PATIENCE)
         names = [method.result() if method.done() else None for method in methods]
         machine.about["kept_awake_by"] = [name for name in names if name]
-        if not any(names):
-            machine.warn("Sleep and the screen saver could not be held off. Turn them off for long runs.")
+        sleep = "Sleep and the screen saver could not be held off.", "Turn them off for long runs."
+        if not any(names) and screen_about:
+            machine.warn(*sleep, "sleep")
+        elif not any(names):  # a painter's display may not be this computer's
+            machine.note(" ".join(sleep))
         elif not names[0]:
             machine.note("X11's screen saver is held off. If this computer sleeps by itself, turn that off.")
         yield machine

@@ -3,10 +3,11 @@
 import struct
 from dataclasses import replace
 
-from photopic.formats.readers.imported import Imported
+from photopic.formats.readers.imported import UNDER_IDENTITY, Imported
 from photopic.formats.readers.ti3 import read_ti3
 from photopic.measure.files import decode
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 
 
 def is_profile(content: bytes) -> bool:
@@ -25,10 +26,11 @@ def read_profile(content: bytes) -> Imported:
         if "BEGIN_DATA" in text:
             found = read_ti3(text)
             if b"vcgt" in tags and "RGB_I" not in text:
-                found.warnings.append(
+                message = (
                     "The profile holds video-card calibration curves, and does not say whether they were "
                     "loaded while it measured. If so, these readings describe the display behind them."
                 )
+                found.warnings.append(Finding("video-ramp", message, UNDER_IDENTITY))
             return replace(found, kind="the .ti3 readings inside an ICC profile")
     raise InputError(
         "it is an ICC profile that holds no readings. Import the .ti3 file that it was made from"

@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
-from photopic.measure.record.model import Reading
+from photopic.drivers.meter import Quality
+from photopic.measure.measurements.ramps import MIXED, RAMP
+from photopic.measure.record.model import Reading, Step
 from photopic.solvers.arrays import Floats, as_triple
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import SearchResult
 from photopic.solvers.spectra import Spectrum
 
 MOST_READINGS = 200_000
+UNDER_IDENTITY = "Measure with no curves loaded."
+ONE_CHANNEL = "If it is one channel's, use its table for that channel alone."
 FINISHED = (
     "it is a finished look-up table, which holds no readings. Import the measurements that it was made from"
 )
@@ -39,7 +44,7 @@ class Imported:
     meter: str = "unknown"
     date: str = "unknown"
     notes: list[str] = field(default_factory=list)  # how the file was understood
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
     bits: int = 8
     relative: bool = False  # the unit of luminance is not known
     display: str = "unknown"
@@ -50,11 +55,11 @@ def as_readings(drive: Floats, xyY: Floats, spectra: Sequence[Spectrum | None] =
     if len(drive) > MOST_READINGS:
         raise InputError(f"it has more than the limit of {MOST_READINGS:,} readings. Average its repeats")
 
-    def step(levels: list[float]) -> str:
-        return "ramp" if levels.count(0) >= 2 or min(levels) == max(levels) else "mixed"
+    def step(levels: list[float]) -> Step:
+        return RAMP if levels.count(0) >= 2 or min(levels) == max(levels) else MIXED
 
     return [
-        Reading(as_triple(levels), as_triple(colour), step=step(levels), spectrum=spectrum)
+        Reading(as_triple(levels), as_triple(colour), Quality.OK, step(levels), spectrum=spectrum)
         for levels, colour, spectrum in zip(
             drive.tolist(), xyY.tolist(), spectra or [None] * len(drive), strict=True
         )

@@ -1,6 +1,5 @@
 """Faults in imported readings, which cannot be taken again as those of a run are."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -10,6 +9,7 @@ from photopic.solvers.arrays import Triple
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.characterise import NEAR_BLACK
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 
 FEWEST_REPEATS = 10
 UNSTEADY = 0.03  # of white, between the 10th and 90th percentiles of a patch's repeats
@@ -25,15 +25,14 @@ def set_bad_black_aside(record: Record) -> None:
         return
     black, next_up = np.median(Y[level == 0]), np.median(Y[np.isin(level, dim)])
     if black > 1.5 * next_up + 0.001 * np.nanmax(Y):
-        message = f"Black reads {black:.3g}, but the levels just above it read {next_up:.3g}. "
+        message = f"Black reads {black:.3g}, but the levels just above it read {next_up:.3g}."
         if dim[0] <= NEAR_BLACK:
             record.marks += [
                 Mark(int(i), "brighter than the levels above it") for i in np.flatnonzero(level == 0)
             ]
-            message += "It was set aside, and the darkest of them stands for black."
-        else:
-            message += "Every fit starts from black, so measure it again."
-        record.events.append(Event(math.nan, "warning", message))
+            message += " It was set aside, and the darkest of them stands for black."
+        advice = "Every fit starts from black, so measure it again."
+        record.events.append(Event.of(Finding("outliers", message, advice)))
 
 
 def set_unsteady_patches_aside(record: Record) -> None:
@@ -59,7 +58,7 @@ def set_unsteady_patches_aside(record: Record) -> None:
             f"The repeats of {len(unsteady)} patch(es), at drive {levels}, disagree far more than the others "
             "do. They were set aside, and the fit bridges the gap."
         )
-        record.events.append(Event(math.nan, "warning", message))
+        record.events.append(Event.of(Finding("outliers", message, "Measure those levels again.")))
 
 
 def check_light_follows_drive(fit: Characterisation) -> None:

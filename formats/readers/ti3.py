@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from photopic.formats.observer import matching_functions
-from photopic.formats.readers.imported import FINISHED, Imported, as_readings
+from photopic.formats.readers.imported import FINISHED, UNDER_IDENTITY, Imported, as_readings
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.spectra import Spectrum
 
 WORD = re.compile(r'"[^"]*"|\S+')
@@ -114,6 +115,8 @@ def read_ti3(text: str) -> Imported:
         "These readings were taken behind video-card calibration curves (the file's CAL table). They "
         "describe the display with those curves loaded, so a table in their place will not linearise it."
     )
+    warnings = [Finding("video-ramp", behind, UNDER_IDENTITY)] * _behind_curves(others)
+    warnings += [Finding("import", other, "Measure with the 1931 observer.")] * (observer != "1931_2")
     return Imported(
         "an ArgyllCMS .ti3 file",
         as_readings(
@@ -121,6 +124,6 @@ def read_ti3(text: str) -> Imported:
         ),
         meter=table.keywords.get("TARGET_INSTRUMENT", "unknown"),
         date=table.keywords.get("CREATED", "unknown"),
-        warnings=[behind] * _behind_curves(others) + [other] * (observer != "1931_2"),
+        warnings=warnings,
         relative=scale is None,
     )

@@ -1,40 +1,39 @@
-"""The sections on contrast and on the set-up."""
+"""The sections on the further measurements, and on the set-up."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section, counted
+from photopic.measure.measurements import contrast
+from photopic.measure.measurements.catalogue import STEADINESS, sections
+from photopic.measure.measurements.contrast import ContrastCheck
 from photopic.measure.record.model import Record
-from photopic.measure.results.vision_summary import log_error, vision_sections
-from photopic.solvers.characterisation import Characterisation
 
 LONGEST_LIST = 12  # values of a setting
 
 
-def _contrast_picture(levels: list[dict[str, Any]]) -> Picture:
+def _contrast_picture(check: ContrastCheck) -> Picture:
     errors: Points = {}
-    for method in dict.fromkeys(level["method"] for level in levels):
-        own = [level for level in levels if level["method"] == method and level["measured"] > 0]
-        if own:
-            errors[method] = (
-                -np.log10([level["intended"] for level in own]),
-                np.array(list(map(log_error, own))),
-            )
+    for method, levels in check.by_method().items():
+        if own := [(-np.log10(one.intended), one.log_error) for one in levels if one.measured > 0]:
+            errors[method] = (np.array(own)[:, 0], np.array(own)[:, 1])
     plot = panels_plot((errors, "−log₁₀ of the Weber contrast", "error (log units)"))
-    unseen = sum(level["measured"] <= 0 for level in levels)
+    unseen = sum(level.measured <= 0 for level in check.levels)
     left_out = f" Not drawn: {counted(unseen, 'level')} that measured no contrast." if unseen else ""
     return Picture(plot, "The contrasts that the meter read, against this calibration's." + left_out)
 
 
-def contrast_sections(record: Record, fit: Characterisation) -> list[Section]:
-    sections = [Section(title, lines) for title, lines in vision_sections(record, fit).items()]
-    if check := record.results.get("contrast"):
-        sections[-1] = replace(sections[-1], picture=_contrast_picture(check["levels"]))
-    return sections
+def measurement_sections(record: Record) -> list[Section]:
+    """Steadiness has a section of its own."""
+    check = record.results.get(contrast.RESULT)
+    pictures = {contrast.HEADING: _contrast_picture(check)} if check else {}
+    found = sections(record).items()
+    return [
+        Section(title, lines, picture=pictures.get(title)) for title, lines in found if title != STEADINESS
+    ]
 
 
 def _settings(values: dict[str, Any], prefix: str = "") -> Iterator[str]:

@@ -9,8 +9,11 @@ import numpy as np
 from photopic.drivers.meter import Quality
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section, counted
+from photopic.measure.measurements import aim, warmup
+from photopic.measure.measurements.catalogue import STEADINESS, sections
+from photopic.measure.measurements.drift import REFERENCE, reference_patches
+from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Event, Reading, Record
-from photopic.measure.results.drift import drift_lines, reference_patches
 
 LONGEST_GAP = 15.0  # minutes. A run's references are closer, so a longer gap is a break in it.
 MOST_EVENTS = 40
@@ -37,21 +40,21 @@ def _courses(readings: list[Reading], top: int, settled: int) -> Points:
 
 def _warm_up(record: Record) -> list[Reading]:
     """The one that led into the measurements. A resumed run may hold others."""
-    end = min(record.places("ramp", "mixed"), default=len(record.readings))
-    looks = [place for place in record.places("warmup") if place < end]
-    start = max((place for place in record.places("sight") if looks and place < looks[-1]), default=0)
+    end = min(record.places(*FITTED_STEPS), default=len(record.readings))
+    looks = [place for place in record.places(warmup.STEP) if place < end]
+    start = max((place for place in record.places(aim.STEP) if looks and place < looks[-1]), default=0)
     return [record.readings[place] for place in looks if place >= start]
 
 
 def drift_section(record: Record) -> Section:
     warming = _courses(_warm_up(record), record.top, -1)
-    references = record.in_steps("reference")
+    references = record.in_steps(REFERENCE)
     running = _courses(references, record.top, 0)
-    lines, panels = drift_lines(record), []
+    lines, panels = sections(record).get(STEADINESS, []), []
     caption = "The luminance of the same patches over time, as the meter read it."
     if warming:
         panels.append((warming, "minutes of warm-up", "from the last reading (%)"))
-    elif "warmup" not in record.results:
+    elif warmup.RESULT not in record.results:
         lines.insert(0, "No warm-up was recorded.")
     if running:
         panels.append((running, "minutes of measuring", "from the first reading (%)"))

@@ -4,8 +4,10 @@ import numpy as np
 
 from photopic.formats.report.plots import Points, curves_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
+from photopic.measure.measurements import drift
+from photopic.measure.measurements.linearity import verified_readings
 from photopic.measure.record.model import Record
-from photopic.measure.results.analysis import fitted_readings, verified_readings
+from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.linearity import table_position
 from photopic.solvers.samples import AXES
@@ -49,9 +51,9 @@ def curves_section(record: Record, fit: Characterisation) -> Section:
         figures = [str(len(measured.levels)), f"{100 * ramp.residual / span:.2g}"] if len(samples) else []
         rows.append([name, f"{span:.4g}", *figures, ramp.method + gamma, ramp.reason])
     header = ["Ramp", f"Range ({unit_of(record)})", *(["Levels", "RMS residual (%)"] if len(samples) else [])]
-    steady = ", freed of drift" * ("drift" in record.results)
+    steady = ", freed of drift" * (drift.RESULT in record.results)
     aside = " Those set aside are not drawn." * bool(record.set_aside)
-    caption = f"Lines are the fits, and points the readings{steady}.{aside}"
+    caption = f"Text are the fits, and points the readings{steady}.{aside}"
     if record.origin == "by-eye":
         caption = "The curves that the matches by eye give."
     picture = Picture(curves_plot(curves, readings, residuals, unit_of(record)), caption)

@@ -5,8 +5,9 @@ import numpy as np
 from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.report.section import counted, listed
-from photopic.formats.report.verdict import channel_linearity
 from photopic.formats.writers.export import display_name, meter_name
+from photopic.measure.measurements import drift, warmup
+from photopic.measure.measurements.linearity import channel_linearity
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.characterisation import Characterisation
@@ -37,8 +38,8 @@ def _opening(record: Record) -> str:
     virtual = "[These figures are of a virtual display and an emulated meter.] " * (
         record.origin == "virtual"
     )
-    warm = record.results.get("warmup")
-    after = f", after {warm['minutes']:.0f} min of monitored warm-up" if warm else ""
+    warm = record.results.get(warmup.RESULT)
+    after = f", after {warm.minutes:.0f} min of monitored warm-up" if warm else ""
     return (
         f"{virtual}The display ({display}, {record.bits} bits per channel) was characterized on "
         f"{record.created[:10]} with a meter ({meter}) and {software}{after}."
@@ -47,11 +48,11 @@ def _opening(record: Record) -> str:
 
 def _screening(record: Record) -> list[str]:
     sentences = []
-    if drift := record.results.get("drift"):
-        found = f"white showed no drift in {drift['minutes']:.0f} min"
-        if drift["span"] >= 0.005:
+    if change := record.results.get(drift.RESULT):
+        found = f"white showed no drift in {change.minutes:.0f} min"
+        if change.span >= 0.005:
             found = (
-                f"white changed by {drift['white']:+.2f} % in {drift['minutes']:.0f} min, and the readings "
+                f"white changed by {change.white:+.2f} % in {change.minutes:.0f} min, and the readings "
                 "were corrected for that drift"
             )
         sentences.append(f"White, mid-grey and black were read at intervals; {found}.")

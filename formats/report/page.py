@@ -12,30 +12,34 @@ from photopic.formats.exporting import check_replaceable
 from photopic.formats.report import circumstances, colour, history, luminance
 from photopic.formats.report.methods import methods_paragraph
 from photopic.formats.report.section import Section
-from photopic.formats.report.verdict import verdict
+from photopic.formats.report.verdict import verdict_lines
+from photopic.formats.text.summary import resolution_lines
 from photopic.formats.writers.export import ORIGINS, display_name, meter_name
 from photopic.measure.files import write_atomically
-from photopic.measure.procedures.uniformity import uniformity_lines
+from photopic.measure.findings import assess
 from photopic.measure.record.model import Record
-from photopic.measure.results.analysis import current_fit, record_warnings
+from photopic.measure.results.analysis import current_fit
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 
 
 def _sections(record: Record, fit: Characterisation | None, warned: bool) -> list[Section]:
-    closing = [history.faults_section(record), circumstances.setup_section(record)]
-    if spread := uniformity_lines(record):
-        closing.insert(0, Section("Uniformity", spread))
+    closing = [
+        *circumstances.measurement_sections(record),
+        history.faults_section(record),
+        circumstances.setup_section(record),
+    ]
     if fit is None:
         return [history.drift_section(record), *closing]
     methods = Section("For a Methods section", [methods_paragraph(record, fit, warned)])
+    resolution = Section("Contrast resolution", list(resolution_lines(fit, record.bits)))
     if record.origin == "by-eye":
         unknown = (
             "black, white and contrast in cd/m², verified linearity, gamut, constancy, warm-up and drift"
         )
         return [
             luminance.curves_section(record, fit),
-            *circumstances.contrast_sections(record, fit),
+            resolution,
             Section("What needs a meter", [f"The eye cannot give these: {unknown}."]),
             *closing,
             methods,
@@ -48,7 +52,7 @@ def _sections(record: Record, fit: Characterisation | None, warned: bool) -> lis
         colour.assumptions_section(fit),
         history.drift_section(record),
         colour.targets_section(record),
-        *circumstances.contrast_sections(record, fit),
+        resolution,
         *closing,
         methods,
     ]
@@ -58,8 +62,7 @@ def report_page(name: str, record: Record) -> str:
     fit = None
     with suppress(InputError):  # a run that has only begun
         fit = current_fit(record)
-    grey = fit.grey_warning() if fit else None
-    warnings = list(dict.fromkeys([*([grey] if grey else []), *record_warnings(record, fit)]))
+    assessment = assess(record)
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -71,9 +74,9 @@ def report_page(name: str, record: Record) -> str:
         origin=ORIGINS[record.origin],
         display=display_name(record),
         meter=meter_name(record),
-        verdict=verdict(record, fit, warnings),
-        warnings=warnings,
-        sections=_sections(record, fit, bool(warnings)),
+        assessment=assessment,
+        lines=verdict_lines(record, fit),
+        sections=_sections(record, fit, bool(assessment.warnings)),
         version=version("photopic"),
     )
 

@@ -1,27 +1,12 @@
-"""What a record amounts to, in plain words."""
+"""The figures that stand under the verdict, in plain words."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from photopic.formats.report.section import counted
+from photopic.measure.measurements import contrast
+from photopic.measure.measurements.linearity import channel_linearity
 from photopic.measure.record.model import Record
-from photopic.measure.results.analysis import POOR_LINEARITY
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamut.quality import FEWEST_MIXED, POOR, ROUGHLY_ADDITIVE
-
-WILD = 0.03  # a ramp's RMS residual, over its range
-
-
-@dataclass(frozen=True)
-class Verdict:
-    grade: str  # good, care or bad
-    headline: str
-    lines: list[str]
-
-
-def channel_linearity(record: Record) -> float | None:
-    """The worst channel's verified RMS distance from a line, in percent of its range."""
-    channels = [found.rms for name, found in record.linearity.items() if name != "grey"]
-    return max(channels or [found.rms for found in record.linearity.values()], default=None)
 
 
 def _tables_line(record: Record) -> str:
@@ -57,43 +42,17 @@ def _additivity_line(fit: Characterisation) -> list[str]:
     ]
 
 
-def _failure(record: Record, fit: Characterisation) -> str:
-    check = record.results.get("contrast")
-    if (channel_linearity(record) or 0) > POOR_LINEARITY or (check and not check["passed"]):
-        return "it failed its check"
-    measured = [ramp for ramp in fit.ramps.values() if ramp.method != "model" and record.origin != "by-eye"]
-    return "its readings scatter too widely" * any(
-        ramp.residual > WILD * ramp.curve.span for ramp in measured
-    )
-
-
-def verdict(record: Record, fit: Characterisation | None, warnings: list[str]) -> Verdict:
-    unfinished = (
-        "The run is still going." if record.status == "running" else "`photopic resume` goes on with the run."
-    )
-    if fit is None:
-        return Verdict("bad", "There is no calibration yet.", [unfinished])
-    lines = [_tables_line(record), *_colour_line(record, fit), *_additivity_line(fit)]
-    missed = sum(search.outcome != "reached" for search in record.searches)
-    if record.searches:
-        lines.append(f"Targets reached: {len(record.searches) - missed} of {len(record.searches)}.")
-    check, worst = record.results.get("contrast"), channel_linearity(record)
-    if check:
-        lines.append(f"It {'passed' if check['passed'] else 'failed'} a meter's check of contrast.")
+def verdict_lines(record: Record, fit: Characterisation | None) -> Iterator[str]:
     if record.status != "complete":
-        return Verdict("bad", "This calibration is not finished.", [unfinished, *lines])
-    if failure := _failure(record, fit):
-        return Verdict("bad", f"Do not rely on this calibration: {failure}.", lines)
-    if record.origin == "by-eye":
-        return Verdict("care", "This is a calibration by eye: use it for relative luminance only.", lines)
-    if warnings:
-        return Verdict(
-            "care", f"Use this calibration with care: it has {counted(len(warnings), 'warning')}.", lines
+        yield (
+            "The run is still going."
+            if record.status == "running"
+            else "`photopic resume` goes on with the run."
         )
-    if missed:
-        return Verdict("care", f"The calibration is sound, but it missed {counted(missed, 'target')}.", lines)
-    if worst is None:
-        return Verdict(
-            "care", "No fault shows in these readings, but the calibration is not verified.", lines
-        )
-    return Verdict("good", "This calibration is fit for use.", lines)
+    if fit:
+        yield from [_tables_line(record), *_colour_line(record, fit), *_additivity_line(fit)]
+    if record.searches:
+        reached = sum(search.outcome == "reached" for search in record.searches)
+        yield f"Targets reached: {reached} of {len(record.searches)}."
+    if check := record.results.get(contrast.RESULT):
+        yield f"It {'passed' if check.passed else 'failed'} a meter's check of contrast."

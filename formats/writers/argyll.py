@@ -8,6 +8,7 @@ import numpy as np
 from photopic.formats.writers.export import Export, Written, number_rows, one_line, text_bytes
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.samples import Samples
 
 LONGEST = 500  # characters of a comment: ArgyllCMS's lines are limited
@@ -35,7 +36,7 @@ def _cgats(kind: str, export: Export, keywords: dict[str, str], fields: str, row
     )
 
 
-def _patches(export: Export) -> tuple[Samples, list[str]]:
+def _patches(export: Export) -> tuple[Samples, list[Finding]]:
     """The readings as the fit saw them, with a white, which colprof insists on. And what to say of that."""
     _, samples = fitted_readings(export.record)
     fit, warnings = export.fit, []
@@ -43,16 +44,16 @@ def _patches(export: Export) -> tuple[Samples, list[str]]:
         samples = samples.select(
             np.abs(samples.drive[:, None] - np.array(strays)).max(axis=2).min(axis=1) > 1e-6
         )
-        warnings.append(f"The {len(strays)} stray colour(s) that the model leaves out are not in the file.")
+        message = f"The {len(strays)} stray colour(s) that the model leaves out are not in the file."
+        warnings.append(Finding("export", message, "--format readings has them."))
     if samples.colour_at(np.ones(3)) is None:
         if fit.primaries is None:
             raise InputError(
                 "A .ti3 file needs colours, and this record has none. Measure with a colorimeter."
             )
         samples = samples.joined(Samples(np.ones((1, 3)), fit.predict(np.ones((1, 3)))))
-        warnings.append(
-            "The colour of white was not measured, so the file's last patch is the model's white."
-        )
+        message = "The colour of white was not measured, so the file's last patch is the model's white."
+        warnings.append(Finding("export", message, "Measure white for a true profile."))
     return samples, warnings
 
 
@@ -64,7 +65,8 @@ def ti3(export: Export) -> Written:
     if unknown.any():
         modelled = export.fit.predict(samples.drive[unknown])
         XYZ[unknown] = modelled * XYZ[unknown, 1:2] / np.maximum(modelled[:, 1:2], 1e-12)
-        warnings.append(f"{unknown.sum()} reading(s) have no chromaticity, and were given the model's.")
+        message = f"{unknown.sum()} reading(s) have no chromaticity, and were given the model's."
+        warnings.append(Finding("export", message, "--format readings has them as they were read."))
     white = XYZ[is_white].mean(axis=0)
     keywords = {
         "COLOR_REP": "RGB_XYZ",

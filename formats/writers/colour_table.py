@@ -7,6 +7,7 @@ import numpy as np
 from photopic.formats.writers.export import Export
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 
 MOST_NODES = 129
 NOTABLE = 0.02  # of white
@@ -17,7 +18,7 @@ class ColourTable:
     drive: Floats  # (red, green, blue, channel)
     matrix: Floats  # the input asks for XYZ = black + matrix @ shares
     black: Floats
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def nodes_a_side(export: Export, default: int) -> int:
@@ -41,8 +42,9 @@ def colour_table(export: Export, inputs: Floats) -> ColourTable:
     wanted = black + shares @ matrix.T
     drive, _ = fit.solve(wanted)
     miss = np.abs(fit.predict(drive) - wanted).max(axis=-1) / full[3][1]
-    warning = (
+    message = (
         f"The display cannot show {100 * np.mean(miss > NOTABLE):.2g} % of this table's colours, and misses "
-        f"them by up to {100 * miss.max():.2g} % of white. Keep stimuli away from the edges of the RGB cube."
+        f"them by up to {100 * miss.max():.2g} % of white."
     )
+    warning = Finding("export", message, "Keep stimuli away from the edges of the RGB cube.")
     return ColourTable(np.clip(drive, 0, 1), matrix, black, [warning] if miss.max() > NOTABLE else [])

@@ -5,9 +5,12 @@ import numpy as np
 from photopic.formats.writers.colour_table import colour_table, nodes_a_side
 from photopic.formats.writers.export import Export, Written, number_rows, one_line, text_bytes
 from photopic.solvers.arrays import Floats
+from photopic.solvers.finding import Finding
 
 
-def _written(export: Export, keyword: str, rows: Floats, comments: list[str], warnings: list[str]) -> Written:
+def _written(
+    export: Export, keyword: str, rows: Floats, comments: list[str], warnings: list[Finding]
+) -> Written:
     lines = [*export.comments("# "), *comments, f'TITLE "{one_line(export.source.name)}"', keyword]
     usage = ["import colour", f"drive = colour.read_LUT({str(export.out)!r}).apply(rgb)"]
     # The format allows 250 characters a line.

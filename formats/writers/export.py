@@ -12,6 +12,7 @@ from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.targets import target_table
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 
 ORIGINS = {
     "measured": "measured",
@@ -42,7 +43,7 @@ class Export:
     source: Path
     record: Record
     fit: Characterisation
-    warnings: list[str]
+    warnings: list[Finding]
     out: Path
     size: int | None = None  # each format has its own default
     axis: str = "channels"
@@ -92,7 +93,7 @@ class Export:
             "axis": self.axis + (" at x = {:g}, y = {:g}".format(*self.white) if self.white else ""),
             "target": self.target + room,
             "unit": "share of white" if self.record.relative else "cd/m²",
-            "warnings": " ".join(self.warnings),
+            "warnings": " ".join(map(str, self.warnings)),
         }
 
     def comments(self, mark: str) -> list[str]:
@@ -103,7 +104,7 @@ class Export:
 class Written:
     content: bytes | dict[str, bytes]  # one file, or the files of a folder by name
     usage: list[str]  # the lines that load it
-    warnings: list[str] = field(default_factory=list)  # about this format alone
+    warnings: list[Finding] = field(default_factory=list)  # about this format alone
 
 
 def number_rows(values: Floats, pattern: str = "{:.8f}") -> list[str]:

@@ -14,6 +14,7 @@ from photopic.formats.writers.primary_spectra import primary_spectra
 from photopic.measure.files import decode, read_bytes
 from photopic.solvers.arrays import Floats, rms
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.curve import Curve
 
 NOTABLE = 0.003  # of the range
@@ -93,17 +94,17 @@ def monitor_file(export: Export) -> Written:
         f"monitor.setCurrent({name!r})",
         "win = visual.Window(monitor=monitor)",
     ]
-    warnings = []
+    warnings, last = [], max(calibrations)
     if error > NOTABLE:
-        warnings.append(
+        message = (
             f"A PsychoPy window uses only a monitor's exponents, which leave this display up to "
-            f"{100 * error:.2g} % of its range from linear. For the whole curve, use --format psychopy-ramp."
+            f"{100 * error:.2g} % of its range from linear."
         )
-    if name != max(calibrations):
-        warnings.append(
-            f"PsychoPy will still start with the calibration '{max(calibrations)}', whose name sorts last. "
-            "Call setCurrent as shown, or rename that one in the Monitor Center."
-        )
+        warnings.append(Finding("export", message, "For the whole curve, use --format psychopy-ramp."))
+    if name != last:
+        message = f"PsychoPy will still start with the calibration '{last}', whose name sorts last."
+        advice = "Call setCurrent as shown, or rename that one in the Monitor Center."
+        warnings.append(Finding("export", message, advice))
     return Written(json.dumps(calibrations, indent=2).encode(), usage, warnings)
 
 

@@ -12,6 +12,7 @@ from photopic.formats.writers.colour_table import colour_table, nodes_a_side
 from photopic.formats.writers.export import Export, Written, display_name, number_rows, one_line, text_bytes
 from photopic.formats.writers.primary_spectra import primary_spectra
 from photopic.solvers.arrays import Floats
+from photopic.solvers.finding import Finding
 from photopic.solvers.gamut.quality import ADDITIVE_WITHIN
 
 RISE = 1e-9  # MATLAB's interp1 refuses a curve with two equal values
@@ -53,7 +54,7 @@ def gamma_text(export: Export) -> Written:
     return Written(text_bytes(export.comments("% ") + number_rows(table)), _table_usage(loading, len(table)))
 
 
-def _light(export: Export) -> tuple[dict[str, Floats], list[str]]:
+def _light(export: Export) -> tuple[dict[str, Floats], list[Finding]]:
     """Spectra if they were measured. If not, XYZ, with T_device to tell Psychtoolbox so."""
     model = export.fit.two_step()
     if measured := primary_spectra(export):
@@ -63,10 +64,11 @@ def _light(export: Export) -> tuple[dict[str, Floats], list[str]]:
     else:
         nm = np.arange(380.0, 781.0, 5.0)
         sensors, primaries, black = matching_functions(nm).T, model.primaries.T, model.black
-        warnings = [
+        message = (
             "No spectra were measured, so this file is exact only for CIE 1931 XYZ. Psychtoolbox takes cone "
             "fundamentals without a word, but their results can be off by a quarter for S cones."
-        ]
+        )
+        warnings = [Finding("export", message, "For cones, measure with a spectroradiometer.")]
     S = np.array([nm[0], nm[1] - nm[0], len(nm)], dtype=float)
     fields = {"P_device": primaries, "P_ambient": black[:, None], "T_device": sensors, "T_ambient": sensors}
     return {**fields, "S_device": S, "S_ambient": S}, warnings
@@ -77,10 +79,11 @@ def cal_file(export: Export) -> Written:
     light, warnings = _light(export)
     excess = export.fit.gamut and export.fit.gamut.quality.additivity
     if excess and abs(excess) > ADDITIVE_WITHIN:
-        warnings.append(
-            f"A cal file assumes that the channels add up, and on this display they miss by up to "
-            f"{abs(excess):.2g} %. For mixed colours use --format ptb-3d, or `photopic search`."
+        message = (
+            f"A cal file assumes that the channels add up, and here they miss by up to {abs(excess):.2g} %."
         )
+        advice = "For mixed colours use --format ptb-3d, or `photopic search`."
+        warnings.append(Finding("export", message, advice))
     drive = np.linspace(0.0, 1.0, len(export.table(export.rows(1024))))
     rising = np.column_stack([curve(drive) / curve.span + RISE * drive for curve in export.fit.curves])
     about = {key: one_line(text) for key, text in export.provenance().items()}
@@ -137,8 +140,10 @@ def table_3d(export: Export) -> Written:
     ]
     edge = 0.5 / count
     darkest = 100 * float(export.shares(np.array(edge)))
-    clamped = (
+    clamped = Finding(
+        "export",
         f"Psychtoolbox holds inputs below {edge:.3g} and above {1 - edge:.3g} at those values, so 0 shows "
-        f"{darkest:.2g} % of the range, not black. A larger --size, or --target power:2.2, lowers that."
+        f"{darkest:.2g} % of the range, not black.",
+        "A larger --size, or --target power:2.2, lowers that.",
     )
     return Written(mat_bytes(variables, export), usage, [*table.warnings, clamped])

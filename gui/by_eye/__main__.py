@@ -6,7 +6,6 @@ output, as JSON.
 
 import json
 import os
-import signal
 import sys
 import threading
 import time
@@ -18,13 +17,15 @@ from PyQt5.QtCore import QMetaObject, Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
 from photopic.drivers.machine.holding import Machine, held_machine
-from photopic.drivers.screen import ScreenError
+from photopic.drivers.screens.launch import ignore_signals
+from photopic.drivers.screens.qt.placing import choose_screen, describe, fill_screen
+from photopic.drivers.screens.screen import ScreenError
 from photopic.gui.by_eye.window import TaskWindow
-from photopic.gui.screens import choose_screen, describe, fill_screen
-from photopic.measure.by_eye.sitting import Options, Sitting, new_by_eye_record
+from photopic.measure.by_eye.session import Options, Session, new_by_eye_record
 from photopic.measure.record.model import Event
 from photopic.measure.record.store import RecordWriter
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 
 RAMP_CHECK_MS = 2000
 
@@ -48,10 +49,9 @@ def _check_screen(path: Path, known: dict[str, Any], found: dict[str, Any]) -> N
 def _watch_ramp(machine: Machine, writer: RecordWriter) -> None:
     """Sets identity again if another program changed it, and keeps what there is to warn of."""
     machine.ramp_changed()
-    said = {event.message for event in writer.record.events}
-    for warning in machine.warnings:
-        if warning not in said:
-            writer.add(Event(time.time(), "warning", warning))
+    for said in machine.news():
+        if isinstance(said, Finding):
+            writer.add(Event.of(said, time.time()))
 
 
 def _run(application: QApplication) -> None:
@@ -69,7 +69,7 @@ def _run(application: QApplication) -> None:
         raise failures[0]
 
 
-def _sit(application: QApplication, path: Path, options: Options) -> None:
+def _do_tasks(application: QApplication, path: Path, options: Options) -> None:
     screen, window = choose_screen(options["screen"]), TaskWindow()
     fill_screen(window, screen)
     about = describe(screen)
@@ -78,7 +78,7 @@ def _sit(application: QApplication, path: Path, options: Options) -> None:
         _check_screen(path, writer.record.setup.get("screen", {}), about)
         if new:
             new.setup["machine"] = machine.about
-        window.start(Sitting(writer, options))
+        window.start(Session(writer, options))
         timer = QTimer()
         timer.timeout.connect(lambda: _watch_ramp(machine, writer))
         timer.start(RAMP_CHECK_MS)
@@ -87,14 +87,12 @@ def _sit(application: QApplication, path: Path, options: Options) -> None:
 
 
 def main() -> None:
-    # The command gets these too, and its end closes our input. The video ramp is then given back.
-    for name in {"SIGINT", "SIGTERM", "SIGHUP"} & set(dir(signal)):
-        signal.signal(getattr(signal, name), signal.SIG_IGN)
+    ignore_signals()  # the end of our input ends the tasks, and the video ramp is then given back
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DisableHighDpiScaling)
     application = QApplication(["photopic"])
     threading.Thread(target=_leave_with_the_command, args=[application], daemon=True).start()
     try:
-        _sit(application, Path(sys.argv[1]), json.loads(sys.argv[2]))
+        _do_tasks(application, Path(sys.argv[1]), json.loads(sys.argv[2]))
     except (InputError, ScreenError) as error:
         print(json.dumps({"error": str(error)}))
     except OSError as error:

@@ -5,7 +5,7 @@ from PyQt5.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaint
 from PyQt5.QtWidgets import QApplication, QWidget
 
 from photopic.measure.by_eye.pages import WIDEST, Frame, Image, Page
-from photopic.measure.by_eye.sitting import Sitting
+from photopic.measure.by_eye.session import Session
 
 KEYS: dict[int, str] = {
     Qt.Key.Key_Up: "up",
@@ -30,7 +30,7 @@ class TaskWindow(QWidget):
         super().__init__()
         self.setWindowTitle("Photopic by eye")
         self.setWindowFlag(Qt.WindowType.FramelessWindowHint)
-        self._sitting: Sitting | None = None
+        self._session: Session | None = None
         self._frames = [Frame(None)]
         self._picture = QRect()
         self._timer = QTimer(self)
@@ -40,18 +40,18 @@ class TaskWindow(QWidget):
 
     @property
     def _page(self) -> Page | None:
-        return self._sitting.session.page if self._sitting else None
+        return self._session.task.page if self._session else None
 
-    def start(self, sitting: Sitting) -> None:
-        self._sitting = sitting
+    def start(self, session: Session) -> None:
+        self._session = session
         self._present()
 
     def _present(self) -> None:
         page = self._page
-        if not self._sitting or not page:
+        if not self._session or not page:
             return
         room = int(self.devicePixelRatioF() * min(PICTURE * self.height(), self.width() / WIDEST))
-        self._frames = page.draw(self._sitting.session.number, room) if page.draw else [Frame(None)]
+        self._frames = page.draw(self._session.task.number, room) if page.draw else [Frame(None)]
         clickable = page.dial and page.dial.columns
         self.setCursor(Qt.CursorShape.ArrowCursor if clickable else Qt.CursorShape.BlankCursor)
         self._show_frame()
@@ -72,35 +72,35 @@ class TaskWindow(QWidget):
         self._present()
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        if not event or not self._sitting:
+        if not event or not self._session:
             return
-        session, page = self._sitting.session, self._page
-        before = session.number
+        task, page = self._session.task, self._page
+        before = task.number
         key = KEYS.get(event.key(), event.text() if event.text().isprintable() else "")
         if event.key() != Qt.Key.Key_Escape:
-            session.press(key, event.isAutoRepeat())
-            self._sitting.settle()
+            task.press(key, event.isAutoRepeat())
+            self._session.settle()
         if event.key() == Qt.Key.Key_Escape or not self._page:
             self.close()
-        elif self._page is not page or session.number != before or key == " ":
+        elif self._page is not page or task.number != before or key == " ":
             self._present()
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         dial = self._page.dial if self._page else None
-        if event and self._sitting and dial and dial.columns and self._picture.contains(event.pos()):
+        if event and self._session and dial and dial.columns and self._picture.contains(event.pos()):
             within = event.pos() - self._picture.topLeft()
             column, row = (dial.columns * at // self._picture.width() for at in (within.x(), within.y()))
-            self._sitting.session.turn_to(row * dial.columns + column)
+            self._session.task.turn_to(row * dial.columns + column)
             self._present()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         page = self._page
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), _grey(page.surround if page else 0))
-            if not page or not self._sitting:
+            if not page or not self._session:
                 return
-            frame, session = self._frames[0], self._sitting.session
+            frame, task = self._frames[0], self._session.task
             if frame.image is not None:
                 self._draw_picture(painter, frame.image)
             painter.setPen(_grey(page.ink))
@@ -109,8 +109,8 @@ class TaskWindow(QWidget):
                 self._write(painter, page.text, 0.08, 0.21, 32)
             else:
                 self._write(painter, page.text, 0.12, 0.78, 30, FLUSH_LEFT if "\n" in page.text else CENTRED)
-            self._write(painter, f"{session.typed}_" if page.parse else frame.caption, 0.785, 0.86, 24)
-            self._write(painter, session.complaint or page.keys, 0.865, 0.935, 32)
+            self._write(painter, f"{task.typed}_" if page.parse else frame.caption, 0.785, 0.86, 24)
+            self._write(painter, task.complaint or page.keys, 0.865, 0.935, 32)
             self._write(painter, ALWAYS, 0.94, 0.99, 48)
 
     def _draw_picture(self, painter: QPainter, codes: Image) -> None:

@@ -1,1 +1,1 @@
-"""The desktop app. It writes plans, runs `photopic` commands and reads records, and no more."""
+"""The desktop app. It calls services, and draws their events, their results and records."""

@@ -1,35 +1,28 @@
-"""Where a command's words appear. Nothing pops up, since a meter may be looking."""
+"""Where a task's words appear. Nothing pops up, since a meter may be looking."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from PyQt5.QtGui import QColor, QSyntaxHighlighter, QTextCursor
+from PyQt5.QtGui import QColor, QFont, QTextCharFormat, QTextCursor
 from PyQt5.QtWidgets import QWidget
 
-from photopic.drivers.screen import ScreenError
+from photopic.formats.text.lines import Caution, Heading, Result
 from photopic.gui import theme
-from photopic.gui.background import in_words
-from photopic.gui.desktop.command import Command
+from photopic.gui.desktop.tasks import Task, ThreadTask
 from photopic.gui.desktop.widgets import button, column, row, text_box
-from photopic.solvers.errors import BAD_INPUT, InputError
-
-
-class _Warnings(QSyntaxHighlighter):
-    def highlightBlock(self, text: str | None) -> None:
-        if text and text.lower().startswith(("warning", "problem")):
-            self.setFormat(0, len(text), QColor(theme.ORANGE))
+from photopic.service.caller import REFUSALS, in_words
 
 
 class Console(QWidget):
     def __init__(self, idle: str = "", *, with_text: bool = True) -> None:
         super().__init__()
-        self.command: Command | None = None
+        self.task: Task | None = None
         self.note, self.trouble = theme.label(role="hint"), theme.label(role="trouble")
         self.request = theme.label(role="heading")
         self.done = button("Done, go on", self._answer, "main")
         self.text = text_box("Output")
         self.text.setPlaceholderText(idle)
-        self._warnings = _Warnings(self.text.document())
         asking = row(self.request, self.done, stretch=self.request)
         layout = column(self.note, self.trouble, asking, self.text, stretch=self.text)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -40,7 +33,7 @@ class Console(QWidget):
 
     @property
     def busy(self) -> bool:
-        return self.command is not None and self.command.status is None
+        return self.task is not None and not self.task.done
 
     def say(self, note: str = "", *, trouble: str = "", request: str = "") -> None:
         for label, words in ((self.note, note), (self.trouble, trouble), (self.request, request)):
@@ -54,7 +47,7 @@ class Console(QWidget):
         self.say(trouble=words)
 
     def reset(self) -> None:
-        self.command = None
+        self.task = None
         self.text.clear()
         self.say()
 
@@ -63,31 +56,46 @@ class Console(QWidget):
         """Bad input within is shown here."""
         try:
             yield
-        except (InputError, ScreenError, OSError) as error:
+        except REFUSALS as error:
             self.complain(in_words(error))
 
-    def follow(self, command: Command, note: str, then: Callable[[Command], object] = lambda _: None) -> None:
-        """`then` is called unless the command met trouble, or another has taken its place here."""
+    def write(self, lines: Iterable[str]) -> None:
+        self.text.clear()
+        cursor = QTextCursor(self.text.document())
+        for line in lines:
+            look = QTextCharFormat()
+            look.setForeground(QColor(theme.ORANGE if isinstance(line, Caution) else theme.TEXT))
+            look.setFontWeight(QFont.Weight.Bold if isinstance(line, Heading) else QFont.Weight.Normal)
+            cursor.insertText("\n" * (not cursor.atStart()) + line, look)
+        self.text.moveCursor(QTextCursor.MoveOperation.End if self.busy else QTextCursor.MoveOperation.Start)
+
+    def follow(self, task: Task, note: str, then: Callable[[Any], object] = lambda _: None) -> None:
+        """`then` gets the result, unless the task met trouble, or another has taken its place here."""
 
         def said() -> None:
-            if command is self.command:
-                self.text.setPlainText(command.text)
-                if command.status is None:
-                    self.text.moveCursor(QTextCursor.MoveOperation.End)
-                self.say("" if command.request else note, request=command.request)
+            if task is self.task:
+                self.write(task.lines)
+                self.say("" if task.request else note, request=task.request)
 
         def ended() -> None:
-            if command is self.command:
-                self.text.setPlainText(command.text if command.status != BAD_INPUT else "")
-                self.say(trouble=command.trouble)
-                if not command.trouble:
-                    then(command)
+            if task is self.task:
+                self.write([*task.lines, *(task.result.lines() if isinstance(task.result, Result) else ())])
+                self.say(trouble=task.trouble)
+                if not task.trouble:
+                    then(task.result)
 
-        self.command = command
-        command.said.connect(said)
-        command.ended.connect(ended)
+        self.task = task
+        task.said.connect(said)
+        task.ended.connect(ended)
         said()
 
+    def run(
+        self, work: Callable[[], object], note: str, then: Callable[[Any], object] = lambda _: None
+    ) -> Task:
+        """For work that needs no rig."""
+        self.follow(task := ThreadTask(self, lambda _: work()), note, then)
+        return task
+
     def _answer(self) -> None:
-        if self.command:
-            self.command.answer()
+        if self.task and self.task.request:
+            self.task.answer()

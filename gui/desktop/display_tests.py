@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QColor
@@ -10,11 +9,16 @@ from PyQt5.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidget, Q
 
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import Form, button, column, group, row
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.view import Feed
+from photopic.measure.measurements import uniformity
+from photopic.measure.measurements.uniformity import Uniformity, parse_grid
+from photopic.service.flags import Flags
+from photopic.service.records.patterns import show_pattern
+from photopic.service.records.uniformity import measure_uniformity
 
 PATTERNS = {
     "gratings": (
@@ -55,12 +59,14 @@ class UniformityMap(QTableWidget):
             heads.hide()
             heads.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
 
-    def draw(self, result: dict[str, Any] | None, level: str) -> None:
-        columns, rows = result["grid"] if result else (0, 0)
+    def draw(self, result: Uniformity | None, level: str) -> None:
+        columns, rows = result.grid if result else (0, 0)
         self.setColumnCount(columns)
         self.setRowCount(rows)
-        found = result["levels"][level] if result else {"luminance": [], "delta_uv": []}
-        for place, (Y, shift) in enumerate(zip(found["luminance"], found["delta_uv"], strict=True)):
+        found = result.levels[level] if result else None
+        for place, (Y, shift) in enumerate(
+            zip(found.luminance, found.delta_uv, strict=True) if found else ()
+        ):
             cell = QTableWidgetItem(f"{Y:+.1f} %" + ("" if shift is None else f"\n{shift:.4f}"))
             cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
             cell.setBackground(_tint(Y))
@@ -68,10 +74,10 @@ class UniformityMap(QTableWidget):
 
 
 class DisplayTestsPage(QWidget):
-    def __init__(self, bench: Bench, results: Feed) -> None:
+    def __init__(self, shared: SharedState, results: Feed) -> None:
         """`results` follows the record that is open on the Results page."""
         super().__init__()
-        self._bench, self._results = bench, results
+        self._shared, self._results = shared, results
         self.setLayout(widgets.side_by_side(self._patterns(), self._uniformity()))
         results.changed.connect(self._refresh)
 
@@ -113,13 +119,13 @@ class DisplayTestsPage(QWidget):
 
     def showEvent(self, event: object) -> None:
         widgets.offer(self.monitor, widgets.screen_options())
-        self.monitor.setCurrentIndex(max(self.monitor.findData(self._bench.chosen_screen), 0))
+        self.monitor.setCurrentIndex(max(self.monitor.findData(self._shared.chosen_screen), 0))
         self._refresh()
 
     def _refresh(self) -> None:
         opened = self._open_record()
         name = opened[0].name if opened else ""
-        result = opened[1].record.results.get("uniformity") if opened else None
+        result = opened[1].record.results.get(uniformity.RESULT) if opened else None
         self.through.setText(
             f"Through the table of {name}".replace("&", "&&") if opened else "No record is open"
         )
@@ -134,13 +140,13 @@ class DisplayTestsPage(QWidget):
 
     def _show_pattern(self, kind: str) -> None:
         opened, screen = self._open_record(), self.monitor.currentData()
-        table = [opened[0]] if opened and self.through.isChecked() else []
+        table = opened[0] if opened and self.through.isChecked() else None
         with self.pattern_console.guard():
-            command = self._bench.start_on_rig(["pattern", kind, *table, "--screen", screen], screen)
-            self.pattern_console.follow(command, "The pattern is up. Esc ends it.")
+            task = self._shared.start_on_rig(partial(show_pattern, kind, table, Flags(screen=screen)), screen)
+            self.pattern_console.follow(task, "The pattern is up. Esc ends it.")
 
     def _measure(self) -> None:
         if opened := self._open_record():
+            work = partial(measure_uniformity, opened[0], parse_grid(self.grid.currentData()))
             with self.console.guard():
-                arguments = ["uniformity", opened[0], "--grid", self.grid.currentData()]
-                self.console.follow(self._bench.measure_for(opened[1].record, arguments), "Measuring…")
+                self.console.follow(self._shared.measure_for(opened[1].record, work), "Measuring…")

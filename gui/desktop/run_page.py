@@ -1,6 +1,8 @@
 """The Run page: the live view, and the orders that a run takes."""
 
+from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QStackedWidget, QWidget
@@ -8,30 +10,27 @@ from PyQt5.QtWidgets import QCheckBox, QStackedWidget, QWidget
 from photopic.gui import theme
 from photopic.gui.background import Background
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench, screen_of
-from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.state import SharedState, screen_of
+from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.desktop.widgets import button, column, panel, row
+from photopic.gui.desktop.worker import RunRequest
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import measured_screen
 from photopic.gui.live.view import LiveView
-from photopic.measure.record.control import give_order
+from photopic.service.flags import Flags
+from photopic.service.runs.running import order
 
 NO_RUN = "No run yet. Start one under Set up, or watch one that was started elsewhere."
-ORDERED = {
-    "pause": "The run pauses after the reading in progress.",
-    "continue": "The run goes on.",
-    "stop": "The run stops after the reading in progress. It can be resumed.",
-}
 
 
 class RunPage(QWidget):
     results_wanted = pyqtSignal(Path)
     finished = pyqtSignal(Path)
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, shared: SharedState) -> None:
         super().__init__()
-        self._bench, self._background, self._state = bench, Background(self), ""
+        self._shared, self._background, self._state = shared, Background(self), ""
         self.view, self.waiting, self._stack = LiveView(), theme.label(NO_RUN, "hint"), QStackedWidget()
         self.waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for part in (self.waiting, self.view):
@@ -57,8 +56,8 @@ class RunPage(QWidget):
         self._offer()
 
     def follow(self, path: Path) -> None:
-        self._state, self._bench.watching_this_rig = "", False
-        self._bench.remember(run=str(path))
+        self._state, self._shared.watching_this_rig = "", False
+        self._shared.remember(run=str(path))
         self._name.setText(path.name)
         self.console.reset()
         self.waiting.setText("Reading the record…")
@@ -66,28 +65,28 @@ class RunPage(QWidget):
         self.view.follow(path)
         self._offer()
 
-    def started(self, path: Path, command: Command) -> None:
+    def started(self, path: Path, task: RunTask) -> None:
         self.follow(path)
-        self._attend(command)
+        self._attend(task)
 
-    def _attend(self, command: Command) -> None:
+    def _attend(self, task: RunTask) -> None:
         def said() -> None:
-            """Until the first reading, there is only what the command says."""
-            if command is not self.console.command or command.status is not None:
+            """Until the first reading, there are only the run's events."""
+            if task is not self.console.task or task.done:
                 return
-            self.waiting.setText(f"Starting…\n\n{command.text}")
-            if self._state == "interrupted" and not command.request:
-                self.console.say(" ".join(command.text.splitlines()[-1:]) or "Resuming…")
+            self.waiting.setText("\n".join(["Starting…\n", *task.lines]))
+            if self._state == "interrupted" and not task.request:
+                self.console.say(task.lines[-1] if task.lines else "Resuming…")
 
         def ended() -> None:
-            if command is self.console.command and command.status and not self._path().exists():
+            if task is self.console.task and not task.result and not self._path().exists():
                 self.waiting.setText("The run did not start. Change its settings under Set up.")
-                self.console.complain(command.trouble or "It was stopped before the first reading.")
+                self.console.complain(task.trouble or "It was stopped before the first reading.")
             self._offer()
 
-        self.console.follow(command, "")
-        command.said.connect(said)
-        command.ended.connect(ended)
+        self.console.follow(task, "")
+        task.said.connect(said)
+        task.ended.connect(ended)
         said()
         self._offer()
 
@@ -100,8 +99,8 @@ class RunPage(QWidget):
         return self.view.feed.path
 
     def _unreadable(self, words: str) -> None:
-        self._state, self._bench.watching_this_rig = "", False
-        if not self.view.feed.latest and not self.console.command:
+        self._state, self._shared.watching_this_rig = "", False
+        if not self.view.feed.latest and not self.console.task:
             self.waiting.setText(words)
 
     def _changed(self, snapshot: Snapshot) -> None:
@@ -111,10 +110,10 @@ class RunPage(QWidget):
             return
         if self.console.note.text():
             self.console.say()
-        self._bench.watching_this_rig = measured_screen(snapshot.record) is not None
-        if self._bench.watching_this_rig:
-            self._bench.painting.emit(screen_of(snapshot.record))
-        if self._state == "complete" and (before or self.console.command):
+        self._shared.watching_this_rig = measured_screen(snapshot.record) is not None
+        if self._shared.watching_this_rig:
+            self._shared.painting.emit(screen_of(snapshot.record))
+        if self._state == "complete" and (before or self.console.task):
             self.finished.emit(self._path())
         self._offer()
 
@@ -135,10 +134,8 @@ class RunPage(QWidget):
         if path := widgets.file_to_open(self, "Watch a record", self.view.feed.path, widgets.RECORDS):
             self.follow(path)
 
-    def _order(self, order: str) -> None:
-        path = self._path()
-        self.console.say(ORDERED[order])
-        self._background.run(lambda: give_order(path, order), lambda _: None, self.console.complain)
+    def _order(self, what: Literal["pause", "continue", "stop"]) -> None:
+        self._background.run(partial(order, self._path(), what), self.console.say, self.console.complain)
 
     def _pause(self) -> None:
         self._order("continue" if self._state == "paused" else "pause")
@@ -146,16 +143,16 @@ class RunPage(QWidget):
     def _stop(self) -> None:
         if self.view.feed.latest and self.view.feed.latest.live:
             self._order("stop")
-        elif self.console.command:  # it is not measuring yet, so it takes no orders
-            self.console.command.process.terminate()
+        elif isinstance(self.console.task, RunTask):  # it is not measuring yet, so it takes no orders
+            self.console.task.process.terminate()
 
     def _resume(self) -> None:
         assert self.view.feed.latest
         path, port = self._path(), self.port.text().strip()
-        flags = [f"--port={port}"] * bool(port) + ["--accept-change"] * self.accept.isChecked()
+        flags = Flags(port=port or None, notify=self._shared.notify)
+        request = RunRequest("resume", str(path), flags, {"accept_change": self.accept.isChecked()})
         with self.console.guard():
-            arguments = ["resume", path, "--no-watch", *flags, *self._bench.notify_flags()]
-            self._attend(self._bench.start_run(arguments, screen_of(self.view.feed.latest.record), path))
+            self._attend(self._shared.start_run(request, screen_of(self.view.feed.latest.record), path))
             self.accept.setChecked(False)
 
     def _to_results(self) -> None:

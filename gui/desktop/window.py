@@ -8,17 +8,17 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent, QGuiApplication, QKeySequence
 from PyQt5.QtWidgets import QMainWindow, QShortcut, QStatusBar, QTabWidget
 
+from photopic.drivers.screens.qt.placing import spare_screen
 from photopic.gui.application import start_application
-from photopic.gui.background import in_words
-from photopic.gui.desktop.bench import Bench
-from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.display_tests import DisplayTestsPage
 from photopic.gui.desktop.results.page import ResultsPage
 from photopic.gui.desktop.run_page import RunPage
 from photopic.gui.desktop.setup.page import SetupPage
+from photopic.gui.desktop.state import SharedState
+from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import centre_on
-from photopic.gui.screens import spare_screen
+from photopic.service.caller import in_words
 
 SIZE = (1500, 900)  # where the screen has room
 MESSAGE_MILLISECONDS = 10_000
@@ -28,22 +28,22 @@ class AppWindow(QMainWindow):
     def __init__(self, record: Path | None = None) -> None:
         super().__init__()
         self.setWindowTitle("Photopic")
-        self.bench = bench = Bench(self)
-        self.setup, self.run, self.results = SetupPage(bench), RunPage(bench), ResultsPage(bench)
-        self.display_tests = DisplayTestsPage(bench, self.results.feed)
+        self.shared = shared = SharedState(self)
+        self.setup, self.run, self.results = SetupPage(shared), RunPage(shared), ResultsPage(shared)
+        self.display_tests = DisplayTestsPage(shared, self.results.feed)
         self.pages, self.messages = QTabWidget(), QStatusBar()
         self._add_pages()
         self.setStatusBar(self.messages)
-        bench.told.connect(lambda words: self.messages.showMessage(words, MESSAGE_MILLISECONDS))
-        bench.painting.connect(self._keep_off)
+        shared.told.connect(lambda words: self.messages.showMessage(words, MESSAGE_MILLISECONDS))
+        shared.painting.connect(self._keep_off)
         self.setup.started.connect(self._started)
         self.run.finished.connect(self.results.open)
         self.run.results_wanted.connect(self._show_results)
         if record:
             self._show_results(record)
-        elif last := bench.remembered_record("results"):
+        elif last := shared.remembered_record("results"):
             self.results.open(last)
-        if last := bench.own_live_run() or bench.remembered_record("run"):
+        if last := shared.own_live_run() or shared.remembered_record("run"):
             self.run.follow(last)
             if not record:
                 self.run.view.feed.changed.connect(self._offer_last_run)
@@ -67,7 +67,7 @@ class AppWindow(QMainWindow):
     def appear(self) -> None:
         """A run that was left going may be measuring the very screen on which a window would open."""
         centre_on(self, QGuiApplication.screens()[0], *SIZE)
-        measured = self.bench.choices.get("measured_screen", -1) if self.bench.own_live_run() else -1
+        measured = self.shared.choices.get("measured_screen", -1) if self.shared.own_live_run() else -1
         self._keep_off(measured)
         if self._lies_on(measured):
             self.showMinimized()
@@ -93,8 +93,8 @@ class AppWindow(QMainWindow):
         if snapshot.state != "complete":
             self.pages.setCurrentWidget(self.run)
 
-    def _started(self, record: Path, command: Command) -> None:
-        self.run.started(record, command)
+    def _started(self, record: Path, task: RunTask) -> None:
+        self.run.started(record, task)
         self.pages.setCurrentWidget(self.run)
 
     def _show_results(self, record: Path) -> None:
@@ -110,7 +110,7 @@ class AppWindow(QMainWindow):
         self.setup.leave()
         self.run.leave()
         self.results.feed.follow(None)
-        self.bench.close()
+        self.shared.close()
 
 
 def run_app(record: Path | None) -> None:

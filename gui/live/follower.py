@@ -10,12 +10,15 @@ import numpy as np
 
 from photopic.gui.live import series
 from photopic.gui.live.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
-from photopic.measure.plan import Plan, check_plan
-from photopic.measure.procedures.colour_search import wanted_colours
-from photopic.measure.progress import Progress, ProgressCounter, state_of
+from photopic.measure.measurements import aim
+from photopic.measure.measurements.colour_search import wanted_colours
+from photopic.measure.measurements.drift import REFERENCE
+from photopic.measure.measurements.ramps import FITTED_STEPS, RAMP
+from photopic.measure.plan import SearchSettings, check_plan
+from photopic.measure.progress import Progress, ProgressCounter, state_of, why_waiting
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordReader
-from photopic.measure.results.analysis import FITTED_STEPS, fitted_readings
+from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve
@@ -50,17 +53,6 @@ def clock_time(seconds: float) -> str:
     return f"{datetime.fromtimestamp(seconds):%a %H:%M:%S}" if math.isfinite(seconds) else ""
 
 
-def _reason(record: Record, state: str) -> str:
-    """Why a run is not measuring."""
-    if state == "suspended":
-        return next(event.message for event in reversed(record.events) if event.kind == "suspend")
-    if state != "interrupted":
-        return ""
-    if record.events and record.events[-1].kind == "stop":
-        return record.events[-1].message
-    return "No run is using this record. Its readings are kept, and it can be resumed."
-
-
 def _words(record: Record, state: str, progress: Progress, aside: int) -> str:
     last = clock_time(record.readings[-1].time) if record.readings else ""
     parts = [
@@ -69,7 +61,7 @@ def _words(record: Record, state: str, progress: Progress, aside: int) -> str:
         progress.time_left,
         last and f"last reading {last}",
         f"{aside} set aside" if aside else "",
-        _reason(record, state),
+        why_waiting(record),
     ]
     return "  ·  ".join(filter(None, parts))
 
@@ -112,19 +104,19 @@ class Follower:
 
     def _begin(self, record: Record) -> None:
         self._columns = Columns()
-        self._plan: Plan | None = None
+        self._search: SearchSettings | None = None
         self._counter: ProgressCounter | None = None
         self._fitted: tuple[object, dict[str, RampSeries]] | None = None
         self._wanted: Floats = np.empty((0, 3))
         with suppress(InputError):  # an imported record has no plan, and a search method may be missing here
-            self._plan = check_plan(record.plan)
-            self._counter = ProgressCounter(self._plan)
+            plan = check_plan(record.plan)
+            self._search, self._counter = plan.search, ProgressCounter(plan)
 
     def _snapshot(self, record: Record) -> Snapshot:
         state, count, columns = state_of(record), len(record.readings), self._columns
         progress = self._counter.update(record) if self._counter else Progress(count, count, state, None)
         wanted, black = self._wanted_colours(record), self._black(record)
-        tolerance = self._plan.search.tolerance if self._plan and record.targets else None
+        tolerance = self._search.tolerance if self._search and record.targets else None
         return Snapshot(
             record,
             state,
@@ -144,9 +136,9 @@ class Follower:
         if len(self._wanted) != len(record.targets) or (record.fit and np.isnan(self._wanted).any()):
             wanted = [one.values if one.space == "xyY" else (math.nan,) * 3 for one in record.targets]
             self._wanted = series.as_xyY(wanted)
-            if record.fit and self._plan and np.isnan(self._wanted).any():
+            if record.fit and self._search and np.isnan(self._wanted).any():
                 with suppress(InputError):
-                    colours, _ = wanted_colours(record.targets, record, self._plan, record.fit)
+                    colours, _ = wanted_colours(record.targets, record, self._search.background, record.fit)
                     self._wanted = series.as_xyY(colours)
         self._wanted[: len(record.searches)] = series.as_xyY([found.target for found in record.searches])
         return self._wanted
@@ -154,7 +146,7 @@ class Follower:
     def _black(self, record: Record) -> float:
         if record.fit:
             return float(record.fit.black[1])
-        places = self._columns.places("sight", "reference", "ramp")
+        places = self._columns.places(aim.STEP, REFERENCE, RAMP)
         blacks = self._columns.xyY[places[~self._columns.drive[places].any(axis=1)], 2]
         return float(np.median(blacks)) if len(blacks) else 0.0
 
@@ -176,12 +168,12 @@ class Follower:
         return self._fitted[1]
 
     def _raw_ramp(self, name: str, black: float, curves: dict[str, Curve] | None) -> RampSeries:
-        places = self._columns.along(name, self._columns.places("reference", *FITTED_STEPS))
+        places = self._columns.along(name, self._columns.places(REFERENCE, *FITTED_STEPS))
         ramp = self._columns.ramp(places, black)
         curve = series.provisional_curve(ramp) if curves is None else curves.get(name)
         return RampSeries(places, ramp, curve).thinned()
 
     def _aside(self, black: float) -> RampSeries:
-        places = self._columns.places("ramp", aside=True)
+        places = self._columns.places(RAMP, aside=True)
         places = places[series.thinned(len(places))]
         return RampSeries(places, self._columns.ramp(places, black), None)

@@ -5,7 +5,7 @@ import platform
 from PyQt5.QtGui import QGuiApplication, QScreen
 from PyQt5.QtWidgets import QWidget
 
-from photopic.gui.screens import put_on
+from photopic.drivers.screens.qt.placing import put_on
 from photopic.measure.record.model import Record
 
 

@@ -7,8 +7,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from photopic.measure.record.model import Record
-from photopic.measure.results.drift import reference_patches
+from photopic.measure.measurements import aim, colour_search, warmup
+from photopic.measure.measurements.drift import REFERENCE, reference_patches
+from photopic.measure.measurements.ramps import FITTED_STEPS
+from photopic.measure.record.model import Record, Step
 from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.colorimetry import XYZ_to_xyY, colour_science, percent_error
 from photopic.solvers.gamma.curve import Curve, Ramp
@@ -16,7 +18,9 @@ from photopic.solvers.samples import AXES
 
 MOST_POINTS = 400  # of one series: more would slow the redraw and show nothing new
 WORST_POINTS = 30  # of a ramp, which thinning never hides
-STEPS = {step: i for i, step in enumerate(("sight", "warmup", "reference", "ramp", "mixed", "search"))}
+STEPS = {
+    step: i for i, step in enumerate((aim.STEP, warmup.STEP, REFERENCE, *FITTED_STEPS, colour_search.STEP))
+}
 
 
 class Columns:
@@ -38,7 +42,7 @@ class Columns:
         self.time, self.target, self._step = rows[:, 6:].T
         self.aside = np.isin(np.arange(count), list(record.set_aside))
 
-    def places(self, *steps: str, aside: bool = False) -> Ints:
+    def places(self, *steps: Step, aside: bool = False) -> Ints:
         """Of the readings that have a luminance, and count; or with `aside`, of those that do not count."""
         wanted = np.isin(self._step, [STEPS[step] for step in steps])
         return np.flatnonzero(wanted & (self.aside == aside) & np.isfinite(self.xyY[:, 2]))
@@ -118,7 +122,7 @@ def colour_series(record: Record, columns: Columns, wanted: Floats) -> ColourSer
     return ColourSeries(
         spectrum_locus(),
         chromaticities([] if primaries is None else XYZ_to_xyY(primaries[[0, 1, 2, 0]])),
-        chromaticities(columns.xyY[columns.places("ramp", "mixed")]),
+        chromaticities(columns.xyY[columns.places(*FITTED_STEPS)]),
         chromaticities(wanted),
         chromaticities([search.measured for search in record.searches]),
     )
@@ -135,7 +139,7 @@ class SearchSeries:
 
 
 def search_series(columns: Columns, wanted: Floats, tolerance: float | None) -> SearchSeries:
-    places = columns.places("search")
+    places = columns.places(colour_search.STEP)
     number, places = np.arange(1, len(places) + 1)[-MOST_POINTS:], places[-MOST_POINTS:]
     target = columns.target[places].astype(int)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -151,7 +155,7 @@ class DriftSeries:
 
 
 def drift_series(columns: Columns, top: int) -> DriftSeries:
-    places = columns.places("warmup", "reference")
+    places = columns.places(warmup.STEP, REFERENCE)
     places = places[columns.xyY[places, 2] > 0]
     minutes = (columns.time[places] - columns.time[places[:1]]) / 60
     patches, changes = reference_patches(top), {}
@@ -160,7 +164,7 @@ def drift_series(columns: Columns, top: int) -> DriftSeries:
         shown = shown[thinned(len(shown))]
         Y = columns.xyY[places[shown], 2]
         changes[name] = np.column_stack([minutes[shown], 100 * (Y / Y[:1] - 1)])
-    later = np.flatnonzero(~np.isin(places, columns.places("warmup")))
+    later = np.flatnonzero(~np.isin(places, columns.places(warmup.STEP)))
     return DriftSeries(changes, float(minutes[later[0] - 1]) if len(later) and later[0] else None)
 
 

@@ -67,7 +67,7 @@ class Feed(QObject):
             self.changed.emit(self.latest)
 
 
-def event_line(event: Event) -> str:
+def _log_line(event: Event) -> str:
     kind = f"{event.kind.upper()}: " if event.kind in NOTABLE else ""
     return f"{clock_time(event.time)}  {kind}{event.message}".strip()
 
@@ -87,7 +87,7 @@ class EventLog(QPlainTextEdit):
     def draw(self, snapshot: Snapshot) -> None:
         new, self._count = snapshot.event_count - self._count, snapshot.event_count
         if new > 0:
-            self.appendPlainText("\n".join(map(event_line, snapshot.events[-new:])))
+            self.appendPlainText("\n".join(map(_log_line, snapshot.events[-new:])))
 
 
 class LiveView(QWidget):

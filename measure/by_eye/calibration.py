@@ -1,16 +1,16 @@
 """The whole calibration by eye, and the fit that it gives."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from photopic.measure.by_eye import stimuli
-from photopic.measure.by_eye.matching import Response, measure_additivity, measure_response
+from photopic.measure.by_eye.matching import ResponseCurve, measure_additivity, measure_response
 from photopic.measure.by_eye.motion import MOTION_INTRODUCTION, find_balance
 from photopic.measure.by_eye.pages import Page, Task, still
 from photopic.measure.by_eye.preparation import prepare
-from photopic.measure.by_eye.wording import calibration_lines, calibration_warnings
+from photopic.measure.by_eye.result import ByEye, Ratio
 from photopic.solvers.by_eye.matches import CodeRange
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.bit_stealing import bit_stealing_table, channel_weights
@@ -34,13 +34,13 @@ NOT_ADDITIVE = Page(
 @dataclass(frozen=True)
 class Outcome:
     fit: Characterisation
-    results: dict[str, Any]  # for the record
+    result: ByEye
     room_light_next: bool
 
 
 def _ratios(
-    responses: dict[str, Response], codes: CodeRange, rng: np.random.Generator
-) -> Task[dict[str, Any]]:
+    responses: dict[str, ResponseCurve], codes: CodeRange, rng: np.random.Generator
+) -> Task[dict[str, Ratio]]:
     """Of the channels at their fullest. With one gamma this is the paper's (fixed / matched) ** gamma."""
     ratios = {}
     yield MOTION_INTRODUCTION
@@ -54,21 +54,19 @@ def _ratios(
         around = responses.get(varied, responses["grey"]).at(matched + spread * np.array([-1, 0, 1]), codes)
         low, middle, high = np.maximum(around, 1e-6)
         error = held / middle * (high - low) / (2 * middle)
-        ratios[f"{varied}/{fixed}"] = {
-            "ratio": float(held / middle),
-            "error": float(error),
-            **asdict(balance),
-        }
+        ratios[f"{varied}/{fixed}"] = Ratio(
+            float(held / middle), float(error), balance.fixed, balance.reversals
+        )
     return ratios
 
 
 def make_fit(
-    responses: dict[str, Response], ratios: dict[str, Any], codes: CodeRange, sum_at: tuple[int, float]
+    responses: dict[str, ResponseCurve], ratios: dict[str, Ratio], codes: CodeRange, sum_at: tuple[int, float]
 ) -> Characterisation:
     """Relative luminance: black is 0 and white 1. `sum_at` is what `measure_additivity` found."""
     spans = {"grey": 1.0}
     if ratios:
-        weights = channel_weights(ratios["green/red"]["ratio"], ratios["red/blue"]["ratio"])
+        weights = channel_weights(ratios["green/red"].ratio, ratios["red/blue"].ratio)
         code, additivity = sum_at
         if additivity != 1:
             summed = weights @ [responses[name].at(code, codes) for name in CHANNELS]
@@ -102,14 +100,6 @@ def _stripes_page(fit: Characterisation, codes: CodeRange) -> Page:
     )
 
 
-def _described(response: Response) -> dict[str, Any]:
-    found = {name: value for name, value in vars(response).items() if name != "light"}
-    return {
-        **found,
-        "matches": [{**asdict(match), "share": float(match.share)} for match in response.matches],
-    }
-
-
 def calibrate(seed: int, screen: dict[str, Any], per_channel: bool, curve: bool) -> Task[Outcome]:
     rng = np.random.default_rng(seed)
     prepared = yield from prepare(screen)
@@ -126,18 +116,13 @@ def calibrate(seed: int, screen: dict[str, Any], per_channel: bool, curve: bool)
         ratios = (yield from _ratios(responses, codes, rng)) if additive or per_channel else {}
         fit = make_fit(responses, ratios, codes, sum_at)
         order = (yield _stripes_page(fit, codes)) if ratios else None
-    described = {name: _described(response) for name, response in responses.items()}
-    results = {
-        **asdict(prepared),
-        "responses": described,
-        "additivity": sum_at[1],
-        "ratios": ratios,
-        "stripes": order,
-    }
+    results = ByEye(
+        **vars(prepared), responses=dict(responses), additivity=sum_at[1], ratios=ratios, stripes=order
+    )
     room_light_next = yield Page(
         "result",
         "The result: Enter keeps it",
-        "\n".join([*calibration_lines(results, brief=True), *calibration_warnings(results)])
+        "\n".join([*results.lines(brief=True), *map(str, results.findings())])
         + "\n\nIf the room will be lit during experiments, two more minutes measure the reflections.",
         "Enter: finish     R: measure the room light",
         {"enter": False, "r": True},

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from photopic.measure.by_eye import stimuli
 from photopic.measure.by_eye.pages import Dial, Image, Page, Task, still
+from photopic.measure.by_eye.result import Response, StoredMatch
 from photopic.solvers.arrays import Code, Floats, as_code
 from photopic.solvers.by_eye.curve import MatchedCurve, contrast_error, curve_from_matches
 from photopic.solvers.by_eye.matches import CodeRange, Match, gamma_error, parents, power_law
@@ -24,17 +25,8 @@ DIAL_STEPS = {"up": 1, "down": -1, "right": 8, "left": -8}
 
 
 @dataclass(frozen=True)
-class Response:
-    """How one channel, or grey, rises."""
-
-    method: str  # "power law" or "curve"
+class ResponseCurve(Response):
     light: Floats  # relative luminance at each code of the range
-    gamma: float  # of the seven matches, whichever the method
-    gamma_error: float
-    residual: float
-    contrast_errors: tuple[float, float]  # log units, on white and on half of white
-    slips: int  # matches that stay far from the curve
-    matches: list[Match]
 
     def at(self, code: ArrayLike, codes: CodeRange) -> Floats:
         """Relative luminance, which is taken as flat outside the range."""
@@ -125,7 +117,9 @@ def _repeat_page(rounds: int) -> Page:
     )
 
 
-def measure_response(axis: str, codes: CodeRange, free: bool, rng: np.random.Generator) -> Task[Response]:
+def measure_response(
+    axis: str, codes: CodeRange, free: bool, rng: np.random.Generator
+) -> Task[ResponseCurve]:
     """A power law if it fits, unless a `free` curve is wanted. Only grey's curve gets further matches."""
     matcher, rounds = Matcher(axis, codes, rng), 0
     while True:
@@ -145,19 +139,21 @@ def measure_response(axis: str, codes: CodeRange, free: bool, rng: np.random.Gen
     else:
         curve = curve_from_matches(seven, codes)
         light = codes.drive(np.arange(codes.low, codes.top + 1)) ** gamma
-    return Response(
+    return ResponseCurve(
         "curve" if free else "power law",
-        light,
         gamma,
         gamma_error(seven, codes, gamma, curve.noise),
         residual,
         (contrast_error(light, curve, 1.0), contrast_error(light, curve, 0.5)),
         int((np.abs(curve.residuals) > SLIP).sum()),
-        matcher.matches,
+        [StoredMatch(float(one.share), one.darker, one.brighter, one.code) for one in matcher.matches],
+        light,
     )
 
 
-def measure_additivity(grey: Response, codes: CodeRange, rng: np.random.Generator) -> Task[tuple[int, float]]:
+def measure_additivity(
+    grey: ResponseCurve, codes: CodeRange, rng: np.random.Generator
+) -> Task[tuple[int, float]]:
     """A middle code, and the channels' sum there as a multiple of grey: 1 unless clearly otherwise.
 
     The paper takes the channels to add up, which those of a display with a white subpixel or segment do not.

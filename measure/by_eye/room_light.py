@@ -1,13 +1,12 @@
 """The light that the screen reflects, from thresholds in the dark and in the light: Devlin et al. (2006)."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from photopic.measure.by_eye.noise_patterns import GRID, Pedestal
 from photopic.measure.by_eye.pages import Dial, Page, Task, still
-from photopic.measure.by_eye.wording import room_light_lines
+from photopic.measure.measurements.room_light import RoomLight
 from photopic.solvers.arrays import Floats
 from photopic.solvers.by_eye.staircases import ThresholdStaircase, threshold_from_trials
 from photopic.solvers.characterisation import Characterisation
@@ -98,7 +97,7 @@ LIGHTS = {
 
 def _measure(
     fit: Characterisation, method: str, share: float, rng: np.random.Generator
-) -> Task[dict[str, Any] | None]:
+) -> Task[RoomLight | None]:
     pedestal, thresholds = Pedestal(fit, share), []
     for light, text in LIGHTS.items():
         text += " Sit where the observer will, and keep that place in both lights."
@@ -111,19 +110,13 @@ def _measure(
         reflected_from_thresholds(pedestal.luminance, dark, lit),
         fit.white - float(fit.black[1]),
     )
-    return {
-        "method": method,
-        "pedestal": share,
-        "thresholds": [dark, lit],
-        "luminance": reflected,
-        "share": reflected / span,
-        "error": (pedestal.luminance + reflected) * float(np.hypot(dark_error, lit_error)) / span,
-    }
+    error = (pedestal.luminance + reflected) * float(np.hypot(dark_error, lit_error)) / span
+    return RoomLight(method, share, reflected, reflected / span, error, [dark, lit])
 
 
 def measure_room_light(
     seed: int, fit: Characterisation, relative: bool, method: str, pedestal: float
-) -> Task[dict[str, Any] | None]:
+) -> Task[RoomLight | None]:
     """The record's result, or None if the person keeps none."""
     rng = np.random.default_rng(seed)
     while True:
@@ -132,9 +125,9 @@ def measure_room_light(
         if found is None:
             text = "Even the strongest blotches were not seen reliably, so there is no result. Sit closer."
         else:
-            text = "\n".join(room_light_lines(found, relative))
-            if found["share"] >= pedestal and pedestal < HIGHEST_PEDESTAL:
-                choices["h"] = min(round(1.5 * found["share"], 2), HIGHEST_PEDESTAL)
+            text = "\n".join(found.lines(relative))
+            if found.share >= pedestal and pedestal < HIGHEST_PEDESTAL:
+                choices["h"] = min(round(1.5 * found.share, 2), HIGHEST_PEDESTAL)
                 keys += f"     H: again, with a pedestal of {choices['h']:g}"
         again = yield Page("room light", "6. Room light: the result", text, keys, choices)
         if again is None:

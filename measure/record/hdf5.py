@@ -13,10 +13,14 @@ import h5py
 import numpy as np
 
 from photopic.drivers.meter import Quality
+from photopic.drivers.screens.stimulus import Bitmap
 from photopic.measure.files import read_bytes, write_atomically
-from photopic.measure.record.model import Answer, Event, Mark, Reading, Record
+from photopic.measure.record.format_1 import from_format_1
+from photopic.measure.record.model import Answer, Event, Mark, Reading, Record, Step
+from photopic.measure.record.results import Results
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.gamma.linearity import Linearity
 from photopic.solvers.gamut.model import GamutModel
@@ -26,13 +30,13 @@ from photopic.solvers.search.result import SearchResult, Target
 from photopic.solvers.spectra import Spectrum
 
 FORMAT = "photopic record"
-VERSION = 1
+VERSION = 2
 SIGNATURE = b"\x89HDF"
 LARGEST = 2**31  # bytes
 
 XYY = "CIE 1931 x, y; Y in cd/m^2"
-SECONDS = "s since 1970-01-01 UTC"
-DOCUMENTS = ("setup", "plan", "results")  # stored as JSON
+SINCE_FORMAT_2 = ("stimulus", "finding", "severity", "advice")  # columns. Each ends its table.
+TEXT, TIME = (str, 1, ""), (float, 1, "s since 1970-01-01 UTC")
 # For each list of the record: its entry type, and in the order of its fields their type, width and units.
 TABLES: dict[str, tuple[type, dict[str, tuple[Any, int, str]]]] = {
     "readings": (
@@ -41,28 +45,29 @@ TABLES: dict[str, tuple[type, dict[str, tuple[Any, int, str]]]] = {
             "drive": (float, 3, "R, G, B on 0..1"),
             "xyY": (float, 3, XYY),
             "quality": (Quality, 1, ""),
-            "step": (str, 1, ""),
-            "time": (float, 1, SECONDS),
+            "step": (Step, 1, ""),
+            "time": TIME,
             "reply": (bytes, 1, ""),
             "target": (int, 1, "row of /targets from 0, or -1"),
             "uncorrected": (float, 3, XYY),
+            "stimulus": (int, 1, "row of /stimuli from 0"),
         },
     ),
-    "events": (Event, {"time": (float, 1, SECONDS), "kind": (str, 1, ""), "message": (str, 1, "")}),
-    "targets": (Target, {"name": (str, 1, ""), "values": (float, 3, "in `space`"), "space": (str, 1, "")}),
-    "marks": (Mark, {"reading": (int, 1, "row of /readings from 0"), "reason": (str, 1, "")}),
-    "answers": (Answer, {"time": (float, 1, SECONDS), "task": (str, 1, ""), "value": (str, 1, "")}),
+    "events": (Event, {"time": TIME} | dict.fromkeys(("kind", "message", *SINCE_FORMAT_2[1:]), TEXT)),
+    "targets": (Target, {"name": TEXT, "values": (float, 3, "in `space`"), "space": TEXT}),
+    "marks": (Mark, {"reading": (int, 1, "row of /readings from 0"), "reason": TEXT}),
+    "answers": (Answer, {"time": TIME, "task": TEXT, "value": TEXT}),
     "searches": (
         SearchResult,
         {
-            "name": (str, 1, ""),
+            "name": TEXT,
             "target": (float, 3, XYY),
-            "method": (str, 1, ""),
+            "method": TEXT,
             "code": (int, 3, "R, G, B codes"),
             "measured": (float, 3, XYY),
             "error": (float, 1, "%: length of the percent errors in x, y and Y"),
             "readings": (int, 1, "count"),
-            "outcome": (str, 1, ""),
+            "outcome": TEXT,
         },
     ),
 }
@@ -119,6 +124,20 @@ def _read_spectra(group: h5py.Group, readings: list[Reading], start: int) -> Non
         readings[place] = replace(readings[place], spectrum=Spectrum(lowest, step, tuple(row[: int(count)])))
 
 
+def _write_images(group: h5py.Group, images: list[Bitmap]) -> None:
+    """Each is compressed already, as HDF5 would do it, so that no checkpoint does that again."""
+    for image in images:
+        dataset = group.create_dataset(image.name, image.shape, "<u2", chunks=image.shape, compression="gzip")
+        dataset.id.write_direct_chunk((0, 0, 0), image.deflated)
+        dataset.attrs["units"] = "R, G, B codes"
+
+
+def _read_image(name: str, dataset: h5py.Dataset) -> Bitmap:
+    if dataset.chunks != dataset.shape or dataset.compression != "gzip":  # another program has repacked it
+        return Bitmap.of(dataset[()])
+    return Bitmap(name, dataset.shape, dataset.id.read_direct_chunk((0, 0, 0))[1])
+
+
 def _write_gamut(group: h5py.Group, gamut: Gamut) -> None:
     for field in fields(GamutModel):  # these compress badly, and slowly
         group.create_dataset(field.name, data=getattr(gamut.model, field.name)).attrs["units"] = (
@@ -144,7 +163,9 @@ def _write_fit(group: h5py.Group, fit: Characterisation) -> None:
     for name, ramp in fit.ramps.items():
         _put(ramps, name, ramp.curve.light, "cd/m^2 above black, at evenly spaced drives from 0 to 1")
         ramps[name].attrs.update(method=ramp.method, reason=ramp.reason, residual=ramp.residual)
-        ramps[name].attrs.update(parameters=json.dumps(ramp.parameters), faults=json.dumps(ramp.faults))
+        ramps[name].attrs.update(parameters=json.dumps(ramp.parameters))
+        ramps[name].attrs.update(faults=json.dumps(list(map(str, ramp.faults))))
+        ramps[name].attrs.update(findings=json.dumps(list(map(asdict, ramp.faults))))
 
 
 def _read_fit(group: h5py.Group) -> Characterisation:
@@ -155,7 +176,9 @@ def _read_fit(group: h5py.Group) -> Characterisation:
             ramp.attrs["reason"],
             json.loads(ramp.attrs["parameters"]),
             float(ramp.attrs["residual"]),
-            json.loads(ramp.attrs["faults"]),
+            [Finding(**fault) for fault in json.loads(ramp.attrs["findings"])]
+            if "findings" in ramp.attrs
+            else list(map(from_format_1, json.loads(ramp.attrs["faults"]))),
         )
         for name, ramp in group["ramps"].items()
     }
@@ -170,16 +193,26 @@ def write_record(path: Path, record: Record) -> None:
     with h5py.File(image, "w") as file:
         file.attrs.update(format=FORMAT, format_version=VERSION, origin=record.origin, created=record.created)
         file.attrs.update(bits=record.bits, status=record.status, relative=int(record.relative))
-        for name in DOCUMENTS:
-            file[name] = json.dumps(getattr(record, name))
+        for name, document in (
+            ("setup", record.setup),
+            ("plan", record.plan),
+            ("results", record.results.document),
+        ):
+            file[name] = json.dumps(document)
+        layouts = {
+            layout: row for row, layout in enumerate(dict.fromkeys(one.stimulus for one in record.readings))
+        }
+        _put(file, "stimuli", _column(list(layouts), str, 1))
         for name, (_, columns) in TABLES.items():
             group = file.create_group(name)
             for column, (kind, width, units) in columns.items():
                 values = [getattr(entry, column) for entry in getattr(record, name)]
+                values = [layouts[value] for value in values] if column == "stimulus" else values
                 _put(group, column, _column(values, kind, width), units)
         codes = np.round(file["readings/drive"][()] * record.top).astype(np.uint16)
         _put(file["readings"], "code", codes, f"R, G, B codes on 0..{record.top}")
         _write_spectra(file, record.readings)
+        _write_images(file.create_group("images", track_order=True), record.images)
         if record.fit:
             _write_fit(file.create_group("fit"), record.fit)
         verified = file.create_group("linearity", track_order=True)
@@ -197,15 +230,21 @@ def _read(file: h5py.File, path: Path, known: Record | None) -> Record:
     record = Record(
         about["origin"], about["created"], int(about["bits"]), about["status"], bool(about["relative"])
     )
-    for name in DOCUMENTS:
-        setattr(record, name, json.loads(file[name][()]))
+    record.setup, record.plan, results = (json.loads(file[name][()]) for name in ("setup", "plan", "results"))
+    record.results = Results(results)
+    record.images = [_read_image(name, dataset) for name, dataset in file.get("images", {}).items()]
     had = known if known and known.created == record.created else replace(record, readings=[])
     for name, (entry_type, columns) in TABLES.items():
         earlier = getattr(had, name)
-        lists = [
-            _values(file[name][key], kind, width, len(earlier)) for key, (kind, width, _) in columns.items()
-        ]
-        setattr(record, name, earlier + [entry_type(*row) for row in zip(*lists, strict=True)])
+        lists = {
+            key: _values(file[name][key], kind, width, len(earlier))
+            for key, (kind, width, _) in columns.items()
+            if about["format_version"] > 1 or key not in SINCE_FORMAT_2
+        }
+        if "stimulus" in lists:
+            layouts = _values(file["stimuli"], str, 1, 0)
+            lists["stimulus"] = [layouts[row] for row in lists["stimulus"]]
+        setattr(record, name, earlier + [entry_type(*row) for row in zip(*lists.values(), strict=True)])
     if "spectra" in file:
         _read_spectra(file["spectra"], record.readings, len(had.readings))
     if "fit" in file:

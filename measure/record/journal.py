@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from photopic.drivers.meter import NO_VALUE, Quality
+from photopic.drivers.screens.stimulus import Bitmap
 from photopic.measure.files import sync_folder
-from photopic.measure.record.model import Answer, Event, Mark, Reading, Record
+from photopic.measure.record.model import LOST, Answer, Event, Mark, Reading, Record, Step
 from photopic.solvers.search.result import SearchResult
 from photopic.solvers.spectra import Spectrum
 
-Entry = Reading | Event | SearchResult | Mark | Answer
+Entry = Reading | Event | SearchResult | Mark | Answer | Bitmap
 
 LISTS: dict[str, type[Entry]] = {
     "readings": Reading,
@@ -25,8 +26,9 @@ LISTS: dict[str, type[Entry]] = {
     "searches": SearchResult,
     "marks": Mark,
     "answers": Answer,
+    "images": Bitmap,
 }
-LOST = Reading((0.0, 0.0, 0.0), NO_VALUE, step="lost")
+DAMAGED = Reading((0.0, 0.0, 0.0), NO_VALUE, Quality.OK, LOST)
 
 
 def journal_path(record: Path) -> Path:
@@ -38,10 +40,8 @@ def list_name(entry: Entry) -> str:
 
 
 def encode(entry: Entry, place: int) -> bytes:
-    fields = asdict(entry)
-    if isinstance(entry, Reading):
-        fields["reply"] = entry.reply.decode("latin-1")
-    body = json.dumps([list_name(entry), place, fields], separators=(",", ":")).encode()
+    line = [list_name(entry), place, asdict(entry)]
+    body = json.dumps(line, separators=(",", ":"), default=lambda content: content.decode("latin-1")).encode()
     return b"%08x %s\n" % (zlib.crc32(body), body)
 
 
@@ -49,8 +49,9 @@ def _decode(name: str, fields: dict[str, Any]) -> Entry:
     values: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value for key, value in fields.items()
     }
+    values |= {key: values[key].encode("latin-1") for key in ("reply", "deflated") if key in values}
     if name == "readings":
-        values.update(reply=values["reply"].encode("latin-1"), quality=Quality(values["quality"]))
+        values.update(quality=Quality(values["quality"]), step=Step(values["step"]))
         if found := values["spectrum"]:
             values["spectrum"] = Spectrum(found["start"], found["step"], tuple(found["radiance"]))
     return LISTS[name](**values)
@@ -65,7 +66,7 @@ def apply(record: Record, content: bytes) -> int:
             name, place, fields = json.loads(body)
             entries = getattr(record, name)
             if name == "readings":  # marks count readings, so those of damaged lines keep their places
-                entries += [LOST] * (place - len(entries))
+                entries += [DAMAGED] * (place - len(entries))
             # A search whose line was damaged is made again from its readings, and so are those after it.
             if place == len(entries) or (place > len(entries) and name != "searches"):
                 entries.append(_decode(name, fields))

@@ -3,18 +3,29 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from photopic.drivers.meter import NO_VALUE, Quality
+from photopic.drivers.screens.stimulus import Bitmap
+from photopic.measure.record.format_1 import from_format_1
+from photopic.measure.record.results import Results
 from photopic.solvers.arrays import Code, Triple, as_code
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.colorimetry import xyY_to_XYZ
+from photopic.solvers.finding import Finding, Severity
 from photopic.solvers.gamma.linearity import Linearity
 from photopic.solvers.samples import Samples
 from photopic.solvers.search.result import SearchResult, Target
 from photopic.solvers.spectra import Spectrum
+
+
+class Step(str):
+    """Why a reading was taken. Each measurement names its own, and a record stores the names."""
+
+
+LOST = Step("lost")  # of what holds the place of a reading that the disk damaged
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,12 +34,13 @@ class Reading:
 
     drive: Triple  # 0..1
     xyY: Triple  # Y in cd/m²; NaN for what the meter did not give
-    quality: Quality = Quality.OK
-    step: str = "ramp"
+    quality: Quality
+    step: Step
     time: float = math.nan  # seconds since 1970
     reply: bytes = b""
     target: int = -1  # for a search, the target's place in the record
     uncorrected: Triple = NO_VALUE  # the meter's own xyY, where a correction was applied
+    stimulus: str = ""  # its layout as JSON, if that is known
     spectrum: Spectrum | None = None
 
     @property
@@ -50,6 +62,22 @@ class Event:
     time: float
     kind: str  # start, note, warning, fault, pause, suspend, continue or stop
     message: str
+    # A warning is of a finding, and its message ends with the advice.
+    finding: str = ""
+    severity: Severity = "care"
+    advice: str = ""
+
+    @classmethod
+    def of(cls, said: str | Finding, time: float = math.nan) -> Self:
+        """A note, or a warning."""
+        if isinstance(said, str):
+            return cls(time, "note", said)
+        return cls(time, "warning", str(said), said.kind, said.severity, said.advice)
+
+    def as_finding(self) -> Finding:
+        if not self.finding:
+            return from_format_1(self.message)
+        return Finding(self.finding, self.message.removesuffix(f" {self.advice}"), self.advice, self.severity)
 
 
 @dataclass(frozen=True)
@@ -84,14 +112,30 @@ class Record:
     searches: list[SearchResult] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     answers: list[Answer] = field(default_factory=list)
+    images: list[Bitmap] = field(default_factory=list)
     # The rest is derived from the readings, and stored so that loading needs no refit.
     fit: Characterisation | None = None
     linearity: dict[str, Linearity] = field(default_factory=dict)
-    results: dict[str, Any] = field(default_factory=dict)  # of further steps, by name; each fits JSON
+    results: Results = field(default_factory=Results)
 
     @property
     def top(self) -> int:
         return (1 << self.bits) - 1
+
+    @property
+    def scripted(self) -> bool:
+        """Whether it holds a script's own readings, and so no run."""
+        return "script" in self.setup
+
+    @property
+    def painted(self) -> bool:
+        """Whether a user's painter drew its stimuli."""
+        return "painter" in self.setup.get("screen", {})
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """Those that were logged, each once."""
+        return list(dict.fromkeys(event.as_finding() for event in self.events if event.kind == "warning"))
 
     @property
     def set_aside(self) -> dict[int, str]:
@@ -99,12 +143,12 @@ class Record:
         latest = {mark.reading: mark.reason for mark in self.marks}
         return {place: reason for place, reason in latest.items() if reason}
 
-    def places(self, *steps: str) -> list[int]:
+    def places(self, *steps: Step) -> list[int]:
         """Of the readings of some steps, less those set aside."""
         aside = self.set_aside
         return [i for i, reading in enumerate(self.readings) if reading.step in steps and i not in aside]
 
-    def in_steps(self, *steps: str) -> list[Reading]:
+    def in_steps(self, *steps: Step) -> list[Reading]:
         return [self.readings[place] for place in self.places(*steps)]
 
 

@@ -2,7 +2,7 @@
 
 import platform
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -20,11 +20,14 @@ from photopic.solvers.errors import InputError
 FEWEST_BETWEEN_CHECKPOINTS = 100  # readings
 
 
+def timestamp() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
 def new_record(origin: str, bits: int, setup: dict[str, Any]) -> Record:
     software = {"photopic": version("photopic"), "python": platform.python_version()}
     computer = {"name": platform.node(), "system": platform.platform()}
-    created = datetime.now().astimezone().isoformat(timespec="seconds")
-    return Record(origin, created, bits, setup={**setup, "software": software, "computer": computer})
+    return Record(origin, timestamp(), bits, setup={**setup, "software": software, "computer": computer})
 
 
 def check_new(path: Path) -> None:
@@ -126,9 +129,12 @@ class RecordWriter:
         finally:
             self._claim.release()
 
-    def begin(self) -> None:
-        """Until this is called, nothing on disk is changed."""
-        self.record.status = "running"
+    def begin(self, *, keep_status: bool = False) -> None:
+        """Until this is called, nothing on disk is changed.
+
+        `keep_status` is for an addition that can be left off without undoing the calibration.
+        """
+        self.record.status = self.record.status if keep_status else "running"
         self.checkpoint()
         self._journal = Journal(self.path)
 
@@ -151,6 +157,20 @@ class RecordWriter:
         # A checkpoint rewrites the file, so they grow rarer as it grows, and the cost per reading stays flat.
         if len(self.record.readings) >= self._saved + max(FEWEST_BETWEEN_CHECKPOINTS, self._saved // 4):
             self.checkpoint()
+
+
+@dataclass
+class MemoryWriter:
+    """For readings that no file keeps. Orders for the record at `path` still reach their scheduler."""
+
+    record: Record
+    path: Path | None = None
+
+    def add(self, entry: Entry) -> None:
+        getattr(self.record, journal.list_name(entry)).append(entry)
+
+    def checkpoint(self) -> None:
+        """There is nothing to write."""
 
 
 def tidy(path: Path) -> None:

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from photopic.drivers.meter import Quality
+from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Record
-from photopic.measure.results.analysis import FITTED_STEPS
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from photopic.measure.findings import record_findings, warnings_among
 from photopic.measure.record.model import Record
-from photopic.measure.results.analysis import current_fit, record_warnings
+from photopic.measure.results.analysis import current_fit
 from photopic.measure.results.baseline import LINEARITY_BY_EYE, Baseline, Tolerances
 from photopic.measure.results.setup_differences import SetupDifference, setup_differences, unrecorded_parts
 from photopic.solvers.arrays import Code, Floats, as_code, rms
@@ -224,7 +225,7 @@ def _side(which: str, record: Record, found: Comparison) -> Baseline | None:
 
 
 def _warnings(old: Baseline, new: Baseline) -> list[str]:
-    before, after = (record_warnings(side.record, side.fit) for side in (old, new))
+    before, after = (warnings_among(record_findings(side.record, side.fit)) for side in (old, new))
     whose = {(True, True): "both records", (True, False): "the old record", (False, True): "the new record"}
     return [f"In {whose[text in before, text in after]}: {text}" for text in dict.fromkeys(before + after)]
 

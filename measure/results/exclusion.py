@@ -1,11 +1,15 @@
 """Setting readings aside by hand, and deriving anew what rests on them."""
 
 import time
+from copy import deepcopy
 from dataclasses import replace
 
+from photopic.measure.measurements import linearity
+from photopic.measure.measurements.fitting import store_fit
+from photopic.measure.measurements.linearity import verified_linearity
+from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Event, Mark, Record
-from photopic.measure.results.analysis import FITTED_STEPS, fit_record, fitted_readings, verified_linearity
-from photopic.measure.results.drift import drift_of
+from photopic.measure.results.analysis import fit_record, fitted_readings
 from photopic.solvers.errors import InputError
 
 
@@ -30,19 +34,16 @@ def marked(record: Record, places: list[int], reason: str) -> Record:
     done = f"set aside by hand ({reason})" if reason else "brought back by hand"
     note = Event(time.time(), "note", f"Reading(s) {', '.join(map(str, places))} were {done}.")
     marks = [*record.marks, *(Mark(place, reason) for place in places)]
-    new = replace(record, marks=marks, events=[*record.events, note], results=dict(record.results))
+    new = replace(record, marks=marks, events=[*record.events, note], results=deepcopy(record.results))
     if not new.fit:
         return new
     if not new.places(*FITTED_STEPS):
         raise InputError("No reading would be left to fit, so nothing was changed.")
     if fitted_readings(new)[0] != fitted_readings(record)[0]:
         try:
-            new.fit = fit_record(new)
+            store_fit(new, fit_record(new))
         except InputError as error:
             raise InputError(f"No fit would be left, so nothing was changed. {error}") from None
-        new.results.pop("drift", None)
-        if new.origin != "imported" and (drift := drift_of(new, new.places(*FITTED_STEPS)[-1])):
-            new.results["drift"] = drift
     if new.status == "complete":
-        new.linearity = verified_linearity(new, new.fit) if new.places("verify") else {}
+        new.linearity = verified_linearity(new, new.fit) if new.places(linearity.STEP) else {}
     return new

@@ -2,8 +2,9 @@
 
 import math
 
+from photopic.measure.measurements.room_light import RESULT as STORED
 from photopic.measure.record.model import Record
-from photopic.solvers.contrast.ambient import USUAL_PEDESTAL, Viewing
+from photopic.solvers.contrast.ambient import Viewing
 from photopic.solvers.errors import InputError
 
 
@@ -17,8 +18,8 @@ def with_room_light(known: Viewing, room_light: float | None) -> Viewing:
 
 def viewing(record: Record, room_light: float | None = None) -> Viewing:
     """`room_light`, in the record's units, takes the place of what the record holds."""
-    stored = record.results.get("room_light", {})
-    # An estimate can fall below 0 by chance. Light cannot.
-    reflected = max(stored["luminance"], 0.0) if stored else None
-    known = Viewing(record.relative, reflected, stored.get("pedestal", USUAL_PEDESTAL))
+    known = Viewing(record.relative)
+    if stored := record.results.get(STORED):
+        # An estimate can fall below 0 by chance. Light cannot.
+        known = Viewing(record.relative, max(stored.luminance, 0.0), stored.pedestal)
     return with_room_light(known, room_light)

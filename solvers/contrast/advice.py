@@ -7,6 +7,7 @@ import numpy as np
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.bit_stealing import bit_stealing_table, near_grey_doubt
+from photopic.solvers.contrast.checks import positive
 from photopic.solvers.contrast.csf import INTEGRATION_TIME, csf, physical_csf, practical_csf
 from photopic.solvers.contrast.levels import check_range, grey_table, step_at
 from photopic.solvers.contrast.noise import TILE, high_pass_tile
@@ -22,11 +23,10 @@ JUST_SEEN_FIELD = 2.0
 
 
 @dataclass(frozen=True)
-class Stimulus:
+class Grating:
     luminance: float  # the mean, in the calibration's units
     cycles_per_degree: float
     field_degrees: float
-    pixels_per_degree: float
     orientation_degrees: float = 0.0
     surround: float | None = None
     monocular: bool = False
@@ -89,22 +89,45 @@ def smallest_contrasts(fit: Characterisation, bits: int, luminance: float) -> di
     return {name: step / (2 * luminance) for name, step in steps.items()}
 
 
-def advise(fit: Characterisation, bits: int, stimulus: Stimulus, candelas: float = 1.0) -> Advice:
-    """`candelas` is the cd/m² in one of the calibration's units."""
-    u, field, resolution = stimulus.cycles_per_degree, stimulus.field_degrees, stimulus.pixels_per_degree
+def _candelas(fit: Characterisation, relative: bool, luminance: float, white: float | None) -> float:
+    """The cd/m² in one of the calibration's units."""
+    if not relative:
+        if white is not None:
+            raise InputError("This calibration is in cd/m² already. Leave `white` out.")
+        return 1.0
+    if white is None:
+        raise InputError(
+            "The eye's threshold depends on cd/m², and this calibration is relative. "
+            "Give `white`, the display's white in cd/m²; the maker's figure will do."
+        )
+    if luminance > 1:
+        raise InputError(
+            f"This calibration is relative, so give the luminance as a share of white, such as 0.5, "
+            f"and not as {luminance:g}."
+        )
+    return float(positive("luminance of white", white)) / fit.white
+
+
+def advise(
+    fit: Characterisation, bits: int, relative: bool, grating: Grating, resolution: float, white: float | None
+) -> Advice:
+    """`resolution` is in pixels a degree. A relative calibration needs `white`, in cd/m²."""
+    luminance = float(positive("luminance", grating.luminance))
+    u = float(positive("spatial frequency", grating.cycles_per_degree))
+    field = float(positive("field size", grating.field_degrees))
+    resolution = float(positive("pixels per degree", resolution))
+    candelas = _candelas(fit, relative, luminance, white)
     if u > resolution / 2:
         raise InputError(
             f"At {resolution:.3g} pixels a degree the screen cannot draw {u:g} cycles a degree. "
             "Sit farther away, or lower the frequency."
         )
-    L = stimulus.luminance * candelas
-    surround = None if stimulus.surround is None else stimulus.surround * candelas
-    sensitivity = float(
-        csf(u, L, field, stimulus.orientation_degrees, surround, monocular=stimulus.monocular)
-    )
+    L = luminance * candelas
+    surround = None if grating.surround is None else grating.surround * candelas
+    sensitivity = float(csf(u, L, field, grating.orientation_degrees, surround, monocular=grating.monocular))
     if sensitivity < 1:
         raise InputError("A standard observer cannot see this grating at any contrast. Check its numbers.")
-    smallest = smallest_contrasts(fit, bits, stimulus.luminance)
+    smallest = smallest_contrasts(fit, bits, luminance)
     rms = smallest["plain codes"]  # half a step, either way
     elevation = threshold_elevation(rms, u, L, field, resolution)
     enough = {name: ENOUGH_STEPS * step * sensitivity <= 1 for name, step in smallest.items()}

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.finding import Finding
 
 # Curves are kept as tables on this grid, so a stored one needs no refit and no knowledge of its formula.
 GRID: Floats = np.linspace(0.0, 1.0, 4097)
@@ -86,4 +87,4 @@ class RampFit:
     reason: str  # why that one
     parameters: dict[str, float]
     residual: float  # RMS, cd/m²
-    faults: list[str] = field(default_factory=list)
+    faults: list[Finding] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """A fitted model, how far it can be trusted, and what it says of the classic assumptions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from photopic.solvers.arrays import Floats, Triple
 from photopic.solvers.colorimetry import XYZ_to_uv
+from photopic.solvers.finding import Finding
 from photopic.solvers.gamut.inverse import Inverse
 from photopic.solvers.gamut.lattice import nodes
 from photopic.solvers.gamut.model import GamutModel
@@ -59,19 +61,18 @@ class ModelQuality:
             )
         return lines
 
-    def warnings(self) -> list[str]:
-        found = []
+    def findings(self) -> Iterator[Finding]:
         if self.outliers:
             where = "; ".join("{:.2f} {:.2f} {:.2f}".format(*drive) for drive in self.outliers[:5])
-            found.append(
-                f"The colour model leaves out {len(self.outliers)} stray colour(s), at drive {where}."
-            )
+            message = f"The colour model leaves out {len(self.outliers)} stray colour(s), at drive {where}."
+            yield Finding("outliers", message, "Find colours near those with `photopic search`.")
         if self.mean > POOR:
-            found.append(
+            yield Finding(
+                "colour-model",
                 f"The colour model misses by {self.mean:.2g} ΔE00 on average, so colours solved without the "
-                "meter are rough. Turn off any dynamic contrast, or find them with `photopic search`."
+                "meter are rough.",
+                "Turn off any dynamic contrast, or find them with `photopic search`.",
             )
-        return found
 
 
 @dataclass(frozen=True)

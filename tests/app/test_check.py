@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from photopic.cli.rig import opening, virtual_rig
-from photopic.cli.rig.revisiting import plan_again
+from photopic.drivers.screens.virtual import Conditions, Disturbance
 from photopic.drivers.virtual.display import load_display
-from photopic.drivers.virtual.screen import Conditions, Disturbance
 from photopic.measure.record.store import RecordWriter, open_record, save_new
+from photopic.service.flags import Flags, plan_again
+from photopic.service.rig import opening, virtual
 from support import observer
 from support.bench_meter import bench_meter, light
 from support.commands import answered, finished, photopic, refused, started
@@ -29,9 +29,9 @@ def change(monkeypatch):
 
     def to(*disturbances, display=None, **conditions):
         met = Conditions(disturbances=[Disturbance(*one) for one in disturbances], **conditions)
-        monkeypatch.setattr(opening, "virtual_rig", partial(virtual_rig.virtual_rig, conditions=met))
+        monkeypatch.setattr(opening, "virtual_rig", partial(virtual.virtual_rig, conditions=met))
         if display:
-            monkeypatch.setattr(virtual_rig, "find_display", lambda _: display)
+            monkeypatch.setattr(virtual, "find_display", lambda _: display)
 
     return to
 
@@ -222,6 +222,6 @@ def test_compare_knows_one_display_from_another_whatever_the_origin(demo_record)
 def test_another_meter_inherits_nothing_from_the_one_in_the_record(demo_record):
     record = open_record(demo_record())
     record.plan["meter"] = {"name": "ls100", "port": "COM7", "unit": "fL"}
-    assert plan_again(record, {}).meter.unit == "fL"
-    other = plan_again(record, {"meter": {"name": "cs100a"}}).meter
+    assert plan_again(record, Flags()).meter.unit == "fL"
+    other = plan_again(record, Flags(meter="cs100a")).meter
     assert (other.name, other.port, other.unit) == ("cs100a", None, "cd/m2")

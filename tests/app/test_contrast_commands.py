@@ -8,7 +8,7 @@ import pytest
 
 import photopic as library
 from photopic.drivers.virtual.display import load_display
-from photopic.measure.procedures.contrast import planned_contrast_readings
+from photopic.measure.measurements import contrast
 from photopic.measure.record.store import RecordWriter, open_record, save_new
 from support import observer
 from support.commands import photopic, refused
@@ -83,13 +83,13 @@ def test_a_calibration_by_eye_is_not_taken_for_candelas():
 def test_verify_passes_a_true_calibration_and_fails_a_wrong_one(record):
     assert "0 of 26 levels" in photopic("verify", record, "--no-watch")
     first = open_record(record)
-    levels = first.results["contrast"]["levels"]
-    assert len(first.in_steps("contrast")) == pytest.approx(planned_contrast_readings(), rel=0.6)
+    levels = first.results.document["contrast"]["levels"]
+    assert len(first.in_steps("contrast")) == pytest.approx(contrast.planned_readings(), rel=0.6)
     assert -np.log10([level["intended"] for level in levels]) == pytest.approx([*np.arange(26) / 10] * 2)
     assert max(level["uncertainty"] for level in levels) < 0.06
 
     assert "no meter" in refused("verify", record, "--meter", "cs1000")
-    assert open_record(record).results["contrast"] == first.results["contrast"]
+    assert open_record(record).results.document["contrast"] == first.results.document["contrast"]
 
     with RecordWriter(record) as writer:  # as if the display had since been swapped
         writer.record.plan["virtual"]["display"] = "crt"
@@ -98,7 +98,7 @@ def test_verify_passes_a_true_calibration_and_fails_a_wrong_one(record):
         "verify", record, "--no-watch", status=1
     )
     second = open_record(record)
-    assert second.results["earlier_contrast"] == [first.results["contrast"]]
+    assert second.results.document["earlier_contrast"] == [first.results.document["contrast"]]
     assert min(second.places("contrast")) >= len(first.readings)
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from photopic.drivers.meter import Quality
+from photopic.measure.measurements.ramps import RAMP
 from photopic.measure.record.model import Mark, Reading
 from photopic.measure.record.store import RecordReader, RecordWriter, new_record, open_record
 from support.commands import photopic, shown
@@ -23,7 +25,7 @@ def test_a_run_that_is_killed_again_and_again_loses_nothing(tmp_path):
 
 
 def reading(number):
-    return Reading((0.0, 0.0, 0.0), (0.3, 0.3, float(number)))
+    return Reading((0.0, 0.0, 0.0), (0.3, 0.3, float(number)), Quality.OK, RAMP)
 
 
 def crashed_with(*entries):

@@ -9,8 +9,9 @@ from threading import Thread
 
 import pytest
 
-from photopic.cli.runs import notify
-from photopic.cli.runs.notify import Notifier
+from photopic.measure.plan import NotifySettings
+from photopic.service.runs import notify
+from photopic.service.runs.notify import Notifier
 from photopic.solvers.errors import InputError
 
 SECRET = "s3cr3t-token"
@@ -38,6 +39,10 @@ def service(monkeypatch):
         server.shutdown()
 
 
+def notifier_of(urls, command):
+    return Notifier(NotifySettings(urls=urls, command=command))
+
+
 def python(script):
     return [sys.executable, "-c", f"import json, os, sys, time\n{script}", SECRET]
 
@@ -45,7 +50,7 @@ def python(script):
 def test_a_refusing_service_neither_stops_the_next_nor_leaks(service, capfd, caplog):
     url, received = service
     caplog.set_level(logging.DEBUG)
-    notifier = Notifier([f"{url}/refuse", url], [])
+    notifier = notifier_of([f"{url}/refuse", url], [])
     notifier.send("suspended", "run.h5", BODY)
     assert notifier.close() == [
         "The notification 'suspended' to URL 1 failed: the service refused it, or could not be reached."
@@ -58,21 +63,21 @@ def test_a_refusing_service_neither_stops_the_next_nor_leaks(service, capfd, cap
 def test_a_bad_url_is_named_by_its_number_and_checking_sends_nothing(service, capfd):
     url, received = service
     with pytest.raises(InputError, match="URL 2 of") as refusal:
-        Notifier([url, f"nonesuch://{SECRET}"], []).check()
+        notifier_of([url, f"nonesuch://{SECRET}"], []).check()
     assert SECRET not in f"{refusal.value}{capfd.readouterr()}"
     assert received == []
 
 
 def test_only_urls_need_apprise(monkeypatch):
     monkeypatch.setitem(sys.modules, "apprise", None)
-    Notifier([], python("")).check()
+    notifier_of([], python("")).check()
     with pytest.raises(InputError, match="pip install apprise"):
-        Notifier([f"nonesuch://{SECRET}"], []).check()
+        notifier_of([f"nonesuch://{SECRET}"], []).check()
 
 
 @pytest.mark.parametrize("command", [[SECRET], [f"echo {SECRET}"], [""], [sys.executable, f"{SECRET}\0"]])
 def test_a_command_that_cannot_run_is_refused_and_is_no_fault_later(command):
-    notifier = Notifier([], command)
+    notifier = notifier_of([], command)
     with pytest.raises(InputError, match="not a program") as refusal:
         notifier.check()
     assert SECRET not in str(refusal.value)
@@ -83,12 +88,12 @@ def test_a_command_that_cannot_run_is_refused_and_is_no_fault_later(command):
 def test_a_batch_file_is_refused(tmp_path):
     (tmp_path / "tell.bat").touch(0o755)
     with pytest.raises(InputError, match="batch file"):
-        Notifier([], [str(tmp_path / "tell.bat")]).check()
+        notifier_of([], [str(tmp_path / "tell.bat")]).check()
 
 
 def test_the_command_gets_three_arguments_as_text_while_the_run_goes_on():
     script = "while not os.path.exists('go'): time.sleep(0.01)\njson.dump(sys.argv[1:], open('got', 'w'))"
-    notifier = Notifier([], python(script))
+    notifier = notifier_of([], python(script))
     notifier.send("done", "--title\0", BODY)
     Path("go").touch()
     assert notifier.close() == []
@@ -97,7 +102,7 @@ def test_the_command_gets_three_arguments_as_text_while_the_run_goes_on():
 
 
 def test_what_a_failing_command_prints_goes_nowhere(capfd):
-    notifier = Notifier([], python("print(sys.argv); print(sys.argv, file=sys.stderr); sys.exit(7)"))
+    notifier = notifier_of([], python("print(sys.argv); print(sys.argv, file=sys.stderr); sys.exit(7)"))
     notifier.send("failed", "title", "body")
     assert notifier.close() == ["The notification 'failed' by the command failed: it ended with status 7."]
     assert capfd.readouterr() == ("", "")
@@ -105,6 +110,6 @@ def test_what_a_failing_command_prints_goes_nowhere(capfd):
 
 def test_a_command_that_hangs_is_ended(monkeypatch):
     monkeypatch.setattr(notify, "LIMIT_SECONDS", 0.2)
-    notifier = Notifier([], python("time.sleep(600)"))
+    notifier = notifier_of([], python("time.sleep(600)"))
     notifier.send("done", "title", "body")
     assert notifier.close() == ["The notification 'done' by the command failed: it took more than 0.2 s."]

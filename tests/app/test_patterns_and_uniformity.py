@@ -102,7 +102,7 @@ def test_a_person_is_led_round_the_screen_and_each_reading_is_saved_at_once(open
     Path("grey.csv").write_text("level,Y\n" + "\n".join(f"{i / 8},{100 * (i / 8) ** 2}" for i in range(9)))
     photopic("import", "grey.csv", "--out", "run.h5")
     with RecordWriter(Path("run.h5")) as writer:
-        writer.record.results["settle"] = 0.0
+        writer.record.results.document["settle"] = 0.0
         writer.checkpoint()
     desktop = open_desktop("640x480x24", window_manager=True)
     words = ("uniformity", "run.h5", "--grid", "2x1", "--meter", "typed-colour", "--json")

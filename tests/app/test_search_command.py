@@ -6,10 +6,8 @@ import colour
 import numpy as np
 import pytest
 
-from photopic.cli.runs import running
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.record.store import RecordWriter, open_record
-from photopic.solvers.search.result import Target
 from support.commands import photopic, refused, shown
 from support.machine import ROOT
 from support.manual import last_block
@@ -81,8 +79,10 @@ def test_another_meter_does_not_inherit_the_first_ones_settings(record):
 def test_an_imported_record_is_searched_from(record):
     photopic("export", record, "--format", "ti3", "--out", "readings.ti3")
     photopic("import", "readings.ti3", "--out", "imported.h5")
-    flags = {"warmup": "off", "virtual": {"display": "lcd"}}
-    running.extend(Path("imported.h5"), flags, watch=False, targets=[Target("", tuple(WANTED), "XYZ")])
+    with RecordWriter(Path("imported.h5")) as writer:  # no flag chooses the virtual rig
+        writer.record.plan = {"virtual": {"display": "lcd"}}
+        writer.checkpoint()
+    photopic("search", "imported.h5", "--targets", write_targets("X,Y,Z", WANTED), "--warmup", "off")
     np.testing.assert_allclose(true_XYZ(shown("imported.h5")["searches"][0]), WANTED, rtol=0.012)
 
 

@@ -8,9 +8,9 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from photopic.cli.rig.virtual_rig import virtual_rig
+from photopic.drivers.screens.virtual import Conditions, Disturbance
 from photopic.drivers.virtual.faults import Fault
-from photopic.drivers.virtual.screen import Conditions, Disturbance
+from photopic.service.rig.virtual import virtual_rig
 from support.commands import photopic
 
 
@@ -68,6 +68,6 @@ def troubled(tmp_path_factory):
     )
     folder = tmp_path_factory.mktemp("troubled")
     (folder / "plan.toml").write_text('preset = "quick"\nseed = 1\nwarmup = 1\n[virtual]\ndisplay = "crt"')
-    with patch("photopic.cli.rig.opening.virtual_rig", rig):
+    with patch("photopic.service.rig.opening.virtual_rig", rig):
         photopic("run", folder / "plan.toml", "--out", folder / "run.h5", "--no-watch")
     return folder / "run.h5"

@@ -82,7 +82,7 @@ def test_version_73_and_files_with_less_in_them():
     np.testing.assert_allclose(values(read("weights.mat"))[:, 5], raw[:, 5], atol=0.3)
     del cals[-1]["rawdata"]
     savemat("fitted.mat", {"cal": cals[-1]})
-    assert "fitted curves" in read("fitted.mat").warnings[0]
+    assert "fitted curves" in str(read("fitted.mat").warnings[0])
     assert values(read("fitted.mat"))[:, 5].max() == pytest.approx(raw[:, 5].max(), rel=0.01)
 
 

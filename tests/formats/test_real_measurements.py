@@ -56,7 +56,7 @@ def test_a_ti3_file_gives_its_published_black_and_white(name):
     found = recognise(real_data(f"dense/{name}.ti3").read_bytes())
     assert luminance_at(found.readings, (0, 0, 0)) == pytest.approx(TI3[name][0], abs=0.003)
     assert luminance_at(found.readings, (1, 1, 1)) == pytest.approx(TI3[name][1], abs=0.06)
-    assert any("calibration curves" in warning for warning in found.warnings) == ("cube" not in name)
+    assert any("calibration curves" in warning.message for warning in found.warnings) == ("cube" not in name)
 
 
 def test_real_cs100a_readings_give_a_table_and_name_their_clipped_channel():
@@ -120,7 +120,7 @@ def test_other_labs_files_give_their_own_numbers(name):
 def test_radiometric_readings_with_no_unit_are_relative():
     found = recognise(real_data("dense/amoled_sobol_xyz.csv").read_bytes())
     assert found.relative
-    assert "--unit watts" in found.warnings[0]
+    assert "--unit watts" in str(found.warnings[0])
 
 
 def test_unlabelled_ramps_go_to_their_own_channels():

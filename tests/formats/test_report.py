@@ -7,10 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from photopic.drivers.virtual.display import load_display
-from photopic.formats.report.verdict import verdict
 from photopic.measure.record.hdf5 import read_record, write_record
 from photopic.measure.record.model import Event
-from photopic.solvers.gamma.linearity import Linearity
 from support.commands import photopic, refused
 from support.observer import Observer, calibrated, display_named
 from support.report import Page
@@ -46,23 +44,6 @@ def test_a_runs_report_has_the_true_figures_and_users_text_stays_text(record):
         ).tag.endswith("svg")
 
 
-def test_the_verdict_follows_the_evidence(demo_record):
-    good = read_record(demo_record("crt"))
-
-    def grade(warnings=(), **changes):
-        return verdict(replace(good, **changes), good.fit, list(warnings)).grade
-
-    assert grade() == "good"
-    assert grade(["The red ramp is clipped."]) == "care"
-    assert grade(linearity={}) == "care"
-    assert grade(searches=[replace(good.searches[0], outcome="out-of-gamut")]) == "care"
-    assert grade(linearity={**good.linearity, "blue": Linearity(3.0, 5.0, 5)}) == "bad"
-    assert grade(results={"contrast": {"passed": False}}) == "bad"
-    wild = replace(good.fit.ramps["red"], residual=0.05 * good.fit.ramps["red"].curve.span)
-    assert verdict(good, replace(good.fit, ramps={**good.fit.ramps, "red": wild}), []).grade == "bad"
-    assert grade(status="interrupted") == "bad"
-
-
 def test_the_verdict_opens_with_what_is_wrong_with_a_projector(demo_record):
     page = Page(demo_record("dlp"))
     assert "with care" in page.verdict
@@ -93,4 +74,4 @@ def test_a_run_that_has_only_begun(record):
     write_record(
         record, replace(found, status="interrupted", fit=None, readings=found.readings[:3], linearity={})
     )
-    assert "no calibration yet" in Page(record).verdict
+    assert "no finished calibration yet" in Page(record).verdict

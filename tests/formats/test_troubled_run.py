@@ -29,7 +29,7 @@ def test_readings_come_back_with_neither_the_lamp_nor_the_drift(troubled, export
     assert not lamplit([(*one.drive, one.xyY[2]) for one in readings]).any()
     gain = np.array([one.xyY[2] / TRUTH.light(one.drive)[1] for one in readings if one.xyY[2] > 10])
     assert np.median(gain[:15]) == pytest.approx(np.median(gain[-15:]), rel=0.004)
-    assert "VIRTUAL" in found.warnings[0]
+    assert "VIRTUAL" in str(found.warnings[0])
 
 
 def test_the_csv_keeps_spoilt_readings_and_calls_none_of_them_good(troubled, export):

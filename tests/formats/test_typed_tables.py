@@ -216,7 +216,7 @@ def test_what_is_unclear_is_refused_and_the_named_option_settles_it(content, mes
 
 def test_levels_that_end_at_100_are_not_taken_for_percent_in_silence():
     content = "level,Y\n" + lines("{p:.0f},{Y}")
-    assert "percent" in read(content).warnings[0]
+    assert "percent" in str(read(content).warnings[0])
     assert not read(content, scale="100").warnings
     with pytest.raises(InputError, match="stop at 100"):
         read(content.replace("level", "level (0-255)"))
@@ -224,7 +224,7 @@ def test_levels_that_end_at_100_are_not_taken_for_percent_in_silence():
 
 def test_labelled_sets_are_not_pooled_in_silence():
     content = "monitor,level,Y\n" + lines("A,{v},{Y}") + lines("B,{v},{Y}")
-    assert "'A', 'B'" in read(content).warnings[0]
+    assert "'A', 'B'" in str(read(content).warnings[0])
     assert not read(content.replace("monitor", "run")).warnings
     assert not read(CHANNELS["blocks down"]).warnings
 

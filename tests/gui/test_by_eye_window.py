@@ -14,7 +14,7 @@ import pytest
 from scipy.io import loadmat
 
 import photopic as library
-from photopic.measure.by_eye.sitting import Sitting, open_options
+from photopic.measure.by_eye.session import Session, open_options
 from photopic.measure.record.store import open_record, save_new
 from support import bench_meter, observer
 from support.commands import finished, photopic, refused, shown, started, wait_until
@@ -26,7 +26,7 @@ RECORD = Path("eye.h5")
 
 
 class Hands:
-    """Presses at the real window the keys that a simulated observer chooses at a twin of its sitting.
+    """Presses at the real window the keys that a simulated observer chooses at a twin of its session.
 
     The first page of each task must be on the screen pixel for pixel as the observer saw it.
     """
@@ -35,7 +35,7 @@ class Hands:
         self.desktop, self.eye, self.seen = desktop, eye, set()
         options = wait_until(lambda: RECORD.exists() and open_options(open_record(RECORD)))
         self.notebook = observer.Notebook(open_record(RECORD))
-        self.twin = Sitting(self.notebook, options)
+        self.twin = Session(self.notebook, options)
 
     def press(self, *keys):
         time.sleep(0.02)  # Qt takes a key that is back within 10 ms to be held down, and that answers nothing
@@ -49,16 +49,16 @@ class Hands:
         return [place for place, image in enumerate(images) if np.array_equal(middle, image)]
 
     def look(self):
-        page = self.twin.session.page
+        page = self.twin.task.page
         if page.task not in self.seen:
             self.seen.add(page.task)
             wait_until(lambda: len(open_record(RECORD).answers) == len(self.notebook.record.answers))
             if page.draw:
                 self.press(*" " * (page.task == "motion"))
-                wait_until(lambda: self.showing(observer.images_of(self.twin.session, ROOM)), 20)
+                wait_until(lambda: self.showing(observer.images_of(self.twin.task, ROOM)), 20)
 
     def work_until(self, task=None):
-        while self.twin.session.page and self.twin.session.page.task != task:
+        while self.twin.task.page and self.twin.task.page.task != task:
             self.look()
             keys = []
             observer.go_on(self.eye, self.twin, pages=1, press=keys.append)
@@ -67,7 +67,7 @@ class Hands:
 
 def frames_in_turn(hands):
     """The motion's frames in the order shown, and the seconds that each lasted."""
-    cycle, order, times = observer.images_of(hands.twin.session, ROOM)[:4], [], []
+    cycle, order, times = observer.images_of(hands.twin.task, ROOM)[:4], [], []
     hands.look()
     hands.press(" ")
     wait_until(lambda: not hands.showing(cycle))
@@ -87,7 +87,7 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
         hands = Hands(desktop, eye)
         for key in ("enter", "c", "backspace", "backspace"):  # a slip, undone
             hands.press(key)
-            hands.twin.session.press(key)
+            hands.twin.task.press(key)
         hands.work_until("motion")
         hands.look()
         desktop.xdotool("key", "Escape")
@@ -111,10 +111,10 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
         desktop.xdotool("mousemove", 0, 0)  # the pointer shows on this page
         hands.look()
         desktop.xdotool("mousemove", WIDTH // 2 + 20, HEIGHT // 2 - 60, "click", 1, "mousemove", 0, 0)
-        hands.twin.session.turn_to(35)
-        wait_until(lambda: hands.showing(observer.images_of(hands.twin.session, ROOM)), 20)
+        hands.twin.task.turn_to(35)
+        wait_until(lambda: hands.showing(observer.images_of(hands.twin.task, ROOM)), 20)
         hands.press("up", "up", "up", *["left"] * 4)
-        hands.twin.session.turn_to(1)
+        hands.twin.task.turn_to(1)
         hands.work_until()
         text = finished(process)
     assert all(said in text for said in ("BY EYE", "±", "B 40", "Reflected"))
@@ -155,7 +155,7 @@ def test_a_meter_verifies_a_calibration_by_eye_and_reads_the_room_light(open_des
         meter = ("--meter", "cs100a", "--port", port)
         text = photopic("verify", RECORD, *meter, "--settle", 0, "--warmup", "off", "--no-watch")
         assert "0 of 26 levels clearly beyond 0.1" in text
-        for level in open_record(RECORD).results["contrast"]["levels"]:
+        for level in open_record(RECORD).results.document["contrast"]["levels"]:
             assert abs(np.log10(level["measured"] / level["intended"])) < 0.1 + 0.1 * (
                 level["intended"] < 0.005
             )

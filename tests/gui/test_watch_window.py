@@ -4,8 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from photopic.drivers.meter import Quality
 from photopic.gui.live.series import MOST_POINTS
 from photopic.gui.watch_window import WatchWindow
+from photopic.measure.measurements.ramps import RAMP
 from photopic.measure.record.model import Event, Mark, Reading
 from photopic.measure.record.store import RecordWriter, new_record, open_record
 from support.commands import finished, refused, started, wait_until
@@ -77,7 +79,7 @@ def test_a_live_run_is_followed_with_its_time_left(watch, whole, writer, caught_
 def test_a_reading_that_is_set_aside_later_leaves_its_ramp(watch, writer, caught_up):
     window = watch(writer.path)
     for drive, Y in ((0.2, 3.0), (0.4, 99.0)):
-        writer.add(Reading((drive, 0.0, 0.0), (0.64, 0.33, Y), time=0.0))
+        writer.add(Reading((drive, 0.0, 0.0), (0.64, 0.33, Y), Quality.OK, RAMP, time=0.0))
     for reason, kept, aside in (("a door", [3], [99]), ("", [3, 99], [])):
         caught_up(window, writer)
         writer.add(Mark(1, reason))
@@ -94,7 +96,7 @@ def test_white_and_mid_grey_are_drawn_against_time(watch, writer):
         (9, "reference", 97, 14),
     ):
         for level, Y in ((1.0, white), (127 / 255, grey)):
-            writer.add(Reading((level,) * 3, (0.31, 0.33, Y), step=step, time=1e9 + 60 * minute))
+            writer.add(Reading((level,) * 3, (0.31, 0.33, Y), Quality.OK, step, time=1e9 + 60 * minute))
     drift = watch(writer.path).drift
     np.testing.assert_allclose(drift.readings["white"].getData(), [[0, 5, 9], [0, -2, -3]])
     np.testing.assert_allclose(drift.readings["mid-grey"].getData(), [[0, 5, 9], [0, -25, -30]])

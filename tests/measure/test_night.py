@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 import photopic as api
+from photopic.drivers.screens.virtual import Conditions, Disturbance
 from photopic.drivers.virtual.faults import Fault
-from photopic.drivers.virtual.screen import Conditions, Disturbance
 from photopic.measure.record.store import open_record
-from photopic.measure.results.analysis import record_warnings
 from photopic.measure.scheduler import RunStopped
 from photopic.solvers.colorimetry import XYZ_to_xyY, percent_error
 from photopic.solvers.search.result import Target
+from support.findings import warnings_of
 from support.night import EVENING, HOUR, Bench, departures, see_through, troubled_night
 
 PATH = Path("run.h5")
@@ -55,14 +55,14 @@ def test_a_display_that_dims_by_4_percent_gets_a_linear_table():
     record = bench.run()
     assert conditions.dimming * bench.clock.ticks() / HOUR == pytest.approx(0.04, abs=0.002)
     assert departures(api.load(PATH), bench.display)[:3].max() < 0.08
-    drift = record.results["drift"]
+    drift = record.results.document["drift"]
     assert drift["white"] == pytest.approx(-100 * conditions.dimming * drift["minutes"] / 60, abs=0.3)
-    assert not [warning for warning in record_warnings(record, record.fit) if "shape while" in warning]
+    assert not [warning for warning in warnings_of(record) if "shape while" in warning]
 
 
 def test_a_curve_that_changes_shape_is_flagged():
     record = Bench(PATH, "crt", 1, Conditions(cold_gamma=0.1, warming=600), **QUICK).run()
-    assert [warning for warning in record_warnings(record, record.fit) if "changed shape" in warning]
+    assert [warning for warning in warnings_of(record) if "changed shape" in warning]
 
 
 def test_a_wrong_reading_is_retaken_and_kept_with_a_mark():
@@ -237,8 +237,8 @@ def test_drift_after_the_fit_is_reported():
     bench.run()
     bench.clock.sleep(HOUR)
     record = bench.run()
-    assert record.results["later_drift"] == pytest.approx(1.5, abs=0.4)
-    assert "after the fit was made" in record_warnings(record, record.fit)[0]
+    assert record.results.document["later_drift"] == pytest.approx(1.5, abs=0.4)
+    assert "after the fit was made" in warnings_of(record)[0]
 
 
 def stopped_after(bench, step):
@@ -255,7 +255,7 @@ def stopped_after(bench, step):
 
 def test_warm_up_waits_for_mid_grey_as_well_as_white():
     bench = Bench(PATH, "crt", 1, Conditions(cold_gamma=0.2, warming=600))
-    warm = stopped_after(bench, "settle").results["warmup"]
+    warm = stopped_after(bench, "settle").results.document["warmup"]
     assert warm["steady"]
     assert abs(warm["white"]) < 0.5
     assert warm["grey"] == pytest.approx(100 * (0.5 ** (0.2 * 2.3) - 1), abs=5)  # gamma is about 2.3
@@ -264,14 +264,14 @@ def test_warm_up_waits_for_mid_grey_as_well_as_white():
 
 def test_warm_up_has_a_limit():
     record = stopped_after(Bench(PATH, "crt", 1, Conditions(dimming=0.1), warmup_limit=20), "settle")
-    assert record.results["warmup"]["minutes"] == pytest.approx(20, abs=0.2)
-    assert "still drifting after 20" in record_warnings(record, None)[0]
+    assert record.results.document["warmup"]["minutes"] == pytest.approx(20, abs=0.2)
+    assert "still drifting after 20" in warnings_of(record)[0]
 
 
 @pytest.mark.parametrize("lag", [0.001, 0.3, 1.0])
 def test_the_settle_time_outlasts_the_display_s_lag(lag):
     bench = Bench(PATH, "lcd", 1, Conditions(lag=lag), warmup="off")
-    settle = stopped_after(bench, "ramp").results["settle"]
+    settle = stopped_after(bench, "ramp").results.document["settle"]
     assert 7 * lag < settle <= max(16 * lag, 0.5)  # after 7 time constants, under 0.1 % is left
 
 

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from photopic.measure.measurements.ramps import ramp_patches, shuffled_patches
 from photopic.measure.plan import make_plan
-from photopic.measure.procedures.patches import ramp_patches, shuffled_patches
 from photopic.solvers.errors import InputError
 
 
@@ -52,16 +52,16 @@ def test_paths_are_relative_to_the_plan(tmp_path):
 
 @pytest.mark.parametrize("bits", [8, 10])
 def test_overnight_repeats_every_code_of_each_ramp(bits):
-    counts = Counter(ramp_patches(make_plan(flags={"preset": "overnight", "screen": {"bits": bits}})))
+    counts = Counter(ramp_patches(make_plan(flags={"preset": "overnight"}).ramps, 2**bits - 1))
     for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1)):
         assert min(counts[tuple(level * lit for lit in axis)] for level in range(2**bits)) >= 3
 
 
 def test_the_seed_fixes_an_order_that_mixes_the_channels():
-    first, again, other = (shuffled_patches(make_plan(flags={"seed": seed})) for seed in (1, 1, 2))
+    first, again, other = (shuffled_patches(make_plan().ramps, 60, 255, seed) for seed in (1, 1, 2))
     assert first == again != other
     assert sorted(first) == sorted(other)
-    lit = [tuple(level > 0 for level in code) for _, code in first[:40]]
+    lit = [tuple(level > 0 for level in code) for code, _ in first[:40]]
     assert {(True, False, False), (False, True, False), (False, False, True)} <= set(lit)
 
 

@@ -8,18 +8,21 @@ import numpy as np
 import pytest
 
 from photopic.drivers.meter import Quality
-from photopic.measure.record.model import Event, Reading
+from photopic.measure.measurements.ramps import RAMP
+from photopic.measure.record.model import Event, Reading, Step
 from photopic.measure.record.store import RecordWriter, new_record, open_record, save_new
 from photopic.solvers.errors import InputError
 from photopic.solvers.spectra import Spectrum
 
 PATH = Path("run.h5")
 READINGS = [
+    Reading((1.0, 0.0, 0.2), (0.3, 0.4, 12.5), Quality.OK, RAMP, 1e9, b"OK00,\\x\r\n", -1, (0.31, 0.4, 12.0)),
     Reading(
-        (1.0, 0.0, 0.2), (0.3, 0.4, 12.5), Quality.OK, "ramp", 1e9, b"OK00,\\x\r\n", -1, (0.31, 0.4, 12.0)
+        (1.0, 1.0, 1.0), (0.3, 0.3, 90.0), Quality.OK, RAMP, spectrum=Spectrum(380.0, 4.0, (0.001, 0.002))
     ),
-    Reading((1.0, 1.0, 1.0), (0.3, 0.3, 90.0), spectrum=Spectrum(380.0, 4.0, (0.001, 0.002))),
-    Reading((0.0, 0.0, 0.0), (math.nan, math.nan, 0.01), Quality.DIM, "search", 1e9 + 2, b"\x00\xff\x00", 3),
+    Reading(
+        (0.0, 0.0, 0.0), (math.nan, math.nan, 0.01), Quality.DIM, Step("search"), 1e9 + 2, b"\x00\xff\x00", 3
+    ),
 ]
 
 
@@ -56,7 +59,7 @@ def test_two_runs_cannot_share_a_record():
 
 def test_plain_h5py_reads_the_documented_layout(record):
     with h5py.File(record) as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == ("photopic record", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == ("photopic record", 2)
         assert file["readings/code"][:5].tolist() == [[255] * 3, [0] * 3, *(255 * np.eye(3)).tolist()]
         assert file["readings/xyY"][0, 2] == pytest.approx(198.35, rel=0.005)  # the virtual LCD's white
         assert "cd/m^2" in file["readings/xyY"].attrs["units"]

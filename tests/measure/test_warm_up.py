@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from photopic.measure.procedures.opening import is_steady
+from photopic.measure.measurements.warmup import is_steady
 from support.machine import real_data
 
 MINUTES = [0, 5, 10, 22, 59, 120]

@@ -71,7 +71,7 @@ def test_cross_validation_picks_the_spline_for_an_s_and_says_why():
 )
 def test_a_faulty_ramp_gives_a_monotone_table_and_names_its_fault(shape, noise, fault, limit):
     fit = fit_ramp("blue", ramp(shape, noise))
-    assert [message for message in fit.faults if f"The blue ramp {fault}" in message]
+    assert [message for message in fit.faults if f"The blue ramp {fault}" in str(message)]
     assert np.all(np.diff(fit.curve.table(256)) >= 0)
     assert departure(shape, fit) < limit
 
@@ -82,7 +82,7 @@ def test_one_wild_reading_is_left_out(where):
     readings.light[where] += 20
     fit = fit_ramp("red", readings)
     assert departure(s_shaped, fit) < 0.2
-    assert "1 stray reading" in " ".join(fit.faults)
+    assert "1 stray reading" in " ".join(map(str, fit.faults))
 
 
 def test_flare_is_subtracted():

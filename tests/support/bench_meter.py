@@ -1,6 +1,7 @@
-"""A CS-100A on a pseudo-terminal that looks at an Xvfb screen. It shares no code with Photopic.
+"""A CS-100A on a pseudo-terminal that looks at an Xvfb screen, or at a picture that numpy saved.
 
-Run as a program, it prints its port. Its display is sRGB's primaries with a power law on each channel.
+It shares no code with Photopic. Run as a program, it prints its port.
+Its display is sRGB's primaries with a power law on each channel.
 """
 
 import os
@@ -38,7 +39,8 @@ def serve(frame_buffer):
         for command in commands:
             answer = "OK00" if command.startswith(b"MDS,") else "ER00"
             if command == b"MES\r\n":
-                spot, top = read_pixels(frame_buffer, spot=24)
+                saved = frame_buffer.endswith(".npy")
+                spot, top = (np.load(frame_buffer), 1) if saved else read_pixels(frame_buffer, spot=24)
                 answer = reply(light(spot / top).mean(axis=(0, 1)))
             os.write(ours, answer.encode() + b"\r\n")
 

@@ -10,8 +10,8 @@ import numpy as np
 
 import photopic as api
 from photopic.drivers.meters.minolta import CS100A
+from photopic.drivers.screens.virtual import VirtualScreen
 from photopic.drivers.virtual.display import load_display
-from photopic.drivers.virtual.screen import VirtualScreen
 from photopic.measure.record.store import open_record
 from photopic.solvers.colorimetry import XYZ_to_xyY, percent_error
 from support.commands import photopic, shown
@@ -21,7 +21,7 @@ DISPLAY, TARGETS = "crt", 6
 PLAN = f"""preset = "quick"\nout = "run.h5"\nseed = {{}}
 [search]\ntargets = "targets.csv"\n[virtual]\ndisplay = "{DISPLAY}"\n"""
 # Forking saves each victim the seconds that its imports take.
-PRELOADED = ["pytest", "photopic.cli.main", "photopic.cli.runs.running", "photopic.solvers.characterise"]
+PRELOADED = ["pytest", "photopic.cli.main", "photopic.service.runs.running", "photopic.solvers.characterise"]
 
 
 def _victim(words, witness):

@@ -5,10 +5,10 @@ from contextlib import closing
 import numpy as np
 
 from photopic.drivers.clock import VirtualClock
+from photopic.drivers.screens.virtual import Conditions, Disturbance, VirtualScreen
 from photopic.drivers.virtual.display import load_display
 from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.rig import emulated_meter
-from photopic.drivers.virtual.screen import Conditions, Disturbance, VirtualScreen
 from photopic.measure.job import run_job
 from photopic.measure.plan import make_plan, merge
 from photopic.measure.record.store import RecordWriter, new_record
@@ -23,7 +23,7 @@ class Bench:
         self.path, self.display, self.targets = path, load_display(display), list(targets)
         self.plan = make_plan(flags=merge({"seed": seed, "virtual": {"display": display}}, flags))
         self.clock, self.faults = VirtualClock(EVENING), faults
-        self.screen = VirtualScreen(self.display, 8, self.clock, conditions or Conditions())
+        self.screen = VirtualScreen(self.display, self.clock, conditions or Conditions())
         self.rng = np.random.default_rng([seed, 4])
         self.ramp_changed = lambda: False
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from photopic.drivers.virtual.display import ModelDisplay, load_display
-from photopic.measure.by_eye.sitting import Sitting, calibration_options, new_by_eye_record
+from photopic.measure.by_eye.session import Session, calibration_options, new_by_eye_record
 
 ROOM = 100  # pixels
 DARK_LIGHT = 0.1  # cd/m²: the eye's own, below which Weber's law ends
@@ -126,37 +126,35 @@ class Observer:
 
 
 class Notebook:
-    """Stands in for a record's file, so that a hundred sittings need not each sync a disk."""
+    """Stands in for a record's file, so that a hundred sessions need not each sync a disk."""
 
     def __init__(self, record=None):
         self.record = record or new_by_eye_record({})
-        self.begin = self.checkpoint = lambda: None
+        self.begin = self.checkpoint = lambda **_: None
         self.add = self.record.answers.append
 
 
-def images_of(session, room=ROOM):
-    return [frame.image for frame in session.page.draw(session.number, room) if frame.image is not None]
+def images_of(task, room=ROOM):
+    return [frame.image for frame in task.page.draw(task.number, room) if frame.image is not None]
 
 
 def sit(observer, writer=None, options=None, pages=2000, press=None):
-    """Work through the tasks, or through that many pages of them. Gives the sitting."""
-    sitting = Sitting(writer or Notebook(), options or calibration_options())
-    go_on(observer, sitting, pages, press)
-    return sitting
+    """Work through the tasks, or through that many pages of them. Gives the session."""
+    session = Session(writer or Notebook(), options or calibration_options())
+    go_on(observer, session, pages, press)
+    return session
 
 
-def go_on(observer, sitting, pages=2000, press=None):
+def go_on(observer, session, pages=2000, press=None):
     for _ in range(pages):
-        session = sitting.session
-        if session.page is None:
+        task = session.task
+        if task.page is None:
             return
-        for key in observer.keys(
-            session.page.task, lambda room=ROOM, session=session: images_of(session, room)
-        ):
-            session.press(key)
+        for key in observer.keys(task.page.task, lambda room=ROOM, task=task: images_of(task, room)):
+            task.press(key)
             if press:
                 press(key)
-        sitting.settle()
+        session.settle()
 
 
 def calibrated(observer, seed, **options):

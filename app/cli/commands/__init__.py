@@ -1,4 +1,4 @@
-"""The commands. Each module here has an `app` of them, and they load what they need only as they run."""
+"""The commands, which parse, call a service and print. Each module here has an `app` of them."""
 
 import importlib
 import pkgutil

@@ -1,35 +1,33 @@
-"""Commands that ask whether a display has changed."""
+"""Commands that test a display, or a meter."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from photopic.cli.flags import (
-    AsJson,
-    MeterName,
-    Notify,
-    Port,
-    RecordPath,
-    ScreenNumber,
-    Settle,
-    Warmup,
-    notify_settings,
-    number_or_word,
-)
+from photopic.cli import as_json as to_json
+from photopic.cli.flags import RIG, AsJson, RecordPath, takes
+from photopic.cli.terminal import show, show_result, terminal
+from photopic.measure.measurements.uniformity import parse_grid
+from photopic.measure.results.baseline import Tolerances
+from photopic.service.flags import Flags
+from photopic.service.meters.doctor import run_doctor
+from photopic.service.meters.flicker import trace_flicker
+from photopic.service.meters.listing import meter_lines
+from photopic.service.records.checking import check_display
+from photopic.service.records.patterns import show_pattern
+from photopic.service.records.uniformity import measure_uniformity
 from photopic.solvers.errors import CHECK_FAILED
 
 app = Typer()
 
 
 @app.command()
+@takes(*RIG, "settle", "warmup", "notify")
 def check(
     path: RecordPath,
-    meter: MeterName = None,
-    port: Port = None,
-    screen: ScreenNumber = None,
-    settle: Settle = None,
-    warmup: Warmup = None,
+    flags: Flags,
     white_tolerance: Annotated[
         float | None, Option(metavar="PERCENT", help="Of white, and of each channel's share. Default: 2.")
     ] = None,
@@ -42,38 +40,82 @@ def check(
     chromaticity_tolerance: Annotated[
         float | None, Option(metavar="DISTANCE", help="In u'v'. Default: 0.003.")
     ] = None,
-    notify: Notify = None,
     as_json: AsJson = False,
 ) -> None:
     """Take about 20 readings, and say whether the display is still as the record has it."""
-    from photopic.cli.records import checking
-
-    flags = {
-        "warmup": number_or_word(warmup),
-        "notify": notify_settings(notify),
-        "meter": {"name": meter, "port": port},
-        "screen": {"number": screen, "settle": number_or_word(settle)},
-    }
+    given = white_tolerance, black_tolerance, linearity_tolerance, chromaticity_tolerance
     tolerances = {
-        "white": white_tolerance,
-        "black": black_tolerance,
-        "linearity": linearity_tolerance,
-        "chromaticity": chromaticity_tolerance,
+        one.name: value for one, value in zip(fields(Tolerances), given, strict=True) if value is not None
     }
-    given = {name: value for name, value in tolerances.items() if value is not None}
-    if not checking.check(path, flags, given, as_json=as_json):
-        raise Exit(CHECK_FAILED)
+    with terminal(as_json=as_json) as caller:
+        result = check_display(path, flags, caller, **tolerances)
+    show_result(result, to_json.of_check, as_json)
+    raise Exit(0 if result.found.passed else CHECK_FAILED)
 
 
 @app.command()
-def compare(
-    old: Annotated[Path, Argument(metavar="OLD.h5", help="The record to compare with.")],
-    new: Annotated[list[Path], Argument(metavar="NEW.h5...", help="Each is compared with the old one.")],
+@takes("screen")
+def pattern(
+    flags: Flags,
+    kind: Annotated[str, Argument(metavar="gratings|flicker|ghosting", help="The test.")],
+    path: Annotated[
+        Path | None, Argument(metavar="[RUN.h5]", help="A record whose table to go through.")
+    ] = None,
+    yes: Annotated[bool, Option("--yes", help="Skip the warning, except before flicker.")] = False,
+) -> None:
+    """Show a full-screen test pattern, to be judged by eye."""
+    with terminal() as caller:
+        show_pattern(kind, path, flags, caller, yes=yes)
+
+
+@app.command("uniformity")
+@takes(*RIG)
+def map_uniformity(
+    path: RecordPath,
+    flags: Flags,
+    grid: Annotated[str, Option(metavar="COLUMNSxROWS", help="The positions. Default: 3x3.")] = "3x3",
     as_json: AsJson = False,
 ) -> None:
-    """Show what changed between records."""
-    from photopic.cli.records.comparing import print_comparisons, print_comparisons_as_json
-    from photopic.measure.record.store import open_record
+    """Measure white and mid-grey over a grid of positions, aiming the meter at each in turn."""
+    with terminal(as_json=as_json) as caller:
+        result = measure_uniformity(path, parse_grid(grid), flags, caller)
+    show_result(result, to_json.of_uniformity, as_json)
 
-    first, *later = [(path, open_record(path)) for path in (old, *new)]
-    (print_comparisons_as_json if as_json else print_comparisons)(first, later)
+
+@app.command()
+def meters() -> None:
+    """List the meters that Photopic drives, and this computer's ports."""
+    show(meter_lines())
+
+
+@app.command()
+@takes(*RIG)
+def doctor(
+    flags: Flags,
+    plan_file: Annotated[
+        Path | None, Argument(metavar="[PLAN.toml]", help="Settings of the meter and screen.")
+    ] = None,
+    transcript: Annotated[
+        Path | None, Option(metavar="FILE", help="Save every byte to and from the meter, for a bug report.")
+    ] = None,
+) -> None:
+    """Try a meter and a screen, and name the fix for whatever fails."""
+    plan = flags.plan(plan_file)
+    with terminal() as caller:
+        raise Exit(0 if run_doctor(plan.meter, plan.screen, transcript, caller) else CHECK_FAILED)
+
+
+@app.command()
+@takes(*RIG)
+def flicker(
+    flags: Flags,
+    level: Annotated[float, Option(help="The grey patch's drive level, from 0 to 1.")] = 0.5,
+    path: Annotated[
+        Path | None, Option("--out", metavar="TRACE.csv", help="Where to save the trace.")
+    ] = None,
+) -> None:
+    """Trace a grey patch's flicker, and find its dominant frequency (experimental)."""
+    plan = flags.plan()
+    with terminal() as caller:
+        show(trace_flicker(plan.meter, plan.screen, level, path, caller).lines())
+    show([f"The trace is in {path}."] * bool(path))

@@ -1,31 +1,17 @@
 """Commands that bring other programs' files in, and send a calibration out."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from photopic.cli.flags import (
-    RecordPath,
-)
-from photopic.cli.terminal import out, print_warnings
-from photopic.measure.record.store import check_new, open_record, save_new
-from photopic.measure.results.analysis import current_fit, record_warnings
+from photopic.cli.flags import RecordPath
+from photopic.cli.terminal import show
+from photopic.formats.readers.imported import Hints
+from photopic.service.records import transfer
 from photopic.solvers.contrast.targets import TARGET_HELP
-from photopic.solvers.errors import InputError
 
 app = Typer()
-
-
-def _chromaticity(text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    with suppress(ValueError):
-        x, y = map(float, text.split(","))
-        if x > 0 and y > 0 and x + y < 1:
-            return x, y
-    raise InputError(f"--white is '{text}'. Give a chromaticity as x,y, such as 0.3127,0.329 for D65.")
 
 
 @app.command()
@@ -64,17 +50,8 @@ def export(
     readings, searches  CSV
     bit-stealing, bit-stealing-paper    luminances and their codes, as CSV or .mat
     """
-    from photopic.formats.exporting import format_for, write_file
-    from photopic.formats.writers.export import ORIGINS, Export
-
-    record = open_record(path)
-    fitted = current_fit(record, fit)
-    warnings = record_warnings(record, fitted)
-    asked = Export(path, record, fitted, warnings, file, size, axis, target, room_light, _chromaticity(white))
-    written = write_file(name or format_for(file), asked)
-    print_warnings(warnings + written.warnings)
-    out.print(f"Wrote {file} ({ORIGINS[record.origin]}). To load it:")
-    out.print("\n".join(f"  {line}" for line in written.usage))
+    kept = None if white is None else transfer.parse_chromaticity(white)
+    show(transfer.export(path, file, name, fit, size, axis, target, room_light, kept).lines())
 
 
 @app.command("import")
@@ -103,14 +80,7 @@ def import_(
     files, PsychoPy monitor files, HRL tables, HCFR exports, tables of spectra, and tables of levels
     and readings as text, CSV, xlsx, xls, ods or MATLAB variables.
     """
-    from photopic.cli.summary import print_summary
-    from photopic.formats.importing import import_file
-    from photopic.formats.readers.imported import Hints
-
-    check_new(path)
-    record = import_file(file, Hints(columns, levels, scale, unit, pick))
-    save_new(path, record)
-    print_summary(path, record)
+    show(transfer.import_measurements(file, path, Hints(columns, levels, scale, unit, pick)).lines())
 
 
 @app.command()
@@ -121,10 +91,4 @@ def report(
     ] = None,
 ) -> None:
     """Write a record's report, as one HTML page."""
-    from photopic.formats.report.page import write_report
-    from photopic.formats.writers.export import ORIGINS
-
-    record = open_record(path)
-    file = file or path.with_name(f"{path.stem}-report.html")
-    write_report(path, record, file)
-    out.print(f"Wrote {file} ({ORIGINS[record.origin]}). Open it in a browser.")
+    show(transfer.report(path, file).lines())

@@ -9,6 +9,7 @@ from photopic.formats.readers.imported import Hints, Imported, as_readings, choi
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.spectra import Spectrum
 
 Cal = dict[str, Any]
@@ -110,11 +111,10 @@ def _read(cal: Cal) -> Imported:
         step = float(grid[1] - grid[0])
         radiance = (light + (0 if ambient is None else ambient)) / step
         spectra = [Spectrum(float(grid[0]), step, tuple(row)) for row in radiance.tolist()]
-    warnings = [] if raw else ["The file holds no raw readings, so these are points of its fitted curves."]
-    if not black.any():
-        warnings.append(
-            "The file holds no ambient light, so black counts as 0 and the contrast ratio is not known."
-        )
+    fitted = "The file holds no raw readings, so these are points of its fitted curves."
+    no_black = "The file holds no ambient light, so black counts as 0 and the contrast ratio is not known."
+    warnings = [Finding("import", fitted, "Import the raw readings, if they were kept.")] * (not raw)
+    warnings += [Finding("import", no_black, "Measure black.")] * (not black.any())
     return Imported(
         "a Psychtoolbox calibration",
         as_readings(drive, XYZ_to_xyY(XYZ), spectra),

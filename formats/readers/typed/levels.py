@@ -11,6 +11,7 @@ from photopic.formats.tables.table import Table, find_table
 from photopic.measure.files import read_bytes
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 
 TOPS = (1, 100, 255, 1023, 4095, 16383, 65535)
 NEARLY_FULL = 0.97  # a fit needs a level this high
@@ -72,7 +73,7 @@ def usual_scale(levels: Floats) -> Scale | None:
     return None
 
 
-def find_scale(levels: Floats, given: str | None, heading: Scale | None) -> tuple[Scale, list[str]]:
+def find_scale(levels: Floats, given: str | None, heading: Scale | None) -> tuple[Scale, list[Finding]]:
     """The scale, and any doubt about it."""
     low, high = levels.min(), levels.max()
     scale = parse_scale(given) if given else heading or usual_scale(levels)
@@ -93,14 +94,14 @@ def find_scale(levels: Floats, given: str | None, heading: Scale | None) -> tupl
         )
     doubts = []
     if high > scale.top + 1e-3:
-        doubts.append(
-            f"Level {high:g} was read as {scale.top:g}. If it is a level of its own, pass --scale {high:g}."
-        )
+        message = f"Level {high:g} was read as {scale.top:g}."
+        doubts.append(Finding("import", message, f"If it is a level of its own, pass --scale {high:g}."))
     if scale.top == 100 and not (given or heading):
-        doubts.append(
+        message = (
             "The levels end at 100, and were read as percent. If they are codes of 255, the ramp stops "
-            "short and this table is wrong. --scale 100 confirms percent."
+            "short and this table is wrong."
         )
+        doubts.append(Finding("import", message, "--scale 100 confirms percent."))
     return scale, doubts
 
 

@@ -8,6 +8,7 @@ from photopic.formats.tables.names import DIRECTIONS
 from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.finding import Finding
 
 # The factor to cd/m², and how to say it.
 UNITS = {
@@ -39,7 +40,7 @@ def stated_unit(units: set[str], where: str) -> str | None:
     return "relative" if units & {"other", "%"} else next(iter(units), None)
 
 
-def unit_doubt(drive: Floats, Y: Floats) -> list[str]:
+def unit_doubt(drive: Floats, Y: Floats) -> list[Finding]:
     """For readings that do not give their unit: a warning if they are to be taken as relative."""
     white = float(Y.max())
     if PLAUSIBLE_WHITE[0] <= white <= PLAUSIBLE_WHITE[1]:
@@ -52,11 +53,12 @@ def unit_doubt(drive: Floats, Y: Floats) -> list[str]:
             "its values arch up to 1 as those of a finished look-up table do. Import the measurements that "
             "it was made from, or pass --unit relative if these are readings"
         )
-    return [
-        f"It gives no unit, and its brightest reading, {white:.4g}, is unlikely in cd/m². Import it with "
-        f"--unit watts if it is in W/(sr m²), which makes that {LUMENS_PER_WATT * white:.4g} cd/m², or with "
-        "--unit cd/m2 if it is right."
-    ]
+    message = f"It gives no unit, and its brightest reading, {white:.4g}, is unlikely in cd/m²."
+    advice = (
+        f"Import it with --unit watts if it is in W/(sr m²), which makes that {LUMENS_PER_WATT * white:.4g} "
+        "cd/m², or with --unit cd/m2 if it is right."
+    )
+    return [Finding("unit", message, advice)]
 
 
 def _hue(xyY: Floats) -> str:

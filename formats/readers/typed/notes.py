@@ -2,9 +2,11 @@
 
 from collections import Counter
 
+from photopic.formats.readers.imported import ONE_CHANNEL
 from photopic.formats.readers.typed.layout import Series
 from photopic.formats.tables.names import channel_in, meaning, words_in
 from photopic.formats.tables.table import Table
+from photopic.solvers.finding import Finding
 
 SKIPPED = "skipped SD"  # the name of a column that --columns skips: it reads as derived, so nothing uses it
 
@@ -30,7 +32,7 @@ def describe(table: Table, series: list[Series], labels: int | None) -> list[str
     return notes
 
 
-def _pooled(table: Table, series: list[Series], channels: list[str]) -> list[str]:
+def _pooled(table: Table, series: list[Series], channels: list[str]) -> list[Finding]:
     """Sets of rows that repeat the same patches under different labels may be different displays."""
     used = {column for one in series for column in (*one.levels, *one.light)}
     patches = list(zip(channels, *map(table.cells, series[0].levels), strict=True))
@@ -45,20 +47,21 @@ def _pooled(table: Table, series: list[Series], channels: list[str]) -> list[str
         repeated = len(set(zip(labels, patches, strict=True))) > 1.5 * len(set(patches))
         if 1 < len(sets) <= 10 and min(sets.values()) >= 4 and repeated:
             shown = ", ".join(f"'{label[:30]}'" for label in sets)
-            return [
-                f"Rows that differ in {what} ({shown}) were pooled as repeats. If they are of different "
-                "displays or settings, import each by itself."
-            ]
+            message = f"Rows that differ in {what} ({shown}) were pooled as repeats."
+            advice = "If they are of different displays or settings, import each by itself."
+            return [Finding("import", message, advice)]
     return []
 
 
-def doubts(table: Table, sheet: str, series: list[Series], channels: list[str]) -> list[str]:
+def doubts(table: Table, sheet: str, series: list[Series], channels: list[str]) -> list[Finding]:
     """Warnings. `channels` has each row's, or "" where only the columns' names can tell."""
     found = _pooled(table, series, channels)
     titled = channel_in(" ".join(word for word in words_in(" ".join([sheet, *table.title])) if len(word) > 1))
     named = any(channels) or any(one.channel or len(one.levels) > 1 for one in series)
     if titled not in ("", "grey") and not named:
-        found.append(f"Its title speaks of {titled}, but its one ramp was taken as grey.")
+        message = f"Its title speaks of {titled}, but its one ramp was taken as grey."
+        found.append(Finding("import", message, ONE_CHANNEL))
     if "out" in [word.lower() for word in words_in(table.header[series[0].levels[0]])]:
-        found.append("This is an HRL look-up table, whose luminances are smoothed, not raw readings.")
+        message = "This is an HRL look-up table, whose luminances are smoothed, not raw readings."
+        found.append(Finding("import", message, "Import the raw readings, if they were kept."))
     return found

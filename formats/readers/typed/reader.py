@@ -29,6 +29,7 @@ from photopic.formats.tables.table import Table, find_table, upright
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
 from photopic.solvers.spectra import Spectrum
 
 
@@ -44,7 +45,7 @@ class Gathered:
     units: set[str | None] = field(default_factory=set)
     gaps: int = 0
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
 
 
 def _renamed(table: Table, columns: str) -> Table:
@@ -205,7 +206,8 @@ def _finish(found: Gathered, hints: Hints) -> Imported:
     xyY[(xyY[:, :2] <= 0).any(axis=1) | (xyY[:, :2] >= 1).any(axis=1), :2] = np.nan
     doubt = unit_doubt(drive, xyY[:, 2]) if found.units == {None} else []
     if doubt and found.spectra:
-        doubt = [f"As W/(sr m² nm) its spectra give up to {xyY[:, 2].max():.4g} cd/m², which is unlikely."]
+        message = f"As W/(sr m² nm) its spectra give up to {xyY[:, 2].max():.4g} cd/m², which is unlikely."
+        doubt = [Finding("unit", message, "Convert them to that unit.")]
     relative = "relative" in found.units or bool(doubt)
     if found.spectra:
         unit = "Radiance was taken as W/(sr m² nm), and XYZ computed for the CIE 1931 2° observer."

@@ -1,5 +1,6 @@
 """Comparing a record's fits with each other, and the record with an older one."""
 
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtWidgets import QTableWidget, QTableWidgetItem
@@ -7,13 +8,14 @@ from PyQt5.QtWidgets import QTableWidget, QTableWidgetItem
 from photopic.gui import theme
 from photopic.gui.background import Background
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.results.plots import ResultPlots
 from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
 from photopic.measure.results.analysis import current_fit
+from photopic.service.records.viewing import compare_records
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES
@@ -33,8 +35,8 @@ def _all_fits(record: Record) -> list[Characterisation]:
 
 
 class FitsTab(Tab):
-    def __init__(self, bench: Bench, plots: ResultPlots) -> None:
-        super().__init__(bench, "")
+    def __init__(self, shared: SharedState, plots: ResultPlots) -> None:
+        super().__init__(shared, "")
         self._plots, self._background = plots, Background(self)
         self._fits: list[Characterisation] = []
         self._fitted: object = None
@@ -91,7 +93,7 @@ class FitsTab(Tab):
             + "".join(f"\n  {key} {value:.4g}" for key, value in ramp.parameters.items())
             for name, ramp in (fit.ramps.items() if fit else ())
         ]
-        self.console.text.setPlainText("\n".join(lines))
+        self.console.write(lines)
 
 
 def _older_curves(path: Path, record: Record) -> tuple[dict[str, Curve], bool]:
@@ -108,8 +110,8 @@ def _older_curves(path: Path, record: Record) -> tuple[dict[str, Curve], bool]:
 
 
 class OlderTab(Tab):
-    def __init__(self, bench: Bench, plots: ResultPlots) -> None:
-        super().__init__(bench, "What changed between the two records appears here.")
+    def __init__(self, shared: SharedState, plots: ResultPlots) -> None:
+        super().__init__(shared, "What changed between the two records appears here.")
         self._plots, self._background = plots, Background(self)
         self._older: Path | None = None
         self.choose, self.remove = (
@@ -134,12 +136,12 @@ class OlderTab(Tab):
 
     def _choose(self) -> None:
         def overlay(found: tuple[dict[str, Curve], bool]) -> None:
-            if older is self._older:
+            if older and older is self._older:
                 self._plots.overlay(found[0])
                 self.hint.setText(
                     OLDER_HINT + " One is in relative luminance, so they are scaled." * found[1]
                 )
-                self.console.follow(self.bench.start(["compare", older, self.path]), "Comparing…")
+                self.console.run(partial(compare_records, older, [self.path]), "Comparing…")
 
         record = self.record
         if older := widgets.file_to_open(self, "Overlay an older record", self.path, widgets.RECORDS):

@@ -1,39 +1,28 @@
 """Between xyY and codes, and measuring the colour."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
-from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
 from photopic.measure.record.model import Record
+from photopic.service.caller import Caller
+from photopic.service.flags import Flags
+from photopic.service.records.converting import Converted, convert
+from photopic.solvers.arrays import as_code, as_triple
 
 HINT = "Codes are those that reach the screen, through no gamma table."
 
 
-def _colour(xyY: list[float | None]) -> str:
-    parts = zip("xyY", xyY, (".4f", ".4f", ".5g"), strict=True)
-    return "  ".join(f"{name} {value:{form}}" for name, value, form in parts if value is not None)
-
-
-def _in_words(found: dict[str, Any]) -> str:
-    lines = [f"{'Code':<11}{'  '.join(map(str, found['code']))}"]
-    for key, name in (("target", "Wanted"), ("predicted", "Predicted"), ("measured", "Measured")):
-        if found.get(key):
-            lines.append(f"{name:<11}{_colour(found[key])}")
-    if found.get("error") is not None:
-        lines.append(f"{'Error':<11}{found['error']:.2f} %")
-    if found["origin"] == "virtual":
-        lines.append("\nThe display is virtual.")
-    return "\n".join(lines + [f"\nWarning: {warning}" for warning in found["warnings"]])
-
-
 class ConvertTab(Tab):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "The code and its colour appear here.")
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared, "The code and its colour appear here.")
         self.xyY = [
             widgets.number(0, 1, 4, "x  "),
             widgets.number(0, 1, 4, "y  "),
@@ -69,32 +58,24 @@ class ConvertTab(Tab):
         self._from_code = from_code
         self.measure.setText("&Measure this code" if from_code else "&Measure this colour")
 
-    def _arguments(self) -> list[object]:
-        given: list[object] = ["--xyY", *(box.value() for box in self.xyY)]
+    def _work(self) -> Callable[[Flags | None, Caller], Converted]:
         if self._from_code:
-            given = ["--code", *(int(box.value()) for box in self.code)]
-        return ["convert", self.path, *given, "--json"]
+            return partial(convert, self.path, None, as_code([int(box.value()) for box in self.code]))
+        return partial(convert, self.path, as_triple([box.value() for box in self.xyY]), None)
 
     def _convert(self, *, from_code: bool) -> None:
         self._edited(from_code=from_code)
-        with self.console.guard():
-            self.console.follow(self.bench.start(self._arguments()), "Converting…", self._show)
+        self.console.run(partial(self._work(), None, Caller()), "Converting…", self._show)
 
     def _measure(self) -> None:
         with self.console.guard():
-            command = self.bench.measure_for(self.record, [*self._arguments(), "--measure"])
-            self.console.follow(command, "Measuring…", self._show)
+            self.console.follow(self.shared.measure_for(self.record, self._work()), "Measuring…", self._show)
 
-    def _show(self, command: Command) -> None:
-        if command.status:
-            self.console.complain("It was not measured.")
-            return
-        found = command.json()
-        from_code = not found["target"]
-        boxes, values = (self.xyY, found["predicted"]) if from_code else (self.code, found["code"])
-        for box, value in zip(boxes, values, strict=True):
-            box.setValue(value or 0)
+    def _show(self, result: Converted) -> None:
+        found, from_code = result.found, not result.found.target
+        boxes, values = (self.xyY, found.predicted) if from_code else (self.code, found.code)
+        for box, value in zip(boxes, np.nan_to_num(values), strict=True):
+            box.setValue(value)
         self._edited(from_code=from_code)
-        self.console.text.setPlainText(_in_words(found))
-        if not found["in_gamut"]:
+        if not found.in_gamut:
             self.console.complain("Out of gamut: the display cannot show that colour. This is the nearest.")

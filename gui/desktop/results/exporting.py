@@ -1,13 +1,17 @@
 """Writing a calibration for another program."""
 
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from photopic.formats.exporting import FORMATS
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import Form, button, column, row
+from photopic.service.records.transfer import export, parse_chromaticity
 from photopic.solvers.contrast.targets import TARGET_HELP
+from photopic.solvers.errors import InputError
 
 # For each format, its words and the end of the name that is proposed.
 TITLES = {
@@ -31,9 +35,15 @@ AXES = {"": "Each channel", "grey": "Grey (R = G = B)"}
 FITS = {"": "The record's own", "gog": "GOG", "gogo": "GOGO", "spline": "Spline"}
 
 
+def _rows(text: str) -> int:
+    if not text.isdecimal():
+        raise InputError(f"The rows are a whole number, such as 1024, not '{text}'.")
+    return int(text)
+
+
 class ExportTab(Tab):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "The lines that load the file appear here.")
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared, "The lines that load the file appear here.")
         self.format = widgets.choice({name: TITLES[name][0] for name in FORMATS})
         self.axis, self.fit = widgets.choice(AXES), widgets.choice(FITS)
         self.rows, self.white = (
@@ -67,11 +77,15 @@ class ExportTab(Tab):
         for option, field in fields.items():
             self._form.enable(field, option in self._heeded())
 
-    def _flags(self) -> list[str]:
+    def _options(self) -> dict[str, Any]:
         typed = {"size": self.rows.text(), "white": self.white.text(), "target": self.target.text()}
-        given = {**typed, "axis": self.axis.currentData(), "fit": self.fit.currentData()}
-        heeded = {*self._heeded(), "fit"}
-        return [f"--{key}={value.strip()}" for key, value in given.items() if key in heeded and value.strip()]
+        given = {**typed, "axis": self.axis.currentData()}
+        read = {"size": _rows, "white": parse_chromaticity}
+        return {
+            key: read.get(key, str)(given[key].strip())
+            for key in self._heeded()
+            if given.get(key, "").strip()
+        }
 
     def _export(self) -> None:
         name = self.format.currentData()
@@ -79,5 +93,7 @@ class ExportTab(Tab):
         if file := widgets.file_to_write(self, "Export", proposed):
             file = file if file.suffix else Path(f"{file}{proposed.suffix}")
             with self.console.guard():
-                arguments = ["export", self.path, "--format", name, "--out", file, *self._flags()]
-                self.console.follow(self.bench.start(arguments), "Writing…")
+                work = partial(
+                    export, self.path, file, name, self.fit.currentData() or None, **self._options()
+                )
+                self.console.run(work, "Writing…")

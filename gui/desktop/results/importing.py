@@ -1,16 +1,18 @@
 """Making a record of another program's measurements."""
 
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QDialog, QWidget
 
+from photopic.formats.readers.imported import Hints
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.setup.draft import free_record, typed_path
 from photopic.gui.desktop.widgets import Form, button, column, group, row
+from photopic.service.records.transfer import import_measurements
 
 OPTIONS = {
     "columns": "such as level,x,y,Y",
@@ -26,10 +28,10 @@ class ImportDialog(QDialog):
 
     imported = pyqtSignal(Path)
 
-    def __init__(self, parent: QWidget, bench: Bench, file: Path) -> None:
+    def __init__(self, parent: QWidget, file: Path) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import measurements")
-        self._bench, self._file = bench, file
+        self._file = file
         self.record, self.console = widgets.entry(), Console(with_text=False)
         self.record.setText(str(free_record(file.parent, file.stem)))
         self.options = {name: widgets.entry(example) for name, example in OPTIONS.items()}
@@ -50,8 +52,6 @@ class ImportDialog(QDialog):
             self.accept()
 
         record = typed_path(self.record.text().strip())
-        flags = [f"--{name}={text}" for name, box in self.options.items() if (text := box.text().strip())]
+        hints = Hints(**{name: box.text().strip() or None for name, box in self.options.items()})
         if not self.console.busy:
-            with self.console.guard():
-                command = self._bench.start(["import", self._file, "--out", record, *flags])
-                self.console.follow(command, "Importing…", done)
+            self.console.run(partial(import_measurements, self._file, record, hints), "Importing…", done)

@@ -1,5 +1,6 @@
 """The Results page: a record's plots, and what can be done with it."""
 
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, QUrl
@@ -9,7 +10,6 @@ from PyQt5.QtWidgets import QStackedWidget, QTabWidget, QWidget
 from photopic.formats.writers.export import ORIGINS
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.results.comparing import FitsTab, OlderTab
 from photopic.gui.desktop.results.converting import ConvertTab
@@ -19,9 +19,11 @@ from photopic.gui.desktop.results.plots import ResultPlots
 from photopic.gui.desktop.results.readings import ReadingsTab
 from photopic.gui.desktop.results.summary import SummaryTab
 from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, panel, row
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.view import Feed
+from photopic.service.records.transfer import Wrote, report
 
 NO_RECORD = (
     "Open a record, or import another program's measurements. A run's results come here by themselves."
@@ -29,9 +31,9 @@ NO_RECORD = (
 
 
 class ResultsPage(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, shared: SharedState) -> None:
         super().__init__()
-        self._bench, self._new, self.feed = bench, True, Feed(self)
+        self._shared, self._new, self.feed = shared, True, Feed(self)
         self.feed.changed.connect(self._changed)
         self.feed.failed.connect(self._unreadable)
         self.choose, self.bring = button("&Open…", self._choose), button("&Import…", self._import)
@@ -39,14 +41,14 @@ class ResultsPage(QWidget):
         self.title, self.about = theme.label(role="heading", wrap=False), theme.label(role="hint")
         self.console, self.plots, self.tabs = Console(with_text=False), ResultPlots(), QTabWidget()
         self.summary, self.fits, self.older = (
-            SummaryTab(bench),
-            FitsTab(bench, self.plots),
-            OlderTab(bench, self.plots),
+            SummaryTab(shared),
+            FitsTab(shared, self.plots),
+            OlderTab(shared, self.plots),
         )
         self.readings, self.convert, self.export = (
-            ReadingsTab(bench, self.plots),
-            ConvertTab(bench),
-            ExportTab(bench),
+            ReadingsTab(shared, self.plots),
+            ConvertTab(shared),
+            ExportTab(shared),
         )
         self._tabs: dict[str, Tab] = {
             "Summary": self.summary,
@@ -86,7 +88,7 @@ class ResultsPage(QWidget):
         assert path
         if self._new:
             self._new = False
-            self._bench.remember(results=str(path))
+            self._shared.remember(results=str(path))
             for tab in self._tabs.values():
                 tab.opened(path, record)
             self.tabs.setTabEnabled(self.tabs.indexOf(self.fits), record.origin != "by-eye")
@@ -112,21 +114,18 @@ class ResultsPage(QWidget):
 
     def _import(self) -> None:
         if file := widgets.file_to_open(self, "Import measurements", self.feed.path):
-            self.importing = ImportDialog(self, self._bench, file)
+            self.importing = ImportDialog(self, file)
             self.importing.imported.connect(self.open)
             self.importing.open()
 
     def _report(self) -> None:
         """It is written afresh, since a reading may have been excluded since the last."""
 
-        def show(_: object) -> None:
-            if QDesktopServices.openUrl(QUrl.fromLocalFile(str(page))):
-                self._bench.told.emit(f"Wrote {page}.")
+        def show(wrote: Wrote) -> None:
+            if QDesktopServices.openUrl(QUrl.fromLocalFile(str(page := wrote.file))):
+                self._shared.told.emit(f"Wrote {page}.")
             else:
                 self.console.complain(f"No browser could be started. Open {page} in one.")
 
         assert self.feed.path
-        page = self.feed.path.with_name(f"{self.feed.path.stem}-report.html")
-        with self.console.guard():
-            command = self._bench.start(["report", self.feed.path, "--out", page])
-            self.console.follow(command, "Writing the report…", show)
+        self.console.run(partial(report, self.feed.path), "Writing the report…", show)

@@ -1,28 +1,26 @@
 """Every reading of a record, to inspect and to set aside."""
 
-import math
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QTableView
 
+from photopic.formats.text.lines import code_text, number
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.results.plots import ResultPlots
 from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
 from photopic.gui.live.follower import clock_time
 from photopic.measure.record.model import Record
+from photopic.service.records.excluding import exclude
 
 HINT = (
     "Click a point in a plot, or a row here. An excluded reading stays in the record, and no result uses it."
 )
-
-
-def figure(value: float, form: str) -> str:
-    return format(value, form) if math.isfinite(value) else ""
 
 
 class ReadingsModel(QAbstractTableModel):
@@ -69,15 +67,15 @@ class ReadingsModel(QAbstractTableModel):
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         one = self._record.readings[place]
-        code = " ".join(map(str, one.code(self._record.top)))
-        xyY = map(figure, one.xyY, (".4f", ".4f", ".5g"))
+        code = code_text(one.code(self._record.top))
+        xyY = map(number, one.xyY, (".4f", ".4f", ".5g"))
         state = "set aside" if place in self.aside else one.quality.value
         return (str(place), one.step, code, *xyY, state)[index.column()]
 
 
 class ReadingsTab(Tab):
-    def __init__(self, bench: Bench, plots: ResultPlots) -> None:
-        super().__init__(bench, "What an exclusion changes appears here.")
+    def __init__(self, shared: SharedState, plots: ResultPlots) -> None:
+        super().__init__(shared, "What an exclusion changes appears here.")
         self._plots, self.model, self.table = plots, ReadingsModel(), QTableView()
         self.table.setModel(self.model)
         widgets.as_list(self.table, "Readings")
@@ -131,10 +129,8 @@ class ReadingsTab(Tab):
 
     def _exclude(self) -> None:
         place, reason = self.table.currentIndex().row(), self.reason.text().strip()
-        flags = ["--undo"] if place in self.model.aside else [f"--reason={reason}"] * bool(reason)
-        with self.console.guard():
-            command = self.bench.start(["exclude", self.path, place, *flags])
-            self.console.follow(command, "Fitting again…")
-            command.ended.connect(self._inspect)
+        undo = place in self.model.aside
+        work = partial(exclude, self.path, [place], None if undo else reason, undo=undo)
+        self.console.run(work, "Fitting again…").ended.connect(self._inspect)
         self.reason.clear()
         self._inspect()

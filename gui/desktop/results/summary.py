@@ -1,15 +1,20 @@
 """A record's results in words, and a check of whether they still hold."""
 
-from photopic.gui.desktop.bench import Bench
-from photopic.gui.desktop.command import Command
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
 from photopic.gui.desktop.results.tab import Tab
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
 from photopic.measure.record.model import Record
+from photopic.service.records.checking import CheckResult, check_display
+from photopic.service.records.viewing import Summary, summarise
 
 
 class SummaryTab(Tab):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         self.check, self.back = (
             button("Chec&k the display against it", self._check),
             button("Summary", self._show),
@@ -23,26 +28,25 @@ class SummaryTab(Tab):
         self.check.setEnabled(record.status == "complete")
         # A live run changes with every reading, and a summary takes a second or two.
         state = self.path, record.created, record.status, record.status == "running" or len(record.marks)
-        if state != self._shown or not self.console.command:
+        if state != self._shown or not self.console.task:
             self._shown = state
             self._show()
 
     def _show(self) -> None:
         self.back.hide()
-        with self.console.guard():
-            command = self.bench.start(["show", self.path])
-            command.aliases[str(self.path)] = self.path.name
-            self.console.follow(command, "Summing up…", self._count_warnings)
+        path = self.path
+        self.console.run(lambda: replace(summarise(path), path=Path(path.name)), "Summing up…", self._judge)
 
-    def _count_warnings(self, command: Command) -> None:
-        if count := command.text.count("\nWarning: "):
-            self.console.complain(f"Read the {count} warning(s) at the end before you trust these numbers.")
+    def _judge(self, summary: Summary) -> None:
+        if summary.assessment.verdict in ("care", "failed"):
+            self.console.complain(summary.assessment.headline)
 
     def _check(self) -> None:
-        def judge(command: Command) -> None:
-            if command.status:
+        def judge(result: CheckResult) -> None:
+            if not result.found.passed:
                 self.console.complain("The check did not pass.")
 
         with self.console.guard():
-            self.console.follow(self.bench.measure_for(self.record, ["check", self.path]), "Checking…", judge)
+            task = self.shared.measure_for(self.record, partial(check_display, self.path))
+            self.console.follow(task, "Checking…", judge)
             self.back.show()

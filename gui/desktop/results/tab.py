@@ -4,8 +4,8 @@ from pathlib import Path
 
 from PyQt5.QtWidgets import QWidget
 
-from photopic.gui.desktop.bench import Bench
 from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.state import SharedState
 from photopic.measure.record.model import Record
 
 
@@ -15,9 +15,9 @@ class Tab(QWidget):
     path: Path
     record: Record
 
-    def __init__(self, bench: Bench, idle: str = "") -> None:
+    def __init__(self, shared: SharedState, idle: str = "") -> None:
         super().__init__()
-        self.bench, self.console = bench, Console(idle)
+        self.shared, self.console = shared, Console(idle)
 
     def opened(self, path: Path, record: Record) -> None:
         self.path, self.record = path, record

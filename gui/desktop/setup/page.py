@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import QTimer, pyqtSignal
@@ -9,17 +10,20 @@ from PyQt5.QtWidgets import QWidget
 
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
-from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.setup.draft import FIRST_SETTINGS, Draft, free_record, pasted_file
 from photopic.gui.desktop.setup.editor import PlanEditor
 from photopic.gui.desktop.setup.fields import Fields
 from photopic.gui.desktop.setup.rig import RigPanel
 from photopic.gui.desktop.setup.targets import TargetsPanel
+from photopic.gui.desktop.state import SharedState
+from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.desktop.widgets import Form, button, column, group, panel, row
+from photopic.gui.desktop.worker import RunRequest
 from photopic.measure.plan import make_plan
 from photopic.measure.record.store import check_new
+from photopic.service.flags import Flags
+from photopic.service.runs.preflight import estimate
 from photopic.solvers.errors import InputError
 
 PRESETS = {
@@ -42,16 +46,24 @@ STEPS = {
 }
 
 
-class SetupPage(QWidget):
-    started = pyqtSignal(Path, Command)
+def _estimate(plan: Path) -> str:
+    try:
+        return "\n".join(estimate(make_plan(plan)).lines())
+    except InputError as error:  # the user has never seen that file
+        raise InputError(str(error).replace(str(pasted_file(plan)), "The pasted text")) from None
 
-    def __init__(self, bench: Bench) -> None:
+
+class SetupPage(QWidget):
+    started = pyqtSignal(Path, RunTask)
+
+    def __init__(self, shared: SharedState) -> None:
         super().__init__()
-        self._bench, self._plan_file = bench, Path("plan.toml").absolute()
+        self._shared, self._plan_file = shared, Path("plan.toml").absolute()
         self.fields = Fields(
-            self, Draft(deepcopy(bench.choices.get("plan", FIRST_SETTINGS)), bench.choices.get("pasted", ""))
+            self,
+            Draft(deepcopy(shared.choices.get("plan", FIRST_SETTINGS)), shared.choices.get("pasted", "")),
         )
-        self.rig = RigPanel(bench, self.fields)
+        self.rig = RigPanel(shared, self.fields)
         self._plan = self._plan_group()
         self._steps = theme.label(role="hint")
         steps = group("What happens next", column(self._steps, None))
@@ -72,7 +84,7 @@ class SetupPage(QWidget):
         self._quiet.timeout.connect(self._check)
         self.fields.edited.connect(self._edited)
         self._name_next_record()
-        if bench.choices.get("way") == "eye":
+        if shared.choices.get("way") == "eye":
             self.rig.way.setCurrentIndex(self.rig.way.findData("eye"))
 
     def _plan_group(self) -> QWidget:
@@ -121,7 +133,7 @@ class SetupPage(QWidget):
         if path := widgets.file_to_write(self, "Save the plan", self._plan_file, PLANS):
             with self.estimate.guard():
                 self._plan_file = self.fields.draft.write(path if path.suffix else path.with_suffix(".toml"))
-                self._bench.told.emit(f"Saved {self._plan_file}.")
+                self._shared.told.emit(f"Saved {self._plan_file}.")
 
     def _edit(self) -> None:
         self.editor = editor = PlanEditor(self, self.fields.draft)
@@ -137,8 +149,6 @@ class SetupPage(QWidget):
 
     def _forget_estimate(self) -> None:
         self._quiet.stop()
-        if self.estimate.command:
-            self.estimate.command.process.kill()  # a dry run writes nothing
         self.estimate.reset()
 
     def _remember(self) -> None:
@@ -146,7 +156,7 @@ class SetupPage(QWidget):
         with suppress(InputError):  # the last plan that made sense is kept
             make_plan(flags=draft.settings)
             plan = draft.anchored().settings
-            self._bench.remember(plan=plan, pasted=draft.pasted, way=self.rig.way.currentData())
+            self._shared.remember(plan=plan, pasted=draft.pasted, way=self.rig.way.currentData())
 
     def _check(self) -> None:
         self._remember()
@@ -154,20 +164,17 @@ class SetupPage(QWidget):
             self.estimate.say("About ten minutes at the screen, and longer with the options.")
             return
         with self.estimate.guard():
-            plan = self.fields.draft.write(self._bench.scratch(".toml"))
-            command = self._bench.start(["run", plan, "--dry-run"])
-            command.aliases[str(pasted_file(plan))] = "The pasted text"
-            self.estimate.follow(command, "Checking the plan…", lambda done: self.estimate.say(done.text))
+            plan = self.fields.draft.write(self._shared.scratch(".toml"))
+            self.estimate.run(partial(_estimate, plan), "Checking the plan…", self.estimate.say)
 
-    def _arguments(self, record: Path) -> list[object]:
+    def _request(self, record: Path) -> RunRequest:
         rig = self.rig
         if rig.by_eye:
-            ticked = {"--per-channel": rig.per_channel.isChecked(), "--curve": rig.curve.isChecked()}
-            flags = [flag for flag in ticked if ticked[flag]]
-            return ["by-eye", "--out", record, "--screen", rig.monitor.currentData(), *flags]
+            ticked = {"per_channel": rig.per_channel.isChecked(), "curve": rig.curve.isChecked()}
+            return RunRequest("by-eye", str(record), Flags(screen=rig.monitor.currentData()), ticked)
         make_plan(flags=self.fields.draft.settings)
         plan = self.fields.draft.without("notify").write(record.with_name(f"{record.stem}-app.toml"))
-        return ["run", plan, "--no-watch", *self._bench.notify_flags()]
+        return RunRequest("run", str(plan), Flags(notify=self._shared.notify))
 
     def _start(self) -> None:
         self._forget_estimate()
@@ -175,17 +182,16 @@ class SetupPage(QWidget):
         with self.estimate.guard():
             if not (name := self.fields.draft.anchored().get("out")):
                 raise InputError("The record has no name. Give it one above, such as run.h5.")
-            self._bench.check_free()
+            self._shared.check_free()
             check_new(record := Path(name))
             screen = None if self.fields.draft.get("virtual.display") else self.rig.monitor.currentData()
-            self.started.emit(record, self._bench.start_run(self._arguments(record), screen, record))
+            self.started.emit(record, self._shared.start_run(self._request(record), screen, record))
 
     def showEvent(self, event: object) -> None:
         """The last run has taken its name, so the next gets another."""
-        if self.fields.draft.anchored().get("out") == self._bench.choices.get("started"):
+        if self.fields.draft.anchored().get("out") == self._shared.choices.get("started"):
             self._name_next_record()
 
     def leave(self) -> None:
         self._forget_estimate()
         self._remember()
-        self.rig.leaving.set()

@@ -1,7 +1,6 @@
 """Choosing the screen and the meter, trying the meter, and aiming it."""
 
-from contextlib import closing
-from threading import Event
+from functools import partial
 
 from PyQt5.QtCore import QSignalBlocker
 from PyQt5.QtWidgets import QCheckBox, QWidget
@@ -11,30 +10,21 @@ from photopic.drivers.catalogue import DRIVERS, meter_names
 from photopic.drivers.ports import serial_ports
 from photopic.gui.background import Background
 from photopic.gui.desktop import widgets
-from photopic.gui.desktop.bench import Bench
-from photopic.gui.desktop.command import Command
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.setup.fields import Fields
+from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import Form, button, column, group, panel, row
-from photopic.gui.patch_screen import PatchScreen
-from photopic.measure.plan import ScreenSettings, make_plan
+from photopic.measure.plan import make_plan
+from photopic.service.meters.doctor import run_doctor
+from photopic.service.records.patterns import show_aiming_pattern
 
 WAYS = {"meter": "A meter", "virtual": "The virtual rig, to try things out", "eye": "My eyes, with no meter"}
-AIM = "Aim the meter at the cross and focus it. Then press Enter."
-
-
-def _aim(settings: ScreenSettings, leave: Event) -> None:
-    with closing(PatchScreen(settings)) as screen:
-        screen.show_aiming_pattern(AIM)
-        while not (screen.confirmed.wait(0.05) or screen.escaped() or leave.is_set()):
-            screen.check()
 
 
 class RigPanel(QWidget):
-    def __init__(self, bench: Bench, fields: Fields) -> None:
+    def __init__(self, shared: SharedState, fields: Fields) -> None:
         super().__init__()
-        self._bench, self._fields, self._background = bench, fields, Background(self)
-        self.leaving = Event()
+        self._shared, self._fields, self._background = shared, fields, Background(self)
         self.way = widgets.choice(WAYS)
         self.way.currentIndexChanged.connect(self._way_chosen)
         self.monitor = fields.choice("screen.number", widgets.screen_options(), 0)
@@ -119,24 +109,18 @@ class RigPanel(QWidget):
         self._background.run(ports, show, self.console.complain)
 
     def _test(self) -> None:
-        def judge(command: Command) -> None:
-            if command.status:
+        def judge(healthy: bool) -> None:
+            if not healthy:
                 self.console.complain("The test did not pass. What to do is said below.")
 
         with self.console.guard():
-            plan = self._fields.draft.write(self._bench.scratch(".toml"))
-            command = self._bench.start_on_rig(["doctor", plan], self.monitor.currentData())
-            self.console.follow(command, "Testing…", judge)
+            plan = make_plan(flags=self._fields.draft.anchored().settings)
+            work = partial(run_doctor, plan.meter, plan.screen, None)
+            self.console.follow(self._shared.start_on_rig(work, plan.screen.number), "Testing…", judge)
 
     def _aim(self) -> None:
-        def ended(trouble: str | None) -> None:
-            self.console.say(trouble=trouble or "")
-            self._bench.aiming = False
-
         with self.console.guard():
-            settings = make_plan(flags={"screen": self._fields.draft.get("screen")}).screen
-            self._bench.check_free()
-            self._bench.aiming = True
-            self._bench.painting.emit(settings.number)
-            self.console.say(AIM)
-            self._background.run(lambda: _aim(settings, self.leaving), ended, ended)
+            screen = make_plan(flags={"screen": self._fields.draft.get("screen")}).screen
+            self.console.follow(
+                self._shared.start_on_rig(partial(show_aiming_pattern, screen), screen.number), ""
+            )

@@ -47,7 +47,7 @@ def doctor(*options, status=1):
 @pytest.fixture
 def no_window(monkeypatch):
     """Saves starting Qt only to learn that there is no display."""
-    monkeypatch.setattr("photopic.cli.meters.doctor.Doctor._open_screen", lambda *_: None)
+    monkeypatch.setattr("photopic.service.meters.doctor.Doctor._open_screen", lambda *_: None)
 
 
 @pytest.fixture
@@ -133,7 +133,7 @@ def test_a_busy_port_is_named(no_window):
 def test_a_minolta_that_is_not_in_remote_mode_gets_the_f_key(no_window):
     bench = Bench("cs100a")
     bench.fail("silent")
-    with patch("photopic.cli.meters.doctor.real_meter", return_value=bench.meter):
+    with patch("photopic.service.meters.doctor.real_meter", return_value=bench.meter):
         assert "holding the white F key" in doctor("--meter", "cs100a", "--port", "any")
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from photopic.gui.patch_screen import PatchScreen
-from photopic.measure.plan import ScreenSettings
+from photopic.drivers.screens.stimulus import Patch
+from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.record.store import open_record
 from photopic.solvers.errors import InputError
 from support.bench_meter import light
@@ -15,11 +15,11 @@ from support.commands import finished, started, wait_until
 
 def test_the_field_leaves_the_measured_spot_alone_and_loses_no_early_key(open_desktop):
     desktop = open_desktop("640x480x24", window_manager=True)
-    with closing(PatchScreen(ScreenSettings())) as screen:
+    with closing(WindowScreen()) as screen:
         screen.show_entry_field("Type <b>Y</b>, then Enter.")
         desktop.xdotool("type", "7\r12")
         assert screen.typed.get(timeout=20) == "7"
-        screen.show((200, 30, 90))
+        screen.show(Patch((200, 30, 90), top=255))
         screen.show_entry_field("Again.")
         desktop.xdotool("type", ".5\r")
         assert screen.typed.get(timeout=20) == "12.5"
@@ -29,7 +29,7 @@ def test_the_field_leaves_the_measured_spot_alone_and_loses_no_early_key(open_de
 
 def test_a_reading_entered_before_its_patch_is_ready_waits_for_another_enter(open_desktop):
     desktop = open_desktop("640x480x24", window_manager=True)
-    with closing(PatchScreen(ScreenSettings())) as screen:
+    with closing(WindowScreen()) as screen:
         screen.show_entry_field("?")
         desktop.xdotool("type", "7\r8\r")
         assert screen.typed.get(timeout=20) == "7"

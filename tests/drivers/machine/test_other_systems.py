@@ -125,7 +125,7 @@ def test_a_machine_that_cannot_be_kept_awake_is_a_warning(gdi, monkeypatch):
     monkeypatch.setattr(Noted, "enter_mode", lambda _: 1 / 0)
     with held_machine(WINDOWS) as machine:
         assert machine.about["kept_awake_by"] == []
-    assert "could not be held off" in machine.warnings[0]
+    assert "could not be held off" in str(machine.findings[0])
 
 
 def test_windows_sets_checks_and_restores(gdi):
@@ -142,7 +142,7 @@ def test_a_card_that_drops_low_bits_still_holds_identity(gdi, mask):
     gdi.mask = mask
     with held_machine(WINDOWS) as machine:
         assert not machine.ramp_changed()
-    assert (machine.about["video_ramp"]["state"], machine.warnings) == ("identity", [])
+    assert (machine.about["video_ramp"]["state"], machine.findings) == ("identity", [])
 
 
 @pytest.mark.parametrize("setting", ["refuses", "pretends"])
@@ -150,7 +150,7 @@ def test_a_ramp_that_cannot_be_set_is_recorded_and_still_watched(gdi, setting):
     gdi.setting = setting
     with held_machine(WINDOWS) as machine:
         assert machine.about["video_ramp"]["state"] == "not identity"
-        assert "cannot be set" in machine.warnings[0]
+        assert "cannot be set" in str(machine.findings[0])
         assert not machine.ramp_changed()
         gdi.ramp = NIGHT
         assert [machine.ramp_changed(), machine.ramp_changed()] == [True, False]
@@ -159,7 +159,7 @@ def test_a_ramp_that_cannot_be_set_is_recorded_and_still_watched(gdi, setting):
 def test_a_locked_ramp_that_is_identity_needs_no_warning(gdi):
     gdi.ramp, gdi.setting = IDENTITY, "refuses"
     with held_machine(WINDOWS) as machine:
-        assert (machine.about["video_ramp"]["state"], machine.warnings) == ("identity", [])
+        assert (machine.about["video_ramp"]["state"], machine.findings) == ("identity", [])
 
 
 def test_identity_that_cannot_be_had_back_is_reported_at_every_check(gdi):
@@ -202,4 +202,4 @@ def test_a_core_graphics_error_during_the_run_is_a_warning(monkeypatch):
     with held_machine(MAC) as machine:
         del mac.tables[1]
         assert not machine.ramp_changed()
-    assert "error 1001" in machine.warnings[0]
+    assert "error 1001" in str(machine.findings[0])

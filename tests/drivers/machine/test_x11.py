@@ -15,8 +15,7 @@ from photopic.drivers.machine import awake
 from photopic.drivers.machine.holding import held_machine
 from photopic.drivers.machine.ramp import DesktopError
 from photopic.drivers.machine.xcb import Connection
-from photopic.gui.patch_screen import PatchScreen
-from photopic.measure.plan import ScreenSettings
+from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.record.store import open_record
 from support.bench_meter import bench_meter
 from support.commands import finished, started, wait_until
@@ -91,12 +90,12 @@ def _with_the_users_ramp(server, monkeypatch, _in_an_empty_folder):
 
 def test_the_screen_that_qt_describes_is_held_and_no_other():
     load(NIGHT, screen=2)
-    with closing(PatchScreen(ScreenSettings(number=1))) as screen, held_machine(screen.about) as machine:
+    with closing(WindowScreen(1)) as screen, held_machine(screen.about) as machine:
         assert shows(IDENTITY, screen=2)
         assert shows(OWN)
         assert not machine.ramp_changed()
     assert shows(NIGHT, screen=2)
-    assert machine.warnings == []
+    assert machine.findings == []
     assert json.loads(json.dumps(machine.about)) == {
         "video_ramp": {"state": "identity", "before": "not identity", "slots": 256},
         "kept_awake_by": ["X11 idle reset"],
@@ -114,7 +113,7 @@ def test_another_programs_ramp_is_reported_once_and_undone():
         load(NIGHT)
         assert [machine.ramp_changed(), machine.ramp_changed()] == [True, False]
         assert shows(IDENTITY)
-    assert "Another program" in machine.warnings[0]
+    assert "Another program" in str(machine.findings[0])
     assert shows(OWN)
 
 
@@ -189,7 +188,7 @@ def test_a_ramp_out_of_reach_is_recorded_as_unknown(screen, wayland, reason, mon
         assert not machine.ramp_changed()
         assert shows(OWN)
     assert machine.about["video_ramp"]["state"] == "unknown"
-    assert reason in machine.warnings[0]
+    assert reason in str(machine.findings[0])
 
 
 def test_an_x_error_is_an_exception_and_the_connection_lives_on():
@@ -205,7 +204,7 @@ def test_losing_the_x_server_does_not_end_the_process(tmp_path, monkeypatch):
         with held_machine(SCREEN) as machine:
             short_lived.close()
             assert not machine.ramp_changed()
-    assert "could not be checked" in machine.warnings[0]
+    assert "could not be checked" in str(machine.findings[0])
     assert "could not be restored" in machine.notes[-1]
 
 

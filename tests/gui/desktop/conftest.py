@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from photopic.gui.desktop.command import Command
+from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.desktop.window import AppWindow
 
 
@@ -13,10 +13,10 @@ def until(qtbot):
 
 @pytest.fixture
 def said(until):
-    """Waits for a console's command to end, and gives all that the console then shows."""
+    """Waits for a console's task to end, and gives all that the console then shows."""
 
     def wait(console):
-        until(lambda: console.command and not console.busy)
+        until(lambda: console.task and not console.busy)
         return "\n".join([console.note.text(), console.trouble.text(), console.text.toPlainText()])
 
     return wait
@@ -37,11 +37,10 @@ def answer_dialog(monkeypatch):
 @pytest.fixture
 def open_app(qtbot, monkeypatch, tmp_path):
     """Windows that one test opens share their remembered choices."""
-    monkeypatch.setattr("photopic.gui.desktop.bench.user_config_path", lambda *_, **__: tmp_path / "config")
+    monkeypatch.setattr("photopic.gui.desktop.state.user_config_path", lambda *_, **__: tmp_path / "config")
     windows = []
 
     def opened(record=None, *, estimates=False):
-        # Each estimate costs a process.
         monkeypatch.setattr("photopic.gui.desktop.setup.page.TYPING_MILLISECONDS", 20 if estimates else 10**7)
         windows.append(window := AppWindow(record and Path(record).absolute()))
         window.appear()
@@ -50,7 +49,7 @@ def open_app(qtbot, monkeypatch, tmp_path):
     yield opened
     for window in windows:
         window.close()
-        for command in window.findChildren(Command):
-            command.process.kill()
-            command.process.wait()
+        for task in window.findChildren(RunTask):
+            task.process.kill()
+            task.process.wait()
         window.deleteLater()

@@ -16,7 +16,7 @@ def test_flicker_waits_behind_its_warning(open_app, open_desktop, until, said):
     assert "in use" in page.pattern_console.trouble.text()
     screen.xdotool("key", "Escape")
     said(page.pattern_console)
-    assert page.pattern_console.command.status == 0
+    assert not page.pattern_console.trouble.text()
 
 
 def test_uniformity_is_measured_and_mapped(open_app, record, until):
@@ -27,7 +27,7 @@ def test_uniformity_is_measured_and_mapped(open_app, record, until):
     click(page.measure)
     until(page.map.rowCount)
     choose(page.level, "mid-grey")
-    stored = open_record(record).results["uniformity"]["levels"]["mid-grey"]["luminance"]
+    stored = open_record(record).results.document["uniformity"]["levels"]["mid-grey"]["luminance"]
     mapped = [
         [float(page.map.item(row, column).text().split()[0]) for column in range(5)] for row in range(3)
     ]

@@ -11,8 +11,7 @@ from support.app import choose, click, type_into
 
 
 @pytest.fixture
-def results(open_app, record, until, monkeypatch):
-    monkeypatch.setattr("photopic.gui.desktop.results.summary.SummaryTab._show", lambda _: None)  # a process
+def results(open_app, record, until):
     page = open_app(record).results
     until(page.tabs.isVisible)
     return page
@@ -71,7 +70,7 @@ def test_a_colour_is_converted_and_measured(results, said):
     click(convert.measure)
     text = said(convert.console)
     assert "Out of gamut" in text
-    assert "Measured" in text
+    assert "measured" in text
     assert convert.code[1].value() > 2 * convert.code[0].value()
 
 

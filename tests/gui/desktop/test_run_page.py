@@ -47,7 +47,7 @@ def test_a_run_outlives_the_app_and_is_paused_stopped_and_resumed(open_app, open
     screen = open_desktop(window_manager=True)
 
     def aim():
-        until(lambda: "Aim the meter" in app.run.console.command.text)
+        until(lambda: "Aim the meter" in " ".join(app.run.console.task.lines))
         screen.xdotool("key", "Return")
         until(shows(app, "Live"))
 
@@ -61,7 +61,7 @@ def test_a_run_outlives_the_app_and_is_paused_stopped_and_resumed(open_app, open
         aim()
         click(app.run.pause)
         until(shows(app, "Paused"))
-        app.run.console.command.process.stdin.close()  # as when the app's process ends
+        app.run.console.task.process.stdin.close()  # as when the app's process ends
         app.close()
 
         app = open_app()

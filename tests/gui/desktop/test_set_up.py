@@ -1,8 +1,8 @@
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
+import tomli_w
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAbstractButton
 
@@ -102,16 +102,18 @@ def test_neither_a_plan_nor_a_run_overwrites_a_record(open_app, answer_dialog, r
     assert (app.pages.currentWidget(), record.read_bytes()) == (app.setup, before)
 
 
-def test_secrets_stay_out_of_the_records_folder_and_off_the_command_line(open_app, answer_dialog):
-    Path("secret.toml").write_text('out = "night.h5"\n[notify]\ncommand = ["tell", "hunter2"]')
+def test_secrets_reach_the_run_but_not_the_records_folder_or_a_command_line(open_app, answer_dialog, said):
+    tell = [sys.executable, "-c", "import sys; open('told', 'w').write(sys.argv[1])", "hunter2"]
+    plan = {"out": "night.h5", "preset": "quick", "virtual": {"display": "crt"}, "notify": {"command": tell}}
+    Path("secret.toml").write_text(tomli_w.dumps(plan))
     app = open_app()
     answer_dialog("secret.toml")
     click(app.setup.open)
     click(app.setup.start)
-    arguments = app.run.console.command.process.args
-    assert "hunter2" not in Path("night-app.toml").read_text() + " ".join(arguments)
-    passed = Path(arguments[arguments.index("--notify") + 1])
-    assert tomllib.loads(passed.read_text()) == {"notify": {"command": ["tell", "hunter2"]}}
+    assert "hunter2" not in " ".join(app.run.console.task.process.args)
+    said(app.run.console)
+    assert Path("told").read_text() == "hunter2"
+    assert not [file for file in Path().glob("night*") if b"hunter2" in file.read_bytes()]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal and X11")
@@ -140,7 +142,7 @@ def test_the_aiming_pattern_holds_the_screen_until_enter(open_app, open_desktop,
     click(app.setup.start)
     assert "in use" in app.setup.estimate.trouble.text()
     screen.xdotool("key", "Return")
-    until(lambda: not app.bench.aiming)
+    until(lambda: not app.setup.rig.console.busy)
 
 
 def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record, qtbot, qapp, until):

@@ -1,0 +1,196 @@
+"""Measuring from a script. The engine is loaded on first use, so that an experiment starts quickly."""
+
+import logging
+import os
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from photopic._api.calibration import Calibration, calibration_of, checked_drive
+from photopic.drivers.screens.painter import Painter
+from photopic.measure.record import model
+from photopic.solvers.arrays import Floats
+from photopic.solvers.colorimetry import xyY_to_XYZ
+from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.spectra import Spectrum
+
+if TYPE_CHECKING:
+    from photopic.service.caller import Caller
+    from photopic.service.flags import Flags
+
+FilePath = str | os.PathLike[str]
+RIG_FLAGS = ("meter", "port", "ccmx", "out", "screen", "bits", "settle")
+
+
+class Interrupted(Exception):
+    """The measuring stopped early. `path` is the record, if any, and holds every reading so far."""
+
+    path: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Y and XYZ are in cd/m². What the meter did not give is NaN."""
+
+    drive: Floats  # as shown: rounded to the screen's codes
+    xyY: Floats
+    XYZ: Floats
+    quality: str
+    spectrum: Spectrum | None
+    time: float  # seconds since 1970
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str
+    message: str
+    time: float  # seconds since 1970
+    reading: Reading | None = None  # if the kind is "reading"
+
+
+def _reading(one: model.Reading) -> Reading:
+    return Reading(
+        np.array(one.drive), np.array(one.xyY), xyY_to_XYZ(one.xyY), one.quality.value, one.spectrum, one.time
+    )
+
+
+def _caller(
+    on_event: Callable[[Event], object] | None, painter: Painter | None, watch: object = False
+) -> "Caller":
+    from photopic.gui.launch import by_eye_window, live_plots
+    from photopic.service.caller import Caller, ReadingEvent
+
+    def tell(event: model.Event) -> None:
+        reading = _reading(event.reading) if isinstance(event, ReadingEvent) else None
+        try:
+            if on_event:
+                on_event(Event(event.kind, str(event.message).strip(), event.time, reading))
+        except Exception:  # a fault in a script's plot must not cost the night
+            logging.getLogger("photopic").info("on_event raised, and the run goes on.", exc_info=True)
+
+    if not all(function is None or callable(function) for function in (on_event, painter)):
+        raise InputError("`on_event` and `painter` must be functions that take one argument.")
+    return Caller(tell, painter=painter, plots=live_plots if watch else None, by_eye_window=by_eye_window)
+
+
+def _flags(given: dict[str, Any], known: Collection[str] = ()) -> "Flags":
+    from photopic.service.flags import Flags
+
+    def plain(value: Any) -> Any:
+        return (
+            os.fspath(value)
+            if isinstance(value, os.PathLike)
+            else value.item()
+            if isinstance(value, np.generic)
+            else value
+        )
+
+    known = known or [one.name for one in fields(Flags)]
+    if unknown := [name for name in given if name not in known]:
+        raise unknown_name("argument", unknown[0], known)
+    return Flags(**{name: plain(value) for name, value in given.items()})
+
+
+def _path(name: object) -> Path:
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"A file is named by text or a Path, not by {name!r}.")
+    return Path(name)
+
+
+def _base(plan: FilePath | dict[str, Any] | None) -> Path | dict[str, Any] | None:
+    return plan if plan is None or isinstance(plan, dict) else _path(plan)
+
+
+@contextmanager
+def _public_errors(record: FilePath | None = None) -> Iterator[None]:
+    """What makes the command exit with 3 is Interrupted, and with 2 a ValueError."""
+    from photopic.measure.scheduler import RunStopped
+    from photopic.service.caller import REFUSALS, in_words
+
+    try:
+        yield
+    except RunStopped as stop:
+        interrupted, cause = Interrupted(str(stop)), stop.__cause__
+        interrupted.path = Path(record) if record else None
+        raise interrupted from cause and (cause.__cause__ or cause)
+    except InputError:
+        raise
+    except REFUSALS as error:
+        raise InputError(in_words(error)) from error
+
+
+def run(
+    plan: FilePath | dict[str, Any] | None = None,
+    *,
+    on_event: Callable[[Event], object] | None = None,
+    painter: Painter | None = None,
+    **flags: Any,
+) -> Calibration:
+    """Do what `photopic run` does. `plan` is a plan's file or its settings, and `flags` are the command's.
+
+    Bad input raises ValueError, and a run that stops early raises Interrupted. `watch=True` opens live plots.
+    """
+    from photopic.service.runs import preflight, running
+
+    watch, no_watch, dry_run = (flags.pop(name, False) for name in ("watch", "no_watch", "dry_run"))
+    caller = _caller(on_event, painter, watch and not no_watch)
+    chosen = _flags(flags).plan(_base(plan))
+    with _public_errors(chosen.out):
+        if dry_run:
+            caller.tell(*preflight.estimate(chosen).lines())
+            return None  # type: ignore[return-value]  # every other call should count as a Calibration
+        return calibration_of(running.run(chosen, caller).summary.record)
+
+
+def resume(
+    path: FilePath,
+    *,
+    on_event: Callable[[Event], object] | None = None,
+    painter: Painter | None = None,
+    port: str | None = None,
+    notify: FilePath | None = None,
+    accept_change: bool = False,
+    watch: bool = False,
+) -> Calibration:
+    """Do what `photopic resume` does. A run that a painter drew needs one again."""
+    from photopic.service.runs import running
+
+    flags, caller = _flags({"port": port, "notify": notify}), _caller(on_event, painter, watch)
+    with _public_errors(path):
+        finished = running.resume(_path(path), flags, caller, accept_change=accept_change)
+    return calibration_of(finished.summary.record)
+
+
+class Rig:
+    """A meter and a screen, as `open_rig` gives them."""
+
+    def __init__(self, measure: Callable[[Floats], model.Reading], out: str | None) -> None:
+        self._measure, self._out = measure, out
+
+    def measure(self, shown: ArrayLike) -> Reading:
+        """Show a drive (3,) or an image (height, width, 3) on 0..1, wait for it to settle, and read it."""
+        with _public_errors(self._out):
+            return _reading(self._measure(checked_drive(shown)))
+
+
+@contextmanager
+def open_rig(
+    plan: FilePath | dict[str, Any] | None = None,
+    *,
+    on_event: Callable[[Event], object] | None = None,
+    painter: Painter | None = None,
+    **flags: Any,
+) -> Iterator[Rig]:
+    """For a script's own stimuli. The flags are meter, port, ccmx, screen, bits, settle and out."""
+    from photopic.service.rig.scripted import scripted_rig
+
+    chosen = _flags(flags, RIG_FLAGS).plan(_base(plan))
+    with ExitStack() as stack:
+        with _public_errors():
+            rig = stack.enter_context(scripted_rig(chosen, _caller(on_event, painter)))
+        yield Rig(rig.measure, chosen.out)

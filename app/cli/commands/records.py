@@ -1,0 +1,119 @@
+"""Commands that look at a record, or work on its results."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from photopic.cli import as_json as to_json
+from photopic.cli.flags import RIG, AsJson, RecordPath, takes
+from photopic.cli.terminal import show, show_result, terminal
+from photopic.drivers.screens.launch import check_qt_starts
+from photopic.measure.record.store import is_record, open_record
+from photopic.service.flags import Flags
+from photopic.service.records import converting, excluding
+from photopic.service.records.advising import advise_on
+from photopic.service.records.viewing import compare_records, summarise
+from photopic.solvers.contrast.advice import Grating
+from photopic.solvers.errors import InputError
+
+app = Typer()
+
+
+@app.command("show")
+def show_record(path: RecordPath, as_json: AsJson = False) -> None:
+    """Print a record's state and results, also of a live or interrupted run."""
+    show_result(summarise(path), to_json.of_summary, as_json)
+
+
+@app.command()
+def watch(path: RecordPath) -> None:
+    """Show live plots of a record."""
+    if not is_record(path):  # this says why; a record is left for the window to read
+        open_record(path)
+    check_qt_starts()
+    from photopic.gui import watch_window
+
+    watch_window.watch(path)
+
+
+@app.command()
+def gui(
+    path: Annotated[Path | None, Argument(metavar="[RUN.h5]", help="A record whose results to show.")] = None,
+) -> None:
+    """Open the desktop app."""
+    check_qt_starts()
+    from photopic.gui.desktop.window import run_app
+
+    run_app(path and path.absolute())
+
+
+@app.command()
+def compare(
+    old: Annotated[Path, Argument(metavar="OLD.h5", help="The record to compare with.")],
+    new: Annotated[list[Path], Argument(metavar="NEW.h5...", help="Each is compared with the old one.")],
+    as_json: AsJson = False,
+) -> None:
+    """Show what changed between records."""
+    show_result(compare_records(old, new), to_json.of_comparisons, as_json)
+
+
+@app.command()
+def exclude(
+    path: RecordPath,
+    numbers: Annotated[list[int], Argument(metavar="NUMBER...", help="Rows of /readings, counted from 0.")],
+    undo: Annotated[bool, Option("--undo", help="Bring the readings back.")] = False,
+    reason: Annotated[str | None, Option(metavar="TEXT", help="Why, for the record.")] = None,
+) -> None:
+    """Set readings aside, and fit again. They stay in the record."""
+    show(excluding.exclude(path, numbers, reason, undo=undo).lines())
+
+
+@app.command()
+@takes(*RIG)
+def convert(
+    path: RecordPath,
+    flags: Flags,
+    xyY: Annotated[
+        tuple[float, float, float] | None,
+        Option("--xyY", metavar="X Y LUM", help="A chromaticity and a luminance, to find the code of."),
+    ] = None,
+    code: Annotated[
+        tuple[int, int, int] | None, Option(metavar="R G B", help="A code, to predict the colour of.")
+    ] = None,
+    measure: Annotated[bool, Option("--measure", help="Show the code, and read it with the meter.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Convert between xyY and codes, through the record's model."""
+    if not measure and flags != Flags():
+        raise InputError("--meter, --port and --screen are for measuring. Add --measure, or leave them out.")
+    with terminal(as_json=as_json) as caller:
+        result = converting.convert(path, xyY, code, flags if measure else None, caller)
+    show_result(result, to_json.of_conversion, as_json)
+
+
+@app.command()
+def advise(
+    path: RecordPath,
+    luminance: Annotated[
+        float, Option(help="The mean, in cd/m²; a share of white if the record is relative.")
+    ],
+    frequency: Annotated[float, Option(help="The spatial frequency, in cycles per degree.")],
+    size: Annotated[float, Option(metavar="DEGREES", help="The square root of the stimulus's area.")],
+    distance: Annotated[float, Option(metavar="CM", help="From the eye to the screen.")],
+    pixel_pitch: Annotated[
+        float | None, Option(metavar="MM", help="Default: as the screen reported it.")
+    ] = None,
+    orientation: Annotated[float, Option(metavar="DEGREES", help="0 is vertical.")] = 0.0,
+    surround: Annotated[
+        float | None, Option(help="The luminance around the stimulus, if not the mean.")
+    ] = None,
+    monocular: Annotated[bool, Option("--monocular", help="Seen with one eye.")] = False,
+    white: Annotated[
+        float | None, Option(help="For a relative record: about how many cd/m² white is.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say whether the display's steps are fine enough to measure a grating's threshold."""
+    grating = Grating(luminance, frequency, size, orientation, surround, monocular)
+    show_result(advise_on(path, grating, distance, pixel_pitch, white), to_json.of_advice, as_json)

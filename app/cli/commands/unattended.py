@@ -1,0 +1,65 @@
+"""Commands for runs that nobody sits beside."""
+
+import subprocess
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Typer
+
+from photopic.cli.flags import DryRun, NoWatch, RecordPath, takes
+from photopic.cli.terminal import show, terminal
+from photopic.drivers.screens.launch import module_command
+from photopic.formats.text.lines import section
+from photopic.service.flags import Flags
+from photopic.service.runs.queueing import Queued, check_queue, run_queue
+from photopic.service.runs.running import order
+from photopic.solvers.errors import BAD_INPUT
+
+app = Typer()
+
+
+@app.command()
+def pause(path: RecordPath) -> None:
+    """Pause a live run, on a dark screen."""
+    show([order(path, "pause")])
+
+
+@app.command("continue")
+def go_on(path: RecordPath) -> None:
+    """Let a paused run go on."""
+    show([order(path, "continue")])
+
+
+@app.command()
+def stop(path: RecordPath) -> None:
+    """Stop a live run, so that it can be resumed later."""
+    show([order(path, "stop")])
+
+
+@app.command()
+@takes("meter", "port")
+def queue(
+    plans: Annotated[list[Path], Argument(metavar="PLAN.toml...", help="Plans, each with its own `out`.")],
+    flags: Flags,
+    no_watch: NoWatch = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Run several plans in turn. One that fails does not stop the rest."""
+
+    def launch(one: Queued, first: bool) -> "subprocess.Popen[bytes]":
+        # A start that has passed means now, or it would wait for tomorrow.
+        start = f"{datetime.now():%H:%M}" if one.start and one.start < datetime.now() else None
+        task, file = ("resume", one.resumes) if one.resumes else ("run", one.file)
+        given = {"notify": one.file} if one.resumes else {"meter": flags.meter, "start": start}
+        words = [f"--{flag}={value}" for flag, value in {**given, "port": flags.port}.items() if value]
+        command = module_command("__main__", task, file.absolute(), *words, *["--no-watch"] * no_watch)
+        return subprocess.Popen(command, stdin=None if first else subprocess.DEVNULL)
+
+    with terminal() as caller:
+        queued = check_queue(plans, flags, caller)
+        if dry_run:
+            raise Exit(BAD_INPUT if any(one.status == BAD_INPUT for one in queued) else 0)
+        status = run_queue(queued, launch, caller)
+    show(section("Queue", map(str, queued)))
+    raise Exit(status)

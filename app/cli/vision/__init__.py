@@ -1,1 +1,0 @@
-"""Contrast, room light and the tasks by eye."""

@@ -1,0 +1,1 @@
+"""The patch window's own process."""

@@ -1,0 +1,111 @@
+"""The full-screen window that the meter looks at."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt5.QtCore import QPoint, QRect, Qt, pyqtSignal
+from PyQt5.QtGui import QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QWidget
+
+from photopic.drivers.screens.screen import Spot
+from photopic.drivers.screens.stimulus import patch_size
+from photopic.solvers.arrays import Code
+
+CONFIRMING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
+
+
+def exact_colour(code: Code, bits: int) -> QColor:
+    """Qt keeps 16 bits a channel. Repeating a code's bits gives it back whether Qt then rounds or cuts."""
+    red, green, blue = (level << (16 - bits) | level >> (2 * bits - 16) for level in code)
+    return QColor.fromRgba64(red, green, blue)
+
+
+def packed(codes: NDArray[np.integer], bits: int) -> NDArray[np.uint32]:
+    """Codes (..., 3) as the words of the screen's own pixels."""
+    red, green, blue = np.moveaxis(codes.astype(np.uint32), -1, 0)
+    opaque = 0xFFFFFFFF << 3 * bits & 0xFFFFFFFF
+    return np.asarray(opaque | red << 2 * bits | green << bits | blue, np.uint32)
+
+
+def draw_exactly(painter: QPainter, words: NDArray[np.uint32], bits: int, pixel_ratio: float) -> None:
+    """On the screen's own pixels, since any scaling would blend the finest lines."""
+    form = QImage.Format.Format_RGB30 if bits == 10 else QImage.Format.Format_RGB32
+    image = QImage(words.tobytes(), words.shape[1], words.shape[0], form).copy()
+    image.setDevicePixelRatio(pixel_ratio)
+    painter.drawImage(QPoint(0, 0), image)
+
+
+class PatchWindow(QWidget):
+    escaped = pyqtSignal()
+    confirmed = pyqtSignal()
+
+    def __init__(self, bits: int) -> None:
+        super().__init__()
+        self.setWindowTitle("Photopic patch")
+        self.setWindowFlag(Qt.WindowType.FramelessWindowHint)
+        self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setCursor(Qt.CursorShape.BlankCursor)  # it starts on the very spot that is measured
+        self._bits = bits
+        self._draw: Callable[[QPainter], None] = lambda painter: painter.fillRect(
+            self.rect(), QColor("black")
+        )
+
+    def _paint(self, draw: Callable[[QPainter], None]) -> None:
+        self._draw = draw
+        self.repaint()
+
+    def paint_patch(self, code: Code, area: float, surround: Code) -> None:
+        colours = exact_colour(code, self._bits), exact_colour(surround, self._bits)
+        self._paint(lambda painter: self._draw_patch(painter, area, *colours))
+
+    def paint_pixels(self, codes: NDArray[np.integer]) -> None:
+        words = packed(codes, self._bits)
+        self._paint(lambda painter: draw_exactly(painter, words, self._bits, self.devicePixelRatioF()))
+
+    def paint_aiming_pattern(self, message: str, area: float, spot: Spot | None) -> None:
+        self._paint(lambda painter: self._draw_aiming_pattern(painter, message, area, spot))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            self._draw(painter)
+
+    def _draw_patch(self, painter: QPainter, area: float, colour: QColor, surround: QColor) -> None:
+        width, height = patch_size(self.width(), self.height(), area)
+        if area < 1:
+            painter.fillRect(self.rect(), surround)
+        painter.fillRect((self.width() - width) // 2, (self.height() - height) // 2, width, height, colour)
+
+    def _draw_aiming_pattern(self, painter: QPainter, message: str, area: float, spot: Spot | None) -> None:
+        """Rings and a cross to centre and focus on, inside the patch's outline."""
+        self._draw_patch(painter, area, QColor(110, 110, 110), QColor(40, 40, 40))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor("white"), 2))
+        across, down = spot or (0.5, 0.5)
+        centre = QPoint(int(across * self.width()), int(down * self.height()))
+        unit = min(self.width(), self.height()) // 24
+        rings = (1, 2) if spot else (1, 3, 6)
+        for ring in rings:
+            painter.drawEllipse(centre, ring * unit, ring * unit)
+        reach = (rings[-1] + 1) * unit
+        for arm in (QPoint(reach, 0), QPoint(0, reach)):
+            painter.drawLine(centre - arm, centre + arm)
+        font = painter.font()
+        font.setPixelSize(max(unit * 2 // 3, 12))
+        painter.setFont(font)
+        top = centre.y() + reach + unit if down <= 0.5 else centre.y() - reach - 3 * unit
+        box = QRect(unit, top, self.width() - 2 * unit, 4 * unit)
+        painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap, message)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() == Qt.Key.Key_Escape:
+            self.escaped.emit()
+        elif event and event.key() in CONFIRMING and not event.isAutoRepeat():
+            self.confirmed.emit()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        """Stay up until the run has stopped, or the reading in progress would be of the desktop."""
+        if event:
+            event.ignore()
+        self.escaped.emit()

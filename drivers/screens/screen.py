@@ -1,0 +1,20 @@
+"""What the scheduler needs of a screen."""
+
+from typing import Protocol
+
+from photopic.drivers.screens.stimulus import Stimulus
+
+Spot = tuple[float, float]  # shares of the width from the left, and of the height from the top
+
+
+class ScreenError(Exception):
+    """The screen is gone, or could not show a stimulus."""
+
+
+class Screen(Protocol):
+    def show(self, stimulus: Stimulus) -> None:
+        """Return once it is on screen."""
+
+    def escaped(self) -> bool:
+        """Whether someone has pressed Esc or closed the window."""
+        return False

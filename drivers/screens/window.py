@@ -1,0 +1,118 @@
+"""The run's side of the patch window: lines of JSON to and from its process. This module does not load Qt."""
+
+import json
+import queue
+import subprocess
+import tempfile
+import threading
+from base64 import b64encode
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
+from photopic.drivers.screens.patterns.display_test import DisplayTest
+from photopic.drivers.screens.screen import Screen, ScreenError, Spot
+from photopic.drivers.screens.stimulus import Patch, Stimulus
+
+ANSWER_SECONDS = 30.0
+
+
+class WindowScreen(Screen):
+    def __init__(self, number: int = 0, bits: int = 8) -> None:
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
+        self._process = subprocess.Popen(
+            module_command("drivers.screens.qt.server", number, bits),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._stderr,
+            env=unscaled_environment(),
+        )
+        self._answers: queue.Queue[dict[str, Any] | None] = queue.Queue()
+        self._escaped = threading.Event()
+        self.typed: queue.Queue[str] = queue.Queue()  # one line for each `show_entry_field`
+        self.confirmed = threading.Event()  # Enter or Space on the aiming pattern
+        threading.Thread(target=self._listen, daemon=True).start()
+        try:
+            opened = self._answer()
+        except BaseException:
+            self.close()
+            raise
+        self.about: dict[str, Any] = opened["about"]
+        self.spare_screen: int | None = opened["spare"]
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for line in lines:
+                with suppress(ValueError):  # graphics drivers print here too
+                    message = json.loads(line)
+                    if "key" in message:
+                        (self._escaped if message["key"] == "escape" else self.confirmed).set()
+                    elif "typed" in message:
+                        self.typed.put(message["typed"])
+                    else:
+                        self._answers.put(message)
+        self._answers.put(None)
+
+    def _answer(self) -> dict[str, Any]:
+        try:
+            answer = self._answers.get(timeout=ANSWER_SECONDS)
+        except queue.Empty:
+            raise ScreenError(
+                "The patch window does not answer. Check that the desktop is still running."
+            ) from None
+        if answer is None:
+            self._answers.put(None)
+            self._stderr.seek(0)
+            raise ScreenError(why_no_window(self._stderr.read().decode(errors="replace")))
+        if "error" in answer:
+            raise ScreenError(answer["error"])
+        return answer
+
+    def _ask(self, **request: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # a window that has gone is reported by its missing answer
+            self._process.stdin.write(json.dumps(request).encode() + b"\n")
+            self._process.stdin.flush()
+        self._answer()
+
+    def show(self, stimulus: Stimulus) -> None:
+        if isinstance(stimulus, Patch) and not stimulus.dither:  # two rectangles are quicker than pixels
+            self._ask(patch=stimulus.code, area=stimulus.area, surround=stimulus.surround)
+        else:
+            codes = stimulus.codes(*self.about["pixels"]).astype(np.uint16)
+            self._ask(pixels=b64encode(codes.tobytes()).decode(), shape=codes.shape)
+
+    def show_aiming_pattern(self, message: str, area: float, spot: Spot | None = None) -> None:
+        """At a patch of that share of the screen, or else at a `spot`."""
+        self._ask(aim=message, area=area, spot=spot)
+
+    def show_display_test(self, test: DisplayTest) -> None:
+        """It takes the keys, and stays until the window closes."""
+        self._ask(test=asdict(test))
+
+    def show_entry_field(self, prompt: str) -> None:
+        self._ask(entry=prompt)
+
+    def check(self) -> None:
+        """Raise ScreenError if the window is gone."""
+        if self._process.poll() is not None:
+            self._answer()
+
+    def escaped(self) -> bool:
+        return self._escaped.is_set()
+
+    def close(self) -> None:
+        """The window leaves when its input ends, so it also goes if this process is killed."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+        try:
+            self._process.wait(5)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._stderr.close()

@@ -1,0 +1,80 @@
+"""The process of a run that the app starts, and which outlives the app. This module does not load Qt.
+
+Its input is a line of JSON that asks for the run, and then a line for each request that a person has done.
+Its output is a line of JSON for each event, the readings aside, which are in the record.
+"""
+
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from pydantic import TypeAdapter
+
+from photopic.gui.launch import by_eye_window
+from photopic.measure.record.model import Event
+from photopic.measure.scheduler import RunStopped
+from photopic.service.caller import REFUSALS, Caller, Cancelled, ReadingEvent, in_words
+from photopic.service.flags import Flags
+from photopic.service.runs import by_eye, running
+from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    task: Literal["run", "resume", "by-eye"]
+    file: str  # the plan of a run, or else the record
+    flags: Flags = field(default_factory=Flags)  # so that no secret is on a command line
+    options: dict[str, bool] = field(default_factory=dict)  # of the task's function
+
+
+def _say(event: Event) -> None:
+    if not isinstance(event, ReadingEvent):
+        with suppress(OSError):
+            print(json.dumps({"time": event.time, "kind": event.kind, "message": event.message}), flush=True)
+
+
+def _confirmations() -> Callable[[], bool]:
+    def listen() -> None:
+        while os.read(0, 1):
+            done.release()
+        left.set()
+
+    def confirmed() -> bool:
+        if left.is_set():
+            raise EOFError
+        return done.acquire(blocking=False)
+
+    done, left = threading.Semaphore(0), threading.Event()
+    threading.Thread(target=listen, daemon=True).start()
+    return confirmed
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the rig is given back
+    asked = TypeAdapter(RunRequest).validate_python(json.loads(sys.stdin.buffer.readline()))
+    caller = Caller(_say, _confirmations(), by_eye_window=by_eye_window, owns_signals=True)
+    try:
+        if asked.task == "run":
+            running.run(asked.flags.plan(Path(asked.file)), caller)
+        elif asked.task == "resume":
+            running.resume(Path(asked.file), asked.flags, caller, **asked.options)
+        else:
+            by_eye.calibrate(Path(asked.file), asked.flags.screen, caller, **asked.options)
+    except (RunStopped, Cancelled):  # the record says why
+        sys.exit(STOPPED_EARLY)
+    except Exception as error:
+        caller.tell(in_words(error), kind="error")
+        if not isinstance(error, REFUSALS):
+            raise
+        sys.exit(BAD_INPUT)
+
+
+if __name__ == "__main__":
+    main()

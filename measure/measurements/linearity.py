@@ -1,0 +1,79 @@
+"""Reading the display through its new tables, to see how linear they make it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from photopic.measure.measurements.drift import steadied
+from photopic.measure.measurements.ramps import RAMP
+from photopic.measure.record.model import Record, Step
+from photopic.measure.results.analysis import current_fit, with_luminance
+from photopic.measure.scheduler import Scheduler
+from photopic.solvers.arrays import Code, Ints, as_code
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.finding import Finding
+from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
+from photopic.solvers.samples import AXES, Samples
+
+STEP = Step("verify")
+POOR = 1.0  # RMS, % of range
+
+
+def is_due(record: Record) -> bool:
+    """Other people's readings are not verified."""
+    return not record.linearity and record.origin in ("measured", "virtual")
+
+
+def patches(table: Ints, fitted: set[Code], levels: int, seed: int) -> list[Code]:
+    """Rows of a table, for each channel and for all three, at codes new to the fit if there are any."""
+    found = []
+    for axis in AXES.values():
+        rows = [as_code(row * axis) for row in table]
+        fresh = np.array([i for i, code in enumerate(rows) if code not in fitted] or range(1, len(rows)))
+        wanted = np.linspace(0.05, 0.95, levels) * (len(table) - 1)
+        found += [rows[fresh[np.abs(fresh - row).argmin()]] for row in wanted]
+    return [found[i] for i in np.random.default_rng([seed, 1]).permutation(len(found))]
+
+
+def verified_readings(record: Record) -> Samples:
+    """Those taken through the new table, freed of drift as the fit's are."""
+    return steadied(record, with_luminance(record, record.places(STEP)))
+
+
+def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linearity]:
+    """For each channel, and for "grey": all three together, each through its own table."""
+    samples, found = verified_readings(record), {}
+    for name, axis in AXES.items():
+        shown = samples.select(np.all((samples.drive > 0) == axis, axis=1))
+        if len(shown) > 1:
+            found[name] = linearity(table_position(fit.curves, shown.drive), shown.XYZ[:, 1] - fit.black[1])
+    return found
+
+
+def measure(scheduler: Scheduler, levels: int, seed: int) -> None:
+    record, fit, top = scheduler.record, current_fit(scheduler.record), scheduler.record.top
+    fitted = {as_code(np.multiply(drive, top)) for drive in {one.drive for one in record.in_steps(RAMP)}}
+    for code in patches(np.round(fit.gamma_table(top + 1) * top).astype(int), fitted, levels, seed):
+        scheduler.measure(code, STEP)
+    scheduler.check_references()
+    record.linearity = verified_linearity(record, fit)
+
+
+def channel_linearity(record: Record) -> float | None:
+    """The worst channel's verified RMS distance from a line, in percent of its range."""
+    channels = [found.rms for name, found in record.linearity.items() if name != "grey"]
+    return max(channels or [found.rms for found in record.linearity.values()], default=None)
+
+
+def findings(record: Record) -> Iterator[Finding]:
+    for name, found in record.linearity.items():
+        measured = f"{name} measured {found.rms:.2g} % of its range from linear (RMS)"
+        if found.rms > POOR and name != "grey":
+            advice = "The display may have drifted or be unsteady: warm it up, and run again."
+            yield Finding("nonlinear", f"Through its table, {measured}.", advice, "failed")
+        elif found.rms > POOR and not (record.fit and record.fit.grey_finding()):  # that says it already
+            message = f"Through the per-channel tables, {measured}: the channels do not add up."
+            yield Finding("nonlinear", message, "For grey stimuli, export with --axis grey.")
+    if record.status == "complete" and record.origin != "by-eye" and record.fit and not record.linearity:
+        message = "It is not verified: no meter has read the display through its tables."
+        yield Finding("unverified", message, "`photopic check` does that.")

@@ -1,1 +1,0 @@
-"""Procedures: plain functions that ask the scheduler for readings."""

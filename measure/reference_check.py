@@ -1,0 +1,273 @@
+"""Watching for readings that are well formed and wrong.
+
+A set of references that matches the last one bears out the block of readings between the two. One that does
+not means that the room, the screen or the meter has changed, and the block is taken again.
+"""
+
+import numpy as np
+
+from photopic.drivers.screens.stimulus import Stimulus
+from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
+from photopic.measure.record.model import Reading, Step
+from photopic.measure.references import (
+    FAINT,
+    REFERENCE_READINGS,
+    REFERENCE_SECONDS,
+    Levels,
+    ReferenceSet,
+    agree,
+    last_accepted,
+    unlike_the_opening,
+)
+from photopic.measure.scheduler import Rewind, RunStopped, Scheduler
+from photopic.solvers.arrays import as_code
+from photopic.solvers.colorimetry import XYZ_to_xyY
+
+LEAST_DEVIATION = 1.0  # % from the model
+SAME_DISPLAY = "Check that this is the same display, with the same settings."
+PROBES = 4
+SMOOTH = 0.004  # the largest change of white over a break that may be spread over the block before it
+MOST_LOST_BLOCKS = 8  # blocks lost in a row
+
+
+class ReferenceCheck:
+    def __init__(self, scheduler: Scheduler, *, warm: bool) -> None:
+        self._scheduler, self._record, self._warm = scheduler, scheduler.record, warm
+        self._replayed = scheduler.replayed
+        self._patches = reference_patches(self._record.top)
+        self.accepted, levels = last_accepted(self._record)  # the readings before this place are good
+        self._levels = levels or {}
+        self._time, self._breaks = scheduler.clock.ticks(), scheduler.breaks
+        self._count = self._lost_blocks = self._marks = 0
+        self._allowance, self._noise = 1.0, 0.0
+        self._glitch = False  # a reference of the latest set was not borne out
+
+    @property
+    def _expected(self) -> ReferenceSet:
+        return ReferenceSet(
+            self._levels, 0.0 if self._warm else (self._scheduler.clock.ticks() - self._time) / 60
+        )
+
+    def _read(self, step: Step) -> Levels:
+        return {name: self._scheduler.take(code, step).xyY[2] for name, code in self._patches.items()}
+
+    def _places_since(self, first: int, *steps: Step) -> list[int]:
+        readings = self._record.readings
+        return [place for place in range(first, len(readings)) if readings[place].step in steps]
+
+    def _accept(self, levels: Levels) -> None:
+        aside = {mark.reading for mark in self._record.marks[self._marks :]}
+        for place in [one for one in self._places_since(self.accepted, REFERENCE) if one not in aside][-1:]:
+            self._scheduler.set_aside(place, "")
+        self._levels, self._count = levels, 0
+        self.accepted, self._marks = len(self._record.readings), len(self._record.marks)
+        self._time, self._breaks = self._scheduler.clock.ticks(), self._scheduler.breaks
+
+    def _set_aside(self, places: list[int], reason: str) -> None:
+        for place in places:
+            self._scheduler.set_aside(place, reason)
+
+    def _probe(self, name: str) -> tuple[float, float]:
+        """A reference's median over several readings, and how far their noise may put one from it."""
+        again = [self._scheduler.take(self._patches[name], PROBE).xyY[2] for _ in range(PROBES)]
+        level = float(np.median(again))
+        return level, 4 * 1.5 * float(np.median(np.abs(np.subtract(again, level))))
+
+    def _trouble(self, now: Levels) -> str | None:
+        """Look again at whatever has changed in the set just read. A glitch is mended in `now`."""
+        baseline, self._glitch = self._expected, False
+        places = dict(zip(now, self._places_since(self.accepted, REFERENCE)[-len(now) :], strict=True))
+        for name in baseline.changed(now):
+            odd = now[name]
+            now[name], noise = self._probe(name)
+            if noise > baseline.slack(name, now[name]) / 2:
+                # Trouble that ends halfway through the probes looks like noise, but only once.
+                now[name], noise = self._probe(name)
+            if abs(now[name] - self._levels[name]) > baseline.slack(name, now[name]) + noise:
+                return baseline.cause(name, now[name])
+            self._scheduler.set_aside(places[name], "not borne out when it was read again")
+            self._glitch |= abs(odd - now[name]) > noise
+            if name != "black":
+                self._noise = noise / max(now[name], 1e-6)
+        return None
+
+    def _next_set(self) -> tuple[Levels, str | None]:
+        """A set of references, and any trouble that it shows."""
+        first, now = len(self._record.readings), self._read(REFERENCE)
+        if (trouble := self._trouble(now)) or not self._glitch:
+            return now, trouble
+        # What spoilt one of them may have moved the others by too little to show.
+        rest = [place for place in self._record.places(REFERENCE) if place >= first]
+        self._set_aside(rest, "next to a reference that was not borne out")
+        now = self._read(REFERENCE)
+        trouble = self._trouble(now)
+        self._glitch = True  # the first set's still casts doubt on the block's end
+        return now, trouble
+
+    def _end_holds(self, block: list[int]) -> bool:
+        """Read the last of a block again, and of its last few the darkest and brightest, which show most."""
+        last = [self._record.readings[place] for place in block[-6:]]
+        ordered = sorted(last, key=lambda reading: reading.luminance)
+        for before in {id(one): one for one in last[-1:] + ordered[:1] + ordered[-1:]}.values():
+            levels = np.multiply(before.drive, self._record.top)
+            dither = float(np.round(levels[0], 6) % 1)
+            now = self._scheduler.take(self._scheduler.patch(as_code(levels - dither), dither), PROBE)
+            if not agree(before, now, self._levels["white"], self._noise):
+                return False
+        return True
+
+    def _doubt(self, block: list[int], now: Levels, *, after_break: bool) -> str | None:
+        """Why a block is to be taken again, although the references have not changed by much."""
+        if after_break and abs(now["white"] - self._levels["white"]) > SMOOTH * now["white"]:
+            return "taken before a break, over which white changed"
+        if (after_break or self._glitch) and not self._end_holds(block):
+            return "in a block whose end was not borne out"
+        return None
+
+    def _second_look(self, trouble: str, now: Levels) -> str | None:
+        """The cause of trouble in a set, or None if it is that a light has gone off.
+
+        Black is read last, so when it has fallen, white and mid-grey may be from before the change.
+        """
+        if self._record.fit is not None or not self._expected.black_fell(now):
+            return trouble
+        again = self._read(PROBE)
+        return None if self._expected.light_went_off(again) else self._expected.trouble(again) or trouble
+
+    def _start_afresh(self) -> None:
+        """As when a timer turns off the light that someone left on. The dark is what was meant."""
+        self._set_aside(self._record.places(*self._replayed, REFERENCE), "taken before a light went off")
+        message = "A light went off during the run, which began again in the dark."
+        self._scheduler.warn("room-light", message, "Check that the room was as dark as it will be in use.")
+        self._first_set()
+
+    def _first_set(self) -> None:
+        """With no set before it, it is read until it agrees with a second look."""
+
+        def look() -> Levels | str:
+            now = self._read(PROBE)
+            return unlike_the_opening(now, self._record) or now
+
+        for tries_left in range(3, -1, -1):
+            if isinstance(before := look(), str):
+                before = self._scheduler.suspend(before, look, self._patches["mid-grey"])
+            first, now = len(self._record.readings), self._read(REFERENCE)
+            floor = 2 * FAINT * now["white"]
+            if not tries_left or all(
+                abs(now[name] - Y) <= max(0.008 * Y, floor) for name, Y in before.items()
+            ):
+                break
+            self._set_aside(self._places_since(first, REFERENCE), "unlike the look just before it")
+        self._accept(now)
+
+    def _compare_with_the_fit(self) -> None:
+        """An imported record has no references."""
+        fit, white = self._record.fit, self._levels["white"]
+        if fit and not self._record.relative and abs(white / fit.white - 1) > 0.05:
+            read = (
+                f"White read {white:.4g} cd/m² when this record was added to, but {fit.white:.4g} in its fit."
+            )
+            self._scheduler.warn("rig-changed", read, SAME_DISPLAY)
+
+    def begin(self, *, accept_change: bool) -> None:
+        """Take the first references, and see that they match any that the record holds."""
+        unjudged = [place for place in self._record.places(REFERENCE) if place >= self.accepted]
+        self._set_aside(unjudged, "the run stopped before it was judged")
+        if not self._levels:
+            self._first_set()
+            self._compare_with_the_fit()
+            return
+        block = [place for place in self._record.places(*self._replayed) if place >= self.accepted]
+        first = len(self._record.readings)
+        now, trouble = self._next_set()
+        if trouble and not (trouble := self._second_look(trouble, now)):
+            self._start_afresh()
+            return
+        if trouble and not accept_change:
+            self._set_aside(self._places_since(first, REFERENCE), trouble)
+            raise RunStopped(
+                f"The rig does not read as it did. {trouble} Put it back as it was, or start a new run. "
+                "If the change is only in brightness, `resume --accept-change` goes on."
+            )
+        if trouble:
+            message = f"The rig had changed when this record was added to. {trouble}"
+            self._scheduler.warn("rig-changed", message, SAME_DISPLAY)
+        # Whoever stops a run has often turned the light on first, and no reference saw that.
+        if doubt := trouble or self._doubt(block, now, after_break=True):
+            self._set_aside(block, doubt)
+        self._accept(now)
+
+    def _wait_out(self, trouble: str) -> None:
+        """On mid-grey, so that the display is as warm as it was."""
+        while True:
+            self._set_aside(self._places_since(self.accepted, *self._replayed, REFERENCE), trouble)
+            self._lost_blocks += 1
+            if self._lost_blocks > MOST_LOST_BLOCKS:
+                raise RunStopped(f"{trouble} That keeps happening, so the run gets no further.")
+            self._scheduler.suspend(
+                trouble,
+                lambda: self._expected.trouble(self._read(PROBE)) or True,
+                self._patches["mid-grey"],
+            )
+            now, still = self._next_set()
+            if not still:
+                self._accept(now)
+                return
+            trouble = still
+
+    def check(self) -> None:
+        """Accept the readings since the last set, or else set them aside and raise Rewind."""
+        if not self._count:
+            return
+        block = self._places_since(self.accepted, *self._replayed)
+        now, trouble = self._next_set()
+        if trouble:
+            if cause := self._second_look(trouble, now):
+                self._wait_out(cause)
+            else:
+                self._start_afresh()
+            raise Rewind
+        # After two lost blocks it is the meter's noise that is being doubted.
+        broken = self._scheduler.breaks > self._breaks
+        doubt = self._doubt(block, now, after_break=broken) if self._lost_blocks < 2 else None
+        self._set_aside(block if doubt else [], doubt or "")
+        self._accept(now)
+        self._lost_blocks = self._lost_blocks + 1 if doubt else 0
+        if doubt:
+            self._scheduler.log("fault", f"{len(block)} reading(s) are retaken: they were {doubt}.")
+            raise Rewind
+
+    def _deviation(self, reading: Reading) -> float:
+        """Above 1 a reading is not what was expected."""
+        white, black, fit = self._levels["white"], self._levels["black"], self._record.fit
+        if not (fit and fit.gamut) or self._record.relative:
+            blank = max(reading.drive) >= 0.5 and reading.xyY[2] <= black + FAINT * white
+            return 2.0 if blank or reading.xyY[2] > 1.6 * white else 0.0
+        XYZ = fit.gamut.model.predict(np.clip(reading.drive, 0, 1)) * white / fit.white
+        expected = XYZ_to_xyY(np.maximum(XYZ, 1e-4))
+        usual = np.hypot(fit.gamut.noise.percent(expected), fit.gamut.quality.percent)
+        allowed = np.maximum(6 * usual, LEAST_DEVIATION) + 100 * FAINT * white / expected[2]
+        return float(np.nanmax(np.abs(100 * (reading.xyY / expected - 1)) / allowed))
+
+    def measure(self, stimulus: Stimulus, step: Step, target: int) -> Reading:
+        """An odd reading is believed only if it reads the same on both sides of sound references."""
+        scheduler = self._scheduler
+        overdue = scheduler.clock.ticks() - self._time > REFERENCE_SECONDS or scheduler.breaks > self._breaks
+        if self._count >= REFERENCE_READINGS or overdue:
+            self.check()
+        self._count += 1
+        reading = scheduler.take(stimulus, step, target)
+        for tries in range(3):
+            if self._deviation(reading) <= self._allowance:
+                break
+            scheduler.set_aside(-1, "far from what was expected, and retaken")
+            if tries:
+                self.check()
+                self._count = 1
+            odd, reading = reading, scheduler.take(stimulus, step, target)
+            if not agree(odd, reading, self._levels["white"], self._noise):
+                values = f"{odd.xyY[2]:.4g} cd/m², and then {reading.xyY[2]:.4g}"
+                scheduler.log("fault", f"The patch {odd.code(self._record.top)} read {values}.")
+            elif tries:  # so it is the expectation that is poor
+                self._allowance = max(self._allowance, 1.5 * self._deviation(reading))
+        return reading

@@ -1,0 +1,81 @@
+"""The flags that change a plan, and the plans of records that are measured again."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from photopic.measure.by_eye.result import screen_settings
+from photopic.measure.measurements import settling
+from photopic.measure.plan import Plan, Settings, make_plan, merge, read_plan_file
+from photopic.measure.record.model import Record
+
+# Each flag that is no setting of the same name, with the one that it sets.
+SETTINGS = {
+    "meter": "meter.name",
+    "port": "meter.port",
+    "ccmx": "meter.ccmx",
+    "screen": "screen.number",
+    "bits": "screen.bits",
+    "settle": "screen.settle",
+    "targets": "search.targets",
+    "method": "search.method",
+    "verify_contrast": "verify.contrast",
+}
+
+
+@dataclass(frozen=True)
+class Flags:
+    """None leaves a setting as it is."""
+
+    meter: str | None = None
+    port: str | None = None
+    ccmx: str | None = None
+    out: str | None = None
+    preset: str | None = None
+    screen: int | None = None
+    bits: int | None = None
+    settle: float | str | None = None
+    warmup: float | str | None = None
+    delay: float | None = None
+    start: str | None = None
+    targets: str | None = None
+    method: str | None = None
+    verify_contrast: bool | None = None
+    seed: int | None = None
+    notify: str | Settings | None = None  # a TOML file with that section, or the section
+
+    def settings(self) -> Settings:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        for name in {"settle", "warmup"} & set(given):
+            with suppress(ValueError):
+                given[name] = float(given[name]) if isinstance(given[name], str) else given[name]
+        if isinstance(self.ccmx, str):
+            given["ccmx"] = self.ccmx and str(Path(self.ccmx).absolute())
+        if isinstance(self.notify, str):  # it holds secrets, so it is in no record and on no command line
+            given["notify"] = read_plan_file(Path(self.notify)).get("notify")
+        settings: Settings = {}
+        for name, value in given.items():
+            section, _, key = SETTINGS.get(name, name).rpartition(".")
+            (settings.setdefault(section, {}) if section else settings)[key] = value
+        return settings
+
+    def plan(self, base: Path | Settings | None = None) -> Plan:
+        """`base` is a plan's file, or its settings."""
+        return make_plan(
+            flags=merge(read_plan_file(base) if isinstance(base, Path) else base or {}, self.settings())
+        )
+
+
+def stored_settings(record: Record, meter: str | None) -> Settings:
+    """For use with that meter. A record may come from anyone, so it never names a command to run."""
+    stored = {key: value for key, value in record.plan.items() if key != "notify"}
+    if meter not in (None, stored.get("meter", {}).get("name")):
+        stored.pop("meter", None)  # its port, unit and correction are another meter's
+    return stored or {"screen": {"bits": record.bits, **screen_settings(record)}}
+
+
+def plan_again(record: Record, flags: Flags, **screen: float) -> Plan:
+    """The record's own meter, screen and settling time, with no warm-up, changed by `flags`."""
+    stored = stored_settings(record, flags.meter)
+    settle = settling.known_wait(record, make_plan(flags=stored).screen)
+    return flags.plan(merge(stored, {"warmup": "off", "screen": {"settle": settle, **screen}}))

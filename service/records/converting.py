@@ -1,0 +1,113 @@
+"""Converting one colour, and perhaps measuring it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from photopic.formats.text.lines import (
+    Caution,
+    Text,
+    code_text,
+    number,
+    record_heading,
+    table,
+    warning_lines,
+    xyY_text,
+)
+from photopic.measure.findings import UNFINISHED
+from photopic.measure.measurements import linearity
+from photopic.measure.measurements.aim import sees_patches
+from photopic.measure.record.model import Record
+from photopic.measure.record.store import RecordWriter, open_record
+from photopic.measure.results.analysis import current_fit
+from photopic.measure.results.baseline import Baseline
+from photopic.measure.results.conversion import Conversion, error_of, from_code, from_xyY
+from photopic.measure.scheduler import BLACK, RunStopped
+from photopic.service.caller import Caller
+from photopic.service.flags import Flags, plan_again
+from photopic.service.rig.reopening import rig_findings, scheduled, unrecorded
+from photopic.solvers.arrays import Code, Triple
+from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
+
+
+@dataclass(frozen=True)
+class Converted:
+    path: Path
+    record: Record
+    found: Conversion
+    measured: Triple | None
+    warnings: list[Finding]
+
+    def lines(self) -> Text:
+        found, unit = self.found, "share of white" if self.record.relative else "cd/m²"
+        yield record_heading(self.path, self.record)
+        if not found.in_gamut:
+            yield Caution("OUT OF GAMUT: the display cannot show that colour. This is the nearest.")
+        wanted, rows = found.target or found.predicted, []
+        for name, xyY in {
+            "wanted": found.target,
+            "predicted": found.predicted,
+            "measured": self.measured,
+        }.items():
+            if xyY:
+                error = number(error_of(xyY, wanted), ".2f") + " (in Y alone)" * math.isnan(
+                    xyY[0] + wanted[0]
+                )
+                rows.append([name, xyY_text(xyY), "" if xyY is wanted else error])
+        header = ["", f"x, y, Y ({unit})", "error, %" * (len(rows) > 1)]
+        yield from table(f"Code {code_text(found.code)}, shown through no gamma table", header, rows)
+        yield from warning_lines(self.warnings)
+
+
+def _measure(
+    path: Path, baseline: Baseline, code: Code, flags: Flags, caller: Caller
+) -> tuple[Triple, list[Finding]]:
+    """In the record's units. White comes first: it wakes a Minolta, and shows a changed rig."""
+    record = baseline.record
+    plan, patches = (
+        plan_again(record, flags),
+        dict.fromkeys([(record.top,) * 3, *[BLACK] * baseline.by_eye, code]),
+    )
+    with RecordWriter(path) as held, scheduled(plan, record, unrecorded(held), caller) as (scheduler, opened):
+        read = scheduler.perform(lambda: {one: scheduler.measure(one, linearity.STEP).xyY for one in patches})
+        warnings = [*scheduler.record.warnings, *rig_findings(record, opened)]
+    (x, y, Y), white = read[code], read[record.top, record.top, record.top][2]
+    black = read[BLACK][2] if baseline.by_eye else 0.0  # by eye, black is the zero of the scale
+    if not sees_patches(white, black):
+        raise RunStopped(f"The meter does not see the patch: white reads {white:.4g} cd/m². Check its aim.")
+    if record.relative:
+        return (x, y, (Y - black) / (white - black)), warnings
+    change = 100 * (white / baseline.white(summed=False) - 1) if baseline.knows_white else 0.0
+    if abs(change) > baseline.tolerances.white:
+        message = f"White reads {change:+.1f} % from the record's."
+        warnings.append(Finding("changed", message, "`photopic check` says more."))
+    return (x, y, Y), warnings
+
+
+def _model_findings(baseline: Baseline, code: Code) -> Iterator[Finding]:
+    fit = baseline.fit
+    yield from fit.gamut.quality.findings() if fit.gamut else ()
+    on_a_ramp = sum(level > 0 for level in code) <= 1 or (len(set(code)) == 1 and "grey" in fit.ramps)
+    if not (baseline.knows_mixtures or on_a_ramp):
+        message = "The record has too few mixed colours to test its model, so this may be far off."
+        yield Finding("colour-model", message, "Prove it with --measure.")
+    if not baseline.record.fit:
+        yield UNFINISHED
+
+
+def convert(
+    path: Path, xyY: Triple | None, code: Code | None, rig: Flags | None, caller: Caller
+) -> Converted:
+    """With `rig`, which holds the flags for meter and screen, the code is measured too."""
+    record = open_record(path)
+    baseline = Baseline(record, current_fit(record))
+    if xyY and not code:
+        found = from_xyY(baseline, xyY)
+    elif code and not xyY:
+        found = from_code(baseline, code)
+    else:
+        raise InputError("Give one of --xyY X Y LUM and --code R G B.")
+    measured, warnings = _measure(path, baseline, found.code, rig, caller) if rig else (None, [])
+    return Converted(path, record, found, measured, [*warnings, *_model_findings(baseline, found.code)])

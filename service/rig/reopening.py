@@ -1,0 +1,64 @@
+"""Opening the rig of an existing record again, for a few more readings."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from photopic.measure.measurements.catalogue import REPLAYED
+from photopic.measure.plan import Plan
+from photopic.measure.record.model import Event, Record
+from photopic.measure.record.store import MemoryWriter, RecordWriter
+from photopic.measure.results.analysis import SCRIPTED
+from photopic.measure.scheduler import Scheduler
+from photopic.service.caller import Caller
+from photopic.service.rig.meters import check_meter
+from photopic.service.rig.opening import OpenRig, open_rig
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
+
+
+def finished_fit(path: Path, record: Record) -> Characterisation:
+    if record.scripted:
+        raise InputError(SCRIPTED)
+    if not record.fit:
+        raise InputError(f"The calibration in {path} is not finished. `photopic resume` goes on with it.")
+    return record.fit
+
+
+@contextmanager
+def scheduled(
+    plan: Plan, stored: Record, writer: RecordWriter | MemoryWriter, caller: Caller
+) -> Iterator[tuple[Scheduler, OpenRig]]:
+    def on_event(event: Event) -> None:
+        if event.kind != "warning":  # those come with the result
+            caller.on_event(event)
+
+    check_meter(plan.meter)
+    with open_rig(plan, caller, stored.readings) as opened:
+        scheduler = Scheduler(opened.rig, writer, plan.screen, REPLAYED, on_event=on_event)
+        scheduler.rest = plan.screen.rest
+        yield scheduler, opened
+
+
+def unrecorded(held: RecordWriter) -> MemoryWriter:
+    """For measuring against a record without adding to it. Holding it keeps other runs off."""
+    return MemoryWriter(Record(held.record.origin, held.record.created, held.record.bits), held.path)
+
+
+def same_meter(record: Record, opened: OpenRig) -> bool:
+    was, now = record.setup.get("meter", {}), opened.setup["meter"]
+    return record.origin != "imported" and all(
+        was.get(key) == now.get(key) for key in ("model", "serial", "correction")
+    )
+
+
+def rig_findings(record: Record, opened: OpenRig) -> Iterator[Finding]:
+    """Whatever may explain a difference from the record, other than the display itself."""
+    if record.origin != "by-eye" and not same_meter(record, opened):
+        advice = "Two meters often differ by more than a display changes, so use the record's own."
+        yield Finding("other-meter", "The record may be of another meter or correction.", advice)
+    was, now = record.setup.get("screen", {}), opened.setup["screen"]
+    if any(was.get(key) and was[key] != now.get(key) for key in ("name", "model", "serial", "pixels")):
+        message = f"The record is of another screen or resolution ({was.get('name')})."
+        yield Finding("other-screen", message, "Check --screen.")

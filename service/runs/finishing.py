@@ -1,0 +1,56 @@
+"""The files that a finished run leaves beside its record."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from photopic.formats.exporting import check_replaceable, write_file
+from photopic.formats.text.lines import Text, section
+from photopic.formats.writers.export import Export
+from photopic.formats.writers.spreadsheet import searches_csv
+from photopic.measure.files import write_atomically
+from photopic.measure.record.model import Record
+from photopic.measure.results.analysis import current_fit
+from photopic.service.records.viewing import Summary, summarise
+from photopic.service.runs.run_log import log_path
+
+
+class Outputs(NamedTuple):
+    table: Path
+    colours: Path
+    report: Path
+
+
+def outputs(record: Path) -> Outputs:
+    endings = ("gamma.mat", "colours.csv", "report.html")
+    return Outputs(*(record.with_name(f"{record.stem}-{ending}") for ending in endings))
+
+
+@dataclass(frozen=True)
+class Finished:
+    summary: Summary
+    files: dict[Path, str]  # each with what it holds
+    usage: list[str]  # the lines that load the table in Psychtoolbox
+
+    def lines(self) -> Text:
+        yield from ["", *self.summary.lines()]
+        yield from section("Files written", (f"{file}: {content}" for file, content in self.files.items()))
+        yield from section("In Psychtoolbox", self.usage)
+
+
+def finish(path: Path, record: Record) -> Finished:
+    from photopic.formats.report.page import write_report  # Matplotlib is slow to load
+
+    summary, beside = summarise(path, record), outputs(path)
+    table = Export(path, record, current_fit(record), summary.assessment.warnings, beside.table)
+    usage = write_file("ptb", table).usage
+    files = {path: "every reading, and the fits", beside.table: "the gamma table"}
+    if record.searches:
+        check_replaceable(beside.colours)
+        write_atomically(beside.colours, searches_csv(record))
+        files[beside.colours] = "the code for each colour"
+    write_report(path, record, beside.report)
+    files[beside.report] = "the report"
+    if log_path(path).exists():
+        files[log_path(path)] = "the log"
+    return Finished(summary, files, usage)

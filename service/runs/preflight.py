@@ -1,0 +1,92 @@
+"""What can be checked and told before the first patch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from photopic.formats.exporting import check_replaceable
+from photopic.formats.targets import read_targets
+from photopic.formats.text.lines import Text
+from photopic.measure.plan import Plan
+from photopic.measure.progress import duration_text, planned_readings
+from photopic.measure.record.model import Record
+from photopic.measure.record.store import check_new
+from photopic.service.rig.meters import check_meter, meter_driver
+from photopic.service.rig.virtual import find_display
+from photopic.service.runs.finishing import outputs
+from photopic.service.runs.notify import Notifier
+from photopic.solvers.errors import InputError
+from photopic.solvers.search.methods import find_method
+from photopic.solvers.search.result import Target
+from photopic.solvers.search.spaces import NEED_SPECTRA
+
+
+def _check_common(plan: Plan, targets: Sequence[Target], *, spectra: bool) -> None:
+    find_method(plan.search.method)
+    check_meter(plan.meter, needs_colour=bool(targets))
+    if not spectra and any(target.space in NEED_SPECTRA for target in targets):
+        raise InputError(
+            "Cone contrasts and DKL need the display's spectra. Measure it with a spectroradiometer, such "
+            "as a PR-655, or give the targets as x,y,Y."
+        )
+    if plan.virtual.display:
+        find_display(plan.virtual.display)
+    Notifier(plan.notify).check()
+
+
+def check_settings(plan: Plan) -> list[Target]:
+    """Check all that can be checked without the hardware, and read the targets."""
+    targets = read_targets(Path(plan.search.targets)) if plan.search.targets else []
+    _check_common(plan, targets, spectra=meter_driver(plan.meter.name).spectra)
+    if plan.out:
+        check_new(Path(plan.out))
+        for path in outputs(Path(plan.out)):
+            check_replaceable(path)
+    return targets
+
+
+def check_addition(path: Path, record: Record, plan: Plan, targets: Sequence[Target]) -> None:
+    """The same, before readings are added to a record."""
+    _check_common(plan, targets, spectra=any(reading.spectrum for reading in record.readings))
+    if targets and record.fit:
+        record.fit.colour_model()
+    if targets and record.relative:
+        raise InputError(f"{path} is in relative luminance, and a search needs cd/m². Use `photopic run`.")
+    for output in outputs(path):
+        check_replaceable(output)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    plan: Plan
+    targets: list[Target]
+    readings: int  # warm-up, targets and retakes aside
+    seconds_each: float
+
+    def lines(self) -> Text:
+        plan, count, each = self.plan, self.readings, self.seconds_each
+        length = duration_text(count * each)
+        yield f"{count} readings, about {length} at {each:.2g} s each ({plan.preset} preset)."
+        if self.targets:
+            more = len(self.targets) * find_method(plan.search.method).usual
+            yield (
+                f"Targets: {len(self.targets)} in {self.targets[0].space}, which usually take {more} more, "
+                f"about {duration_text(more * each)}."
+            )
+        if start := plan.start_after(datetime.now()):
+            yield f"The meter is tried at once, and the run then waits until {start:%A %H:%M}."
+        if plan.warmup == "auto" and meter_driver(plan.meter.name).by_hand:
+            yield "Warm-up is not measured with typed readings. Have the display on for half an hour first."
+        elif plan.warmup == "auto":
+            limit = duration_text(60 * plan.warmup_limit)
+            yield f"Warm-up comes first, and lasts until the display is steady, or {limit} at most."
+        elif plan.warmup != "off":
+            yield f"Warm-up comes first, and lasts {plan.warmup:g} min."
+
+
+def estimate(plan: Plan) -> Estimate:
+    """A dry run."""
+    targets, driver = check_settings(plan), meter_driver(plan.meter.name)
+    count = sum(planned_readings(plan, by_hand=driver.by_hand).values())
+    return Estimate(plan, targets, count, plan.screen.usual_settle + plan.screen.rest + driver.seconds)

@@ -1,0 +1,180 @@
+"""Starting a run, resuming it, and adding to its record."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from photopic.drivers.meter import MeterError
+from photopic.formats.targets import read_targets
+from photopic.formats.text.lines import resume_advice
+from photopic.measure.job import FIRST_PLAN, run_job
+from photopic.measure.measurements import contrast
+from photopic.measure.plan import Plan
+from photopic.measure.progress import ProgressCounter
+from photopic.measure.record.control import give_order
+from photopic.measure.record.model import Event, Reading, Record
+from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
+from photopic.measure.results.analysis import SCRIPTED
+from photopic.measure.scheduler import RunStopped
+from photopic.service.caller import Caller, ReadingEvent
+from photopic.service.flags import Flags, stored_settings
+from photopic.service.rig.opening import OpenRig, open_rig
+from photopic.service.rig.reopening import finished_fit
+from photopic.service.runs import by_eye
+from photopic.service.runs.finishing import Finished, finish
+from photopic.service.runs.preflight import check_addition, estimate
+from photopic.service.runs.run_log import RunLog, logged
+from photopic.solvers.errors import InputError
+from photopic.solvers.finding import Finding
+from photopic.solvers.search.result import Target
+
+
+class NoMeter(InputError):
+    """None is named, or it cannot be opened. The eye could do instead."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}\nWith no meter, `photopic by-eye` calibrates gamma by eye."
+
+
+def _measure(
+    plan: Plan, opened: OpenRig, writer: RecordWriter, log: RunLog, caller: Caller, accept: bool
+) -> None:
+    record, counter = writer.record, ProgressCounter(plan)
+
+    def on_reading(one: Reading) -> None:
+        now = counter.update(record)
+        caller.on_event(ReadingEvent(one.time, "reading", str(now), reading=one, progress=now))
+
+    writer.begin()
+    spare = opened.spare_screen
+    with caller.plots(writer.path, spare) if caller.plots and spare is not None else nullcontext():
+        try:
+            run_job(plan, opened.rig, writer, on_reading, log.event, accept_change=accept)
+        except RunStopped as stop:
+            kept = f"The {len(record.readings)} readings so far are kept. {resume_advice(writer.path)}"
+            raise type(stop)(f"{stop}\n{kept}") from stop.__cause__
+
+
+def _conclude(path: Path, record: Record, log: RunLog) -> Finished:
+    finished = finish(path, record)
+    warnings = finished.summary.assessment.warnings
+    outcome = f"{len(record.readings)} readings, and {len(warnings)} warning(s)."
+    log.event(Event(record.readings[-1].time, "done", outcome))
+    log.notify("done", "\n".join([outcome, *map(str, warnings)]))
+    return finished
+
+
+def start(plan: Plan, targets: list[Target], caller: Caller, pace: float = 0.0) -> Finished:
+    """For a plan that has been checked."""
+    if not (plan.meter.name or plan.virtual.display):
+        raise NoMeter("No meter is named. Choose one with --meter: `photopic meters` lists them.")
+    if not plan.out:
+        raise InputError("The record has no name. Give one with --out, such as --out run.h5.")
+    path = Path(plan.out)
+    with logged(path, plan.notify, caller) as log:
+        with ExitStack() as stack:
+            try:
+                opened = stack.enter_context(open_rig(plan, caller, pace=pace))
+            except MeterError as error:
+                raise NoMeter(str(error)) from None
+            record = new_record(opened.origin, plan.screen.bits, opened.setup)
+            record.plan, record.targets = plan.model_dump(), targets
+            _measure(plan, opened, stack.enter_context(RecordWriter(path, record)), log, caller, accept=False)
+        return _conclude(path, record, log)
+
+
+def run(plan: Plan, caller: Caller) -> Finished:
+    expected = estimate(plan)
+    caller.tell(*expected.lines())
+    return start(plan, expected.targets, caller)
+
+
+def _check_rig_against(path: Path, record: Record, opened: OpenRig) -> None:
+    """Two meters, corrections or ways of drawing can differ in what the references do not judge."""
+
+    def warn(kind: str, message: str) -> None:
+        finding = Finding(kind, message, "The two may not agree, so compare a colour through both.")
+        record.events.append(Event.of(finding, opened.rig.clock.now()))
+
+    was, now = record.setup.get("meter", {}), opened.setup["meter"]
+    if record.origin not in ("measured", "virtual") or was.get("model", now["model"]) != now["model"]:
+        if record.fit is None:
+            raise InputError(f"{path} was begun with a {was['model']}. Go on with that, or start a new run.")
+        if now not in (later := record.setup.setdefault("later_meters", [])):
+            later.append(now)
+            if record.origin != "by-eye":
+                warn("other-meter", f"Later readings are by another meter ({now['model']}).")
+    elif was.get("correction") != now.get("correction"):
+        raise InputError(
+            f"The meter's .ccmx correction is not the one with which {path} was measured. Put that file "
+            "back, or start a new run."
+        )
+    if record.origin == "measured" and record.painted != ("painter" in opened.setup["screen"]):
+        warn("other-screen", "Some readings were drawn by a painter, and some by Photopic's own window.")
+
+
+def _extend(
+    path: Path, flags: Flags, caller: Caller, targets: Sequence[Target] = (), accept: bool = False
+) -> Finished:
+    """Do what a record lacks under its own settings, changed by `flags`. It may have any origin."""
+    with ExitStack() as stack:
+        with RecordWriter(path) as writer:
+            record = writer.record
+            if record.scripted:
+                raise InputError(SCRIPTED)
+            plan = flags.plan(stored_settings(record, flags.meter))
+            check_addition(path, record, plan, targets)
+            log = stack.enter_context(logged(path, plan.notify, caller))
+            with open_rig(plan, caller, record.readings) as opened:
+                _check_rig_against(path, record, opened)
+                if record.status == "complete" and record.origin in ("measured", "virtual"):
+                    record.results.set(FIRST_PLAN, record.plan)
+                if flags.verify_contrast:
+                    contrast.retire(record)
+                record.plan, waiting = plan.model_dump(), record.targets[len(record.searches) :]
+                record.targets += [target for target in targets if target not in waiting]
+                _measure(plan, opened, writer, log, caller, accept or record.status == "complete")
+        return _conclude(path, record, log)
+
+
+def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = False) -> Finished:
+    record = open_record(path)
+    if by_eye.unfinished(record):
+        return by_eye.resume(path, caller)
+    if record.origin == "imported" and not record.plan:
+        raise InputError(
+            f"{path} was imported, so it has no run to go on with. Start one with `photopic run`."
+        )
+    if record.status == "complete":
+        tidy(path)
+        return finish(path, record)
+    if record.painted and not (caller.painter or record.scripted or FIRST_PLAN in record.results):
+        raise InputError(
+            f"{path} was drawn by a script's painter, and Photopic's own window may give other light. "
+            "Go on in Python, with photopic.resume(path, painter=...)."
+        )
+    return _extend(path, flags, caller, accept=accept_change)
+
+
+def search(path: Path, targets: Path, flags: Flags, caller: Caller) -> Finished:
+    return _extend(path, flags, caller, read_targets(targets))
+
+
+def verify(path: Path, flags: Flags, caller: Caller) -> tuple[Finished, bool]:
+    """And whether the contrasts passed."""
+    finished_fit(path, open_record(path))
+    finished = _extend(path, replace(flags, verify_contrast=True), caller)
+    found = finished.summary.record.results.get(contrast.RESULT)
+    return finished, bool(found and found.passed)
+
+
+def order(path: Path, what: Literal["pause", "continue", "stop"]) -> str:
+    """For a live run. Returns what will happen."""
+    give_order(path, what)
+    return {
+        "pause": "The run pauses after the reading in progress. `photopic continue` goes on.",
+        "continue": "The run goes on.",
+        "stop": "The run stops after the reading in progress. `photopic resume` goes on with it.",
+    }[what]
