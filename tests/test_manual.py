@@ -68,7 +68,9 @@ def run_in_psychtoolbox(code, folder, desktop):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
-def test_the_examples_run(page, demo_record, open_desktop, tmp_path):
+def test_the_examples_run(page, demo_record, open_desktop, tmp_path, monkeypatch):
+    if page.stem == "python":  # its meter is a real one
+        monkeypatch.setattr("photopic._api.measuring._base", lambda _: {"virtual": {"display": "crt"}})
     lay_out_files(demo_record())
     names = {}
     for language, code in blocks(page):

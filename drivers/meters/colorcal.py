@@ -85,7 +85,7 @@ class ColorCAL(WiredMeter):
         raise NoReply("The ColorCAL does not answer. Check the port's name, and plug the meter in again.")
 
     def _zero(self) -> None:
-        """The zero is taken off every later reading, so a person must vouch for the darkness."""
+        """The zero is taken off every later reading, so a person must confirm that it is dark."""
         request = "Cover the ColorCAL so that no light gets in: it must be zeroed."
         for _ in range(3):
             self._options.ask(request)
