@@ -52,7 +52,7 @@ class ScreenSettings(Section):
 
     def patch(self, code: Code, dither: float = 0.0) -> Patch:
         surround = as_code(np.broadcast_to(self.surround, 3) * self.top)
-        return Patch(code, dither, self.area, surround, top=self.top)
+        return Patch(code, dither, self.area, surround=surround, top=self.top)
 
     @property
     def usual_settle(self) -> float:

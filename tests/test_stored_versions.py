@@ -92,6 +92,8 @@ def test_a_crashed_record_of_version_2_keeps_what_was_shown():
     assert [image.name for image in record.images] == [layout["image"] for layout in layouts[1:]]
     assert Image(record.images[1], top=255).codes(3, 2).ravel().tolist() == list(range(18))
     assert record.warnings == [Finding("sleep", "It slept.", "Wake it.", "note")]
+    assert "a script's own readings" in photopic("resume", "v2.h5", status=2)
+    assert (open_record(Path("v2.h5")).images, list(Path().glob("v2.h5.*"))) == (record.images, [])
 
 
 def test_a_record_by_eye_of_version_1_opens():

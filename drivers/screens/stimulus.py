@@ -3,7 +3,7 @@
 import hashlib
 import zlib
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -14,17 +14,31 @@ SPOT = 32  # pixels along a side of the central square that stands for the meter
 TILE = 256  # and of a dither's tile
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Stimulus(ABC):
-    top: int = field(kw_only=True)  # the highest code
+    """A tile that repeats over a rectangle in the middle of the screen, on a surround."""
+
+    top: int  # the highest code
+    surround: Code = (0, 0, 0)
 
     @abstractmethod
-    def codes(self, width: int, height: int) -> Ints:
-        """(height, width, 3), one for each of the screen's own pixels."""
+    def tile(self) -> Ints:
+        """Codes (rows, columns, 3), one for each of the screen's own pixels."""
 
     @abstractmethod
     def layout(self) -> dict[str, object]:
         """With `drive`, this tells a record's reader what was shown."""
+
+    def size(self, width: int, height: int) -> tuple[int, int]:
+        """The rectangle's width and height on such a screen. What does not fit is cut off."""
+        return width, height
+
+    def codes(self, width: int, height: int) -> Ints:
+        tile, (columns, rows) = self.tile(), self.size(width, height)
+        down, across = np.arange(height) - (height - rows) // 2, np.arange(width) - (width - columns) // 2
+        inside = np.outer((down >= 0) & (down < rows), (across >= 0) & (across < columns))
+        repeated = tile.take(down, axis=0, mode="wrap").take(across, axis=1, mode="wrap")
+        return np.where(inside[..., None], repeated, self.surround)
 
     def spot(self) -> tuple[Ints, Floats]:
         """The codes (n, 3) at the meter's spot, and each one's share of it."""
@@ -59,31 +73,20 @@ def patch_size(width: int, height: int, area: float) -> tuple[int, int]:
     return (long, short) if width >= height else (short, long)
 
 
-def _centred(picture: Ints, surround: Code, width: int, height: int) -> Ints:
-    """Pixel for pixel. What does not fit is cut off."""
-    rows, columns = min(picture.shape[0], height), min(picture.shape[1], width)
-
-    def middle(whole: Ints) -> Ints:
-        return whole[(whole.shape[0] - rows) // 2 :, (whole.shape[1] - columns) // 2 :][:rows, :columns]
-
-    screen = np.full((height, width, 3), surround)
-    middle(screen)[:] = middle(picture)
-    return screen
-
-
 @dataclass(frozen=True)
 class Patch(Stimulus):
     code: Code
     dither: float = 0.0  # the share of its pixels that are one code higher in each channel
     area: float = 1.0  # its share of the screen
-    surround: Code = (0, 0, 0)
 
-    def codes(self, width: int, height: int) -> Ints:
-        columns, rows = patch_size(width, height, self.area)
+    def tile(self) -> Ints:
+        if not self.dither:
+            return np.array([[self.code]])
         order = np.random.default_rng(0).permutation(TILE**2).reshape(TILE, TILE, 1)
-        tile = np.array(self.code) + (order < round(self.dither * TILE**2))
-        patch = np.tile(tile, (rows // TILE + 1, columns // TILE + 1, 1))[:rows, :columns]
-        return _centred(patch, self.surround, width, height)
+        return np.asarray(self.code + (order < round(self.dither * TILE**2)))
+
+    def size(self, width: int, height: int) -> tuple[int, int]:
+        return patch_size(width, height, self.area)
 
     def layout(self) -> dict[str, object]:
         return {"kind": "patch", "area": self.area, "surround": self.surround}
@@ -109,9 +112,9 @@ class Lines(Stimulus):
     thickness: int = 1  # pixels
     vertical: bool = False
 
-    def codes(self, width: int, height: int) -> Ints:
-        across = np.indices((height, width))[int(self.vertical)]
-        return np.asarray(np.array([self.first, self.second])[across // self.thickness % 2])
+    def tile(self) -> Ints:
+        colours = np.repeat([self.first, self.second], self.thickness, axis=0)
+        return colours[None] if self.vertical else colours[:, None]
 
     def layout(self) -> dict[str, object]:
         colours = [self.first, self.second]
@@ -141,11 +144,14 @@ class Image(Stimulus):
     """An image in the middle of the screen."""
 
     bitmap: Bitmap
-    surround: Code = (0, 0, 0)
 
-    def codes(self, width: int, height: int) -> Ints:
-        pixels = np.frombuffer(zlib.decompress(self.bitmap.deflated), "<u2").reshape(self.bitmap.shape)
-        return _centred(pixels.astype(int), self.surround, width, height)
+    def tile(self) -> Ints:
+        return (
+            np.frombuffer(zlib.decompress(self.bitmap.deflated), "<u2").reshape(self.bitmap.shape).astype(int)
+        )
+
+    def size(self, width: int, height: int) -> tuple[int, int]:
+        return self.bitmap.shape[1], self.bitmap.shape[0]
 
     def layout(self) -> dict[str, object]:
         return {"kind": "image", "image": self.bitmap.name, "surround": self.surround}

@@ -15,7 +15,7 @@ import numpy as np
 from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
 from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.screen import Screen, ScreenError, Spot
-from photopic.drivers.screens.stimulus import Patch, Stimulus
+from photopic.drivers.screens.stimulus import Stimulus
 
 ANSWER_SECONDS = 30.0
 
@@ -80,11 +80,10 @@ class WindowScreen(Screen):
         self._answer()
 
     def show(self, stimulus: Stimulus) -> None:
-        if isinstance(stimulus, Patch) and not stimulus.dither:  # two rectangles are quicker than pixels
-            self._ask(patch=stimulus.code, area=stimulus.area, surround=stimulus.surround)
-        else:
-            codes = stimulus.codes(*self.about["pixels"]).astype(np.uint16)
-            self._ask(pixels=b64encode(codes.tobytes()).decode(), shape=codes.shape)
+        tile, size = stimulus.tile().astype(np.uint16), stimulus.size(*self.about["pixels"])
+        self._ask(
+            tile=b64encode(tile.tobytes()).decode(), shape=tile.shape, size=size, surround=stimulus.surround
+        )
 
     def show_aiming_pattern(self, message: str, area: float, spot: Spot | None = None) -> None:
         """At a patch of that share of the screen, or else at a `spot`."""

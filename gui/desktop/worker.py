@@ -5,11 +5,8 @@ Its output is a line of JSON for each event, the readings aside, which are in th
 """
 
 import json
-import os
 import signal
 import sys
-import threading
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,32 +31,32 @@ class RunRequest:
     options: dict[str, bool] = field(default_factory=dict)  # of the task's function
 
 
-def _say(event: Event) -> None:
-    if not isinstance(event, ReadingEvent):
-        with suppress(OSError):
-            print(json.dumps({"time": event.time, "kind": event.kind, "message": event.message}), flush=True)
+class _App:
+    """Input is read only after a request, since on Windows a thread that waits on it can hang an import."""
 
+    _answer: bytes | None = None
 
-def _confirmations() -> Callable[[], bool]:
-    def listen() -> None:
-        while os.read(0, 1):
-            done.release()
-        left.set()
+    def tell(self, event: Event) -> None:
+        if not isinstance(event, ReadingEvent):
+            with suppress(OSError):
+                print(
+                    json.dumps({key: getattr(event, key) for key in ("time", "kind", "message")}), flush=True
+                )
+        if event.kind == "request":
+            self._answer = sys.stdin.buffer.readline()
 
-    def confirmed() -> bool:
-        if left.is_set():
+    def confirmed(self) -> bool:
+        answer, self._answer = self._answer, None
+        if answer == b"":
             raise EOFError
-        return done.acquire(blocking=False)
-
-    done, left = threading.Semaphore(0), threading.Event()
-    threading.Thread(target=listen, daemon=True).start()
-    return confirmed
+        return answer is not None
 
 
 def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the rig is given back
     asked = TypeAdapter(RunRequest).validate_python(json.loads(sys.stdin.buffer.readline()))
-    caller = Caller(_say, _confirmations(), by_eye_window=by_eye_window, owns_signals=True)
+    app = _App()
+    caller = Caller(app.tell, app.confirmed, by_eye_window=by_eye_window, owns_signals=True)
     try:
         if asked.task == "run":
             running.run(asked.flags.plan(Path(asked.file)), caller)

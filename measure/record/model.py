@@ -135,7 +135,8 @@ class Record:
     @property
     def warnings(self) -> list[Finding]:
         """Those that were logged, each once."""
-        return list(dict.fromkeys(event.as_finding() for event in self.events if event.kind == "warning"))
+        logged = (event.as_finding() for event in self.events if event.kind == "warning")
+        return list({finding.message: finding for finding in logged}.values())
 
     @property
     def set_aside(self) -> dict[int, str]:

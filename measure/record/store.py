@@ -174,9 +174,9 @@ class MemoryWriter:
 
 
 def tidy(path: Path) -> None:
-    """Remove what a run leaves if it is killed just after its last checkpoint."""
+    """Fold in what is left by a script that is killed, or by a run just after its last checkpoint."""
     with RecordWriter(path) as writer:
-        if writer.record.status == "complete":
+        if writer.record.status == "complete" or writer.record.scripted:
             writer.checkpoint()
             journal_path(path).unlink(missing_ok=True)
 

@@ -38,7 +38,7 @@ class ScriptedRig:
                 f"Give a drive (3,) or an image (height, width, 3), not the shape {drive.shape}."
             )
         bitmap = Bitmap.of(np.round(drive * top).astype(int))
-        return Image(bitmap, self._scheduler.patch(BLACK).surround, top=top)
+        return Image(bitmap, surround=self._scheduler.patch(BLACK).surround, top=top)
 
     def measure(self, drive: Floats) -> Reading:
         """As the meter gave it, also if that was no number."""

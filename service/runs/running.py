@@ -147,10 +147,10 @@ def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = Fa
         raise InputError(
             f"{path} was imported, so it has no run to go on with. Start one with `photopic run`."
         )
-    if record.status == "complete":
+    if record.status == "complete" or record.scripted:
         tidy(path)
         return finish(path, record)
-    if record.painted and not (caller.painter or record.scripted or FIRST_PLAN in record.results):
+    if record.painted and not (caller.painter or FIRST_PLAN in record.results):
         raise InputError(
             f"{path} was drawn by a script's painter, and Photopic's own window may give other light. "
             "Go on in Python, with photopic.resume(path, painter=...)."

@@ -65,7 +65,7 @@ import numpy, photopic
 def state():
     root = logging.getLogger()
     handlers = [signal.getsignal(number) for number in signal.valid_signals()]
-    return handlers, root.level, root.handlers[:], numpy.get_printoptions(), warnings.showwarning, sys.excepthook
+    return handlers, root.level, root.handlers[:], numpy.get_printoptions(), warnings.showwarning
 
 signal.signal(signal.SIGINT, print)
 before, during = state(), []

@@ -75,8 +75,8 @@ def test_lines_and_images_reach_the_screen_pixel_for_pixel(open_desktop, monkeyp
         for stimulus, expected in [
             (Lines((top, 0, 9), (7, 7, 7), top=top), rows),
             (Lines((top, 0, 9), (7, 7, 7), thickness=2, vertical=True, top=top), columns),
-            (Image(Bitmap.of(noise[:10, :20]), (7, 7, 7), top=top), small),
-            (Image(Bitmap.of(noise), top=top), noise[3:67, 11:108]),
+            (Image(Bitmap.of(noise[:10, :20]), surround=(7, 7, 7), top=top), small),
+            (Image(Bitmap.of(noise), top=top), noise[3:67, 12:109]),
         ]:
             screen.show(stimulus)
             np.testing.assert_array_equal(desktop.pixels(), expected)

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 from PyQt5.QtCore import QPoint, QRect, Qt, pyqtSignal
-from PyQt5.QtGui import QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtGui import QBrush, QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
 from photopic.drivers.screens.screen import Spot
 from photopic.drivers.screens.stimulus import patch_size
-from photopic.solvers.arrays import Code
+from photopic.solvers.arrays import Code, as_code
 
 CONFIRMING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
 
@@ -28,12 +28,9 @@ def packed(codes: NDArray[np.integer], bits: int) -> NDArray[np.uint32]:
     return np.asarray(opaque | red << 2 * bits | green << bits | blue, np.uint32)
 
 
-def draw_exactly(painter: QPainter, words: NDArray[np.uint32], bits: int, pixel_ratio: float) -> None:
-    """On the screen's own pixels, since any scaling would blend the finest lines."""
+def exact_image(words: NDArray[np.uint32], bits: int) -> QImage:
     form = QImage.Format.Format_RGB30 if bits == 10 else QImage.Format.Format_RGB32
-    image = QImage(words.tobytes(), words.shape[1], words.shape[0], form).copy()
-    image.setDevicePixelRatio(pixel_ratio)
-    painter.drawImage(QPoint(0, 0), image)
+    return QImage(words.tobytes(), words.shape[1], words.shape[0], form).copy()
 
 
 class PatchWindow(QWidget):
@@ -56,13 +53,13 @@ class PatchWindow(QWidget):
         self._draw = draw
         self.repaint()
 
-    def paint_patch(self, code: Code, area: float, surround: Code) -> None:
-        colours = exact_colour(code, self._bits), exact_colour(surround, self._bits)
-        self._paint(lambda painter: self._draw_patch(painter, area, *colours))
-
-    def paint_pixels(self, codes: NDArray[np.integer]) -> None:
-        words = packed(codes, self._bits)
-        self._paint(lambda painter: draw_exactly(painter, words, self._bits, self.devicePixelRatioF()))
+    def paint_stimulus(self, tile: NDArray[np.integer], size: tuple[int, int], surround: Code) -> None:
+        brush = QBrush(exact_image(packed(tile, self._bits), self._bits))
+        if tile.size == 3:  # a plain colour is filled far more quickly
+            brush = QBrush(exact_colour(as_code(tile[0, 0]), self._bits))
+        self._paint(
+            lambda painter: self._draw_centred(painter, size, brush, exact_colour(surround, self._bits))
+        )
 
     def paint_aiming_pattern(self, message: str, area: float, spot: Spot | None) -> None:
         self._paint(lambda painter: self._draw_aiming_pattern(painter, message, area, spot))
@@ -71,15 +68,25 @@ class PatchWindow(QWidget):
         with QPainter(self) as painter:
             self._draw(painter)
 
-    def _draw_patch(self, painter: QPainter, area: float, colour: QColor, surround: QColor) -> None:
-        width, height = patch_size(self.width(), self.height(), area)
-        if area < 1:
+    def _draw_centred(
+        self, painter: QPainter, size: tuple[int, int], brush: QBrush, surround: QColor
+    ) -> None:
+        """In the screen's own pixels, since any scaling would blend the finest lines."""
+        ratio = self.devicePixelRatioF()
+        whole = self.size() * ratio
+        middle = QRect((whole.width() - size[0]) // 2, (whole.height() - size[1]) // 2, *size)
+        if middle.size() != whole:
             painter.fillRect(self.rect(), surround)
-        painter.fillRect((self.width() - width) // 2, (self.height() - height) // 2, width, height, colour)
+        painter.scale(1 / ratio, 1 / ratio)
+        painter.setBrushOrigin(middle.topLeft())
+        painter.fillRect(middle, brush)
+        painter.resetTransform()
 
     def _draw_aiming_pattern(self, painter: QPainter, message: str, area: float, spot: Spot | None) -> None:
         """Rings and a cross to centre and focus on, inside the patch's outline."""
-        self._draw_patch(painter, area, QColor(110, 110, 110), QColor(40, 40, 40))
+        whole = self.size() * self.devicePixelRatioF()
+        size = patch_size(whole.width(), whole.height(), area)
+        self._draw_centred(painter, size, QBrush(QColor(110, 110, 110)), QColor(40, 40, 40))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor("white"), 2))
         across, down = spot or (0.5, 0.5)

@@ -1,12 +1,12 @@
 """A display test, laid over the patch window."""
 
 import numpy as np
-from PyQt5.QtCore import QMargins, Qt, QTimer
+from PyQt5.QtCore import QMargins, QPoint, Qt, QTimer
 from PyQt5.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QWidget
 
 from photopic.drivers.screens.patterns.display_test import WARNING, DisplayTest
-from photopic.drivers.screens.qt.patch_window import draw_exactly, packed
+from photopic.drivers.screens.qt.patch_window import exact_image, packed
 
 KEYS: dict[int, str] = {
     Qt.Key.Key_Up: "up",
@@ -62,13 +62,15 @@ class PatternView(QWidget):
                 self._write(painter, self._test.caption, 50, foot, 8)
 
     def _draw_pattern(self, painter: QPainter) -> None:
+        """On the screen's own pixels, since any scaling would blend the finest gratings."""
         test, ratio = self._test, self.devicePixelRatioF()
         width, height = round(ratio * self.width()), round(ratio * self.height())
         along, across = (height, width) if test.turned else (width, height)
         bands = packed(test.codes(along, self._step), test.bits)
         band_of = np.arange(across) * len(bands) // across
-        words = bands.T.take(band_of, axis=1) if test.turned else bands[band_of]
-        draw_exactly(painter, words, test.bits, ratio)
+        image = exact_image(bands.T.take(band_of, axis=1) if test.turned else bands[band_of], test.bits)
+        image.setDevicePixelRatio(ratio)
+        painter.drawImage(QPoint(0, 0), image)
 
     def _write(self, painter: QPainter, text: str, lines: int, align: int, margin: int) -> None:
         """In letters of 1 / `lines` of the height."""

@@ -52,11 +52,9 @@ class Server(QObject):
             PatternView(self._window, DisplayTest(**request["test"]), self._screen.refreshRate())
         elif "entry" in request:
             self._strip.ask(request["entry"])
-        elif "pixels" in request:
-            codes = np.frombuffer(b64decode(request["pixels"]), np.uint16)
-            self._window.paint_pixels(codes.reshape(request["shape"]))
         else:
-            self._window.paint_patch(request["patch"], request["area"], request["surround"])
+            tile = np.frombuffer(b64decode(request["tile"]), np.uint16).reshape(request["shape"])
+            self._window.paint_stimulus(tile, request["size"], request["surround"])
         QApplication.sync()  # a round trip: the window system now has the pixels
         say(shown=True)
 

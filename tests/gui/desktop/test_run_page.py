@@ -3,11 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from photopic.drivers.virtual.meters.crs import ColorCALEmulator
 from photopic.measure.record.control import is_live
 from photopic.measure.record.store import open_record
 from support.app import choose, click, type_into
 from support.bench_meter import GAMMAS, bench_meter
-from support.commands import shown, wait_until
+from support.commands import photopic, shown, wait_until
+from support.emulated import WHITE, Bench, on_terminal
 
 
 def shows(app, state):
@@ -24,7 +26,9 @@ def test_a_virtual_run_goes_from_pasted_targets_to_results(open_app, until, said
     click(app.setup.start)
     until(shows(app, "Complete"))
     click(app.run.results)
-    assert "<b>grey" in said(app.results.summary.console)
+    summary = said(app.results.summary.console)
+    assert "<b>grey" in summary
+    assert photopic("show", record).splitlines()[1] in summary  # the verdict
     assert shown(record)["searches"][0]["target"] == [0.31, 0.33, 30]
     assert open_record(record).setup["screen"]["name"] == "virtual crt"
     app.pages.setCurrentWidget(app.setup)
@@ -95,3 +99,17 @@ def test_a_calibration_by_eye_is_started_stopped_and_offered_again(open_app, ope
     assert not app.run.pause.isVisible()
     until(lambda: screen.xdotool("key", "Escape") or app.run.resume.isVisible())
     assert '"per_channel": true' in open_record(Path("eye.h5")).answers[0].value
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal")
+def test_a_runs_meter_asks_for_a_hand_through_the_app(open_app, until, said):
+    app, bench = open_app(), Bench()
+    with on_terminal(ColorCALEmulator(bench.sensor, build=800)) as port:
+        choose(app.setup.rig.meter, "colorcal")
+        type_into(app.setup.rig.port.lineEdit(), port)
+        click(app.setup.start)
+        for request, light in (("Cover the ColorCAL", (0, 0, 0)), ("Uncover it", WHITE)):
+            until(lambda request=request: request in app.run.console.request.text())
+            bench.light = light
+            click(app.run.console.done)
+        assert "no display" in said(app.run.console)  # so the meter was opened
