@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from photopic.formats.readers.imported import Hints, Imported, as_readings, choice_note, picked
+from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.formats.tables.names import DIRECTIONS
 from photopic.formats.tables.sheets import Sheet
 from photopic.formats.tables.table import Table
@@ -55,12 +55,9 @@ def read_hcfr(sheets: list[Sheet], hints: Hints) -> Imported:
     about = [[*cells, "", "", ""] for _, cells in general.rows[1:]]
     about = about if len(about) == len(sets) else [["", f"set {i + 1}", "", ""] for i in range(len(sets))]
     names = [cells[1] for cells in about]
-    place = picked(names, hints.pick, 0 if len(sets) == 1 else None, "measurement")
+    place, notes = picked(names, hints.pick, 0 if len(sets) == 1 else None, "measurement")
     drive, XYZ = np.outer(sets[place][:, 0] / 100, np.ones(3)), sets[place][:, 1:]
-    notes = [
-        *choice_note(names, place, "measurement"),
-        "Levels were read as percent of white, and XYZ as cd/m².",
-    ]
+    notes.append("Levels were read as percent of white, and XYZ as cd/m².")
     for sheet in exports:
         if sheet is not grey and len(sheet.rows[0][1]) == 7 and len(colours := _sets(sheet, 0)) == len(sets):
             drive = np.vstack([drive, [DIRECTIONS[name] for name in COLOURS]])

@@ -66,23 +66,21 @@ def as_readings(drive: Floats, xyY: Floats, spectra: Sequence[Spectrum | None] =
     ]
 
 
-def picked(names: Sequence[str], pick: str | None, default: int | None, what: str) -> int:
-    """The place of the one that --pick names, or numbers from 1."""
+def picked(names: Sequence[str], pick: str | None, default: int | None, what: str) -> tuple[int, list[str]]:
+    """The place of the one that --pick names, or numbers from 1. And a note, if there was a choice."""
     listed = "; ".join(f"{place}: {name}" for place, name in enumerate(names, 1))
-    if pick is None and default is not None:
-        return default
-    if pick is None:
-        raise InputError(f"it holds {len(names)} {what}s. Choose one with --pick ({listed})")
     lower = [name.lower() for name in names]
-    if lower.count(pick.lower()) == 1:
-        return lower.index(pick.lower())
-    if pick.isdecimal() and 1 <= int(pick) <= len(names):
-        return int(pick) - 1
-    raise InputError(f"it holds no {what} '{pick}'. Give --pick one of these numbers ({listed})")
-
-
-def choice_note(names: Sequence[str], place: int, what: str) -> list[str]:
-    note = (
-        f"It holds {len(names)} {what}s. This is number {place + 1} ({names[place]}); --pick takes another."
-    )
-    return [note] if len(names) > 1 else []
+    if pick is None and default is not None:
+        place = default
+    elif pick is None:
+        raise InputError(f"it holds {len(names)} {what}s. Choose one with --pick ({listed})")
+    elif lower.count(pick.lower()) == 1:
+        place = lower.index(pick.lower())
+    elif pick.isdecimal() and 1 <= int(pick) <= len(names):
+        place = int(pick) - 1
+    else:
+        raise InputError(f"it holds no {what} '{pick}'. Give --pick one of these numbers ({listed})")
+    if len(names) < 2:
+        return place, []
+    chosen = f"This is number {place + 1} ({names[place]})"
+    return place, [f"It holds {len(names)} {what}s. {chosen}; --pick takes another."]

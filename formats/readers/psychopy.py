@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from photopic.formats.observer import matching_functions
-from photopic.formats.readers.imported import Hints, Imported, as_readings, choice_note, picked
+from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.formats.readers.typed.levels import find_scale
 from photopic.formats.readers.typed.light import UNITS, parse_unit, unit_doubt
 from photopic.formats.tables.names import DIRECTIONS
@@ -59,15 +59,12 @@ def read_psychopy(text: str, hints: Hints) -> Imported:
     measured = [
         i for i, name in enumerate(names) if np.nan_to_num(_array(calibrations[name].get("lumsPre"))).any()
     ]
-    place = picked(names, hints.pick, max(measured, default=0), "calibration")
+    place, notes = picked(names, hints.pick, max(measured, default=0), "calibration")
     if place not in measured:
+        again = "Import the readings as a table, or measure again"
         raise InputError(
             "this PsychoPy calibration holds no readings (lumsPre), at most a gamma that was fitted to them. "
-            + (
-                f"Pass --pick {measured[-1] + 1}"
-                if measured
-                else "Import the readings as a table, or measure again"
-            )
+            + (f"Pass --pick {measured[-1] + 1}" if measured else again)
         )
     calibration = calibrations[names[place]]
     levels, light = _array(calibration.get("levelsPre")).ravel(), _array(calibration["lumsPre"])
@@ -82,8 +79,8 @@ def read_psychopy(text: str, hints: Hints) -> Imported:
             drives.append(np.outer(scale.drive(levels), DIRECTIONS[name])[np.isfinite(Y)])
             colours.append(np.column_stack([np.where(top, xy, np.nan), Y * UNITS[unit][0]])[np.isfinite(Y)])
     # PsychoPy's interpolation needs rows that run from 0 to 1, so some files hold them so.
-    scaled = all(np.nanmax(colour[:, 2]) == 1 for colour in colours)
-    if scaled and len(colours) > 1:
+    scaled = all(np.nanmax(colour[:, 2]) == 1 for colour in colours) and len(colours) > 1
+    if scaled:
         spans = _array(calibration.get("gammaGrid"))
         if spans.shape[0] != 4 or len(colours) != 4 or not np.all(spans[:, 1] > spans[:, 0]):
             raise InputError(
@@ -97,15 +94,16 @@ def read_psychopy(text: str, hints: Hints) -> Imported:
     date = "unknown"
     with suppress(KeyError, TypeError, ValueError, OverflowError, OSError):
         date = datetime.fromtimestamp(calibration["calibDate"], UTC).isoformat(timespec="seconds")
-    notes = [f"Levels were read on the scale {scale}, and luminance in {UNITS[unit][1]}."]
-    notes += [
-        "Its luminances run from 0 to 1, and were scaled by the minima and maxima of its gammaGrid."
-    ] * (scaled and len(colours) > 1)
+    notes.append(f"Levels were read on the scale {scale}, and luminance in {UNITS[unit][1]}.")
+    if scaled:
+        notes.append(
+            "Its luminances run from 0 to 1, and were scaled by the minima and maxima of its gammaGrid."
+        )
     return Imported(
         "a PsychoPy monitor file",
         as_readings(np.vstack(drives), xyY),
         date=date,
-        notes=choice_note(names, place, "calibration") + notes,
+        notes=notes,
         warnings=doubts,
         relative=unit == "relative",
     )

@@ -1,11 +1,12 @@
 """Psychtoolbox's `cal` structs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from photopic.formats.observer import matching_functions
-from photopic.formats.readers.imported import Hints, Imported, as_readings, choice_note, picked
+from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
@@ -130,7 +131,7 @@ def read_cals(cals: list[Cal], hints: Hints) -> Imported:
     if not cals:
         raise InputError("its `cals` holds no calibration. Check that it is the right file")
     names = [_text(cal, "date") for cal in cals]
-    place = picked(names, hints.pick, len(cals) - 1, "calibration")  # the newest, as LoadCalFile takes
+    place, notes = picked(names, hints.pick, len(cals) - 1, "calibration")  # the newest, as LoadCalFile takes
     try:
         found = _read(cals[place])
     except InputError:
@@ -140,5 +141,4 @@ def read_cals(cals: list[Cal], hints: Hints) -> Imported:
             "the sizes of this Psychtoolbox calibration's arrays do not agree. Choose another with --pick, "
             "or import its readings as a table"
         ) from None
-    found.notes[:0] = choice_note(names, place, "calibration")
-    return found
+    return replace(found, notes=notes + found.notes)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from photopic.formats.readers.imported import Hints, Imported, as_readings, choice_note, picked
+from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.formats.readers.typed.layout import SETTLE, Series, channel_column, find_series, is_header
 from photopic.formats.readers.typed.levels import Scale, find_scale, stated_scale, with_levels
 from photopic.formats.readers.typed.light import (
@@ -245,8 +245,9 @@ def _chosen(tables: dict[str, Table], hints: Hints, notes: list[str]) -> dict[st
     if hints.pick is None and len(likely) > 1 and "" not in channels and max(channels.values()) == 1:
         return likely
     names = list(tables)
-    place = picked(names, hints.pick, names.index(next(iter(likely))) if len(likely) == 1 else None, "sheet")
-    notes += choice_note(names, place, "sheet")
+    default = names.index(next(iter(likely))) if len(likely) == 1 else None
+    place, note = picked(names, hints.pick, default, "sheet")
+    notes += note
     return {names[place]: tables[names[place]]}
 
 
