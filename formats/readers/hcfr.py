@@ -6,7 +6,7 @@ import numpy as np
 
 from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.formats.tables.names import DIRECTIONS
-from photopic.formats.tables.sheets import Sheet
+from photopic.formats.tables.sheets import Sheet, padded
 from photopic.formats.tables.table import Table
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
@@ -33,10 +33,7 @@ def _sets(sheet: Sheet, first: int) -> list[Floats]:
     starts = [row for row, label in enumerate(_labels(sheet)) if label == "X"]
     sets = []
     for start in starts:
-        rows = [
-            (line, (cells + [""] * len(header))[: len(header)])
-            for line, cells in sheet.rows[start - first : start + 3]
-        ]
+        rows = [(line, padded(cells, len(header))) for line, cells in sheet.rows[start - first : start + 3]]
         table = Table(header, rows)
         sets.append(np.array([table.numbers(column) for column in range(1, len(header))]))
     return sets
@@ -52,7 +49,7 @@ def read_hcfr(sheets: list[Sheet], hints: Hints) -> Imported:
         )
     sets = _sets(grey, 1)
     general = next((sheet for sheet in sheets if sheet.name == "GeneralSheet"), Sheet([]))
-    about = [[*cells, "", "", ""] for _, cells in general.rows[1:]]
+    about = [padded(cells, 4) for _, cells in general.rows[1:]]
     about = about if len(about) == len(sets) else [["", f"set {i + 1}", "", ""] for i in range(len(sets))]
     names = [cells[1] for cells in about]
     place, notes = picked(names, hints.pick, 0 if len(sets) == 1 else None, "measurement")

@@ -15,6 +15,10 @@ from photopic.solvers.errors import InputError
 
 MOST_CELLS, MOST_ROWS = 2_000_000, 200_000
 LARGEST_UNPACKED = 256 * 2**20  # bytes of a workbook
+TOO_LARGE = (
+    f"it has more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. Save the table of "
+    "readings by itself, and average its repeats"
+)
 SEPARATORS = ("\t", ";", "|", ",", " ")
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*m|\x00|^```.*|^sep=.$|^[|: ]*-{3}[-|:+ ]*$", re.MULTILINE)
@@ -30,16 +34,13 @@ class Sheet:
     aligned: bool = True  # False where blanks separate, so that an empty cell cannot be seen
 
 
-def _too_large() -> InputError:
-    return InputError(
-        f"it has more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. Save the table of "
-        "readings by itself, and average its repeats"
-    )
+def padded(cells: list[str], width: int) -> list[str]:
+    return (cells + [""] * width)[:width]
 
 
 def make_sheet(rows: list[Row], name: str = "", aligned: bool = True) -> Sheet:
     if len(rows) > MOST_ROWS + 2:
-        raise _too_large()
+        raise InputError(TOO_LARGE)
     kept = []
     for line, cells in rows:
         cells = [cell.strip() for cell in cells]
@@ -100,7 +101,7 @@ def text_sheet(text: str) -> Sheet:
     ends = text.count("\n")
     # Blanks that only align columns are not counted as cells.
     if ends > MOST_ROWS + 1 or max(*map(text.count, "\t;|,"), text.count(" ") // 4) + ends > MOST_CELLS:
-        raise _too_large()
+        raise InputError(TOO_LARGE)
     text = TERMINAL_CODES.sub("", unicodedata.normalize("NFC", text)).replace("\xa0", " ")
     lines = text.split("\n")
     sample = [line[:2000] for line in lines if line.strip()][:300]
@@ -130,14 +131,14 @@ def _check_unpacked(content: bytes) -> None:
     """The reader holds a sheet's whole rectangle in memory, so one far cell could use it all up."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
-            raise _too_large()
+            raise InputError(TOO_LARGE)
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
                 places = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]*[^/>]?(?<!/)>', archive.read(name))
                 letters = max((column for column, _ in places), key=lambda c: (len(c), c), default=b"A")
                 width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
                 if width * max((int(row) for _, row in places), default=0) > MOST_CELLS:
-                    raise _too_large()
+                    raise InputError(TOO_LARGE)
 
 
 def as_text(value: object) -> str:
@@ -156,7 +157,7 @@ def _workbook_sheets(content: bytes) -> list[Sheet]:
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         ranges = [book.get_sheet_by_name(name) for name in shown]
         if sum((found.total_height + 1) * (found.total_width + 1) for found in ranges) > MOST_CELLS:
-            raise _too_large()
+            raise InputError(TOO_LARGE)
         grids = {found.name: found.to_python(skip_empty_area=False) for found in ranges if found.height}
     except (InputError, KeyboardInterrupt):
         raise

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from photopic.formats.tables.cells import (
     units_in,
 )
 from photopic.formats.tables.names import channel_in, meaning
-from photopic.formats.tables.sheets import Row, Sheet
+from photopic.formats.tables.sheets import Row, Sheet, padded
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 
@@ -36,9 +37,7 @@ class Table:
     rows: list[Row]  # each as wide as the header
     title: list[str] = field(default_factory=list)  # the lines above the header
     sections: list[str] = field(default_factory=list)  # for each row, the last line of words above it
-    left_out: list[int] = field(
-        default_factory=list
-    )  # lines of words among and below the rows, less comments
+    left_out: list[int] = field(default_factory=list)  # lines of words in and below the rows, less comments
     remarks: list[str] = field(default_factory=list)  # the words of those lines, and of comments
     _numbers: dict[int, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
 
@@ -192,7 +191,7 @@ def _body(header: list[str], rows: list[Row], title: list[str], aligned: bool) -
             raise InputError(
                 f"line {line}: a cell is missing, and blanks do not show which. Write NaN for it"
             )
-        table.rows.append((line, (cells + [""] * len(header))[: len(header)]))
+        table.rows.append((line, padded(cells, len(header))))
         table.sections.append(section)
     return table
 
@@ -233,10 +232,8 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
     else:
         header, start = _uncommented(rows[place][1], sheet.aligned), place + 1
         if _is_units_row(units := rows[start][1]):
-            header = [
-                f"{name} {unit}".strip()
-                for name, unit in zip(header, [*units, *[""] * len(header)], strict=False)
-            ]
+            pairs = zip(header, padded(units, len(header)), strict=True)
+            header = [f"{name} {unit}".strip() for name, unit in pairs]
             start += 1
         if place and sheet.aligned:
             header = _stacked(rows[place - 1][1], header)
@@ -265,8 +262,7 @@ def upright(sheet: Sheet) -> Sheet:
             long[0] = ["level", *long[0][1:]]
     if not across:
         return sheet
-    width = max(map(len, long))
-    columns = zip(*(cells + [""] * (width - len(cells)) for cells in long), strict=True)
+    columns = zip_longest(*long, fillvalue="")
     above = [(0, [" ".join(cells)]) for _, cells in sheet.rows[:20] if not _numeric_places(cells)]
     turned = [(place, list(cells)) for place, cells in enumerate(columns, 1) if any(cells)]
     return Sheet(above + turned, sheet.name)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from photopic.formats.readers.typed.layout import LIGHT
 from photopic.formats.tables.cells import HEX
 from photopic.formats.tables.names import meaning
-from photopic.formats.tables.sheets import MOST_ROWS, Row, Sheet
+from photopic.formats.tables.sheets import MOST_ROWS, Row, Sheet, padded
 from photopic.solvers.errors import InputError
 
 BAND = re.compile(r"(?i)(?:nm|wl|spec|[ewx])?[ _]?([3-8]\d\d(?:\.\d+)?) ?(?:nm)?")
@@ -34,7 +34,7 @@ def spectra_down(sheet: Sheet) -> Sheet:
     (line, header), *body = sheet.rows[place:]
 
     def rest(cells: list[str]) -> list[str]:
-        return [cells[i] if i < len(cells) else "" for i in range(len(header)) if i not in bands]
+        return [cell for i, cell in enumerate(padded(cells, len(header))) if i not in bands]
 
     rows: list[Row]
     if any(meaning(name).kind in LIGHT for name in rest(header)):
