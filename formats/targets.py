@@ -60,21 +60,16 @@ def _spaces(header: list[str]) -> dict[str, list[int]]:
 
 
 def _only_space(table: Table) -> tuple[str, list[int]]:
-    found = {
-        space: places for space, places in _spaces(table.header).items() if all(map(table.is_numeric, places))
-    } or _spaces(table.header)
+    named = _spaces(table.header)
+    found = {space: places for space, places in named.items() if all(map(table.is_numeric, places))} or named
     if set(found) == {"xyY", "XYZ"}:  # one colour, given twice
         del found["XYZ"]
     if len(found) > 1:
         raise InputError(f"its columns give both {' and '.join(found)}. Keep the columns of one")
     space, places = found.popitem()
     names = [_bare(name) for name in table.header]
-    twice = [
-        name
-        for name in {names[i] for i in places}
-        if names.count(name) > [names[i] for i in places].count(name)
-    ]
-    if twice:
+    others = [name for i, name in enumerate(names) if i not in places]
+    if twice := [names[i] for i in places if names[i] in others]:
         raise InputError(f"it has more than one column {twice[0]}. Keep one")
     return space, places
 

@@ -88,14 +88,10 @@ def _version_5(content: bytes) -> dict[str, Any]:
 
 
 def matlab_variables(content: bytes) -> dict[str, Any]:
-    read = (
-        octave_variables
-        if content.startswith(OCTAVE_TEXT)
-        else _version_73
-        if content[512:516] == b"\x89HDF"
-        else _version_5
-    )
     try:
+        if content.startswith(OCTAVE_TEXT):
+            return dict(_simple(octave_variables(content)))
+        read = _version_73 if content[512:516] == b"\x89HDF" else _version_5
         return dict(_simple(read(content)))
     except InputError:
         raise

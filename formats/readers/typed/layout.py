@@ -63,12 +63,9 @@ def _with_channels_settled(table: Table, names: Names) -> Names:
             names = {column: name for column, name in names.items() if name.kind != "level"}
     elif bare and not _of(names, "level") and len(names) > 1 and _could_be_levels(table, bare[0]):
         levels = bare[:1] if len(bare) > 3 or _of(names, *LIGHT) or names[bare[0]].channel == "grey" else []
-    settled = {}
-    for column, name in names.items():
-        if column in levels:
-            name = Name("level", "" if name.channel == "grey" else name.channel)
-        settled[column] = replace(name, kind="light") if name.kind == "channel" else name
-    return settled
+    as_light = {i: replace(names[i], kind="light") for i in bare}
+    as_levels = {i: Name("level", "" if names[i].channel == "grey" else names[i].channel) for i in levels}
+    return names | as_light | as_levels
 
 
 def _names(table: Table) -> Names:
@@ -81,17 +78,12 @@ def _names(table: Table) -> Names:
         ):
             table.numbers(column)
     names = {i: name for i, name in names.items() if name.kind != "derived" and table.is_numeric(i)}
-    letters = {name.lower() for name in table.header}
     for space in ({"l", "a", "b"}, {"l", "m", "s"}):  # their L is no luminance, and this b is no blue
-        names = {
-            i: name
-            for i, name in names.items()
-            if not (space <= letters and table.header[i].lower() in space)
-        }
+        if space <= {name.lower() for name in table.header}:
+            names = {i: name for i, name in names.items() if table.header[i].lower() not in space}
     words = {i: {word.lower() for word in words_in(table.header[i])} for i in names}
-    if inputs := [
-        i for i in names if words[i] == {"intensity", "in"}
-    ]:  # HRL: the drive is the table's output
+    inputs = [i for i in names if words[i] == {"intensity", "in"}]
+    if inputs:  # HRL: the drive is the table's output
         outputs = {i: Name("level", names[i].channel) for i in names if "out" in words[i]}
         names = {i: name for i, name in names.items() if not (outputs and i in inputs)} | outputs
         if outputs and not _of(names, *LIGHT):

@@ -22,12 +22,10 @@ REPEATS_AGREE = 0.15
 
 
 def parse_unit(text: str) -> str:
-    names = {name.lower(): name for name in UNITS} | {
-        text.lower(): name for name in units_in(text) & set(UNITS)
-    }
-    if text.lower() not in names:
-        raise unknown_name("unit", text, UNITS)
-    return names[text.lower()]
+    for name in UNITS:
+        if name.lower() == text.lower() or name in units_in(text):
+            return name
+    raise unknown_name("unit", text, UNITS)
 
 
 def stated_unit(units: set[str], where: str) -> str | None:
@@ -85,9 +83,7 @@ def channels_by_colour(drive: Floats, xyY: Floats) -> list[str] | None:
     """Each row's channel, for ramps that follow one another unlabelled but whose colours tell."""
     ends = np.flatnonzero(drive == drive[0])
     runs = np.split(np.arange(len(drive)), ends[1:])
-    names = []
-    for rows in runs:
-        names.append(_hue(xyY[rows[np.argmax(drive[rows])]]))
+    names = [_hue(xyY[rows[np.argmax(drive[rows])]]) for rows in runs]
     if not all(names) or not {"red", "green", "blue"} <= set(names) or min(map(len, runs)) < 4:
         return None
     return [name for name, rows in zip(names, runs, strict=True) for _ in rows]

@@ -39,10 +39,8 @@ def _pooled(table: Table, series: list[Series], channels: list[str]) -> list[Fin
     spare = [
         i for i, name in enumerate(table.header) if i not in used and meaning(name).kind in ("", "label")
     ]
-    for what, labels in {
-        "its headings": table.sections,
-        **{table.name(i): table.cells(i) for i in spare},
-    }.items():
+    labellings = {"its headings": table.sections} | {table.name(i): table.cells(i) for i in spare}
+    for what, labels in labellings.items():
         sets = Counter(labels)
         repeated = len(set(zip(labels, patches, strict=True))) > 1.5 * len(set(patches))
         if 1 < len(sets) <= 10 and min(sets.values()) >= 4 and repeated:
