@@ -16,11 +16,9 @@ DARKEST_SURE = 1e-4  # of white: a meter cannot tell a darker black from none
 
 
 def contrast_ratio(fit: Characterisation) -> str | None:
-    return (
-        f"{float(f'{fit.white / fit.black[1]:.3g}'):.0f}:1"
-        if fit.black[1] > DARKEST_SURE * fit.white
-        else None
-    )
+    if fit.black[1] > DARKEST_SURE * fit.white:
+        return f"{float(f'{fit.white / fit.black[1]:.3g}'):.0f}:1"
+    return None
 
 
 def range_section(record: Record, fit: Characterisation) -> Section:

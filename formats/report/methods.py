@@ -78,10 +78,9 @@ def _readings(record: Record, fit: Characterisation) -> list[str]:
     ]
     mixed = fit.gamut.quality.mixed if fit.gamut else 0
     order = "" if record.origin == "imported" else ", in random order"
-    methods = {
-        ramp.method: [name for name, other in fit.ramps.items() if other.method == ramp.method]
-        for ramp in fit.ramps.values()
-    }
+    methods: dict[str, list[str]] = {}
+    for name, ramp in fit.ramps.items():
+        methods.setdefault(ramp.method, []).append(name)
     fits = [f"{FITS.get(method, method)} ({', '.join(names)})" for method, names in methods.items()]
     patches = listed(ramps + [counted(mixed, "mixed colour")] * (mixed > 0))
     return [

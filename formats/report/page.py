@@ -33,20 +33,16 @@ def _sections(record: Record, fit: Characterisation | None, warned: bool) -> lis
         return [history.drift_section(record), *closing]
     methods = Section("For a Methods section", [methods_paragraph(record, fit, warned)])
     resolution = Section("Contrast resolution", list(resolution_lines(fit, record.bits)))
+    curves = luminance.curves_section(record, fit)
     if record.origin == "by-eye":
         unknown = (
-            "black, white and contrast in cd/m², verified linearity, gamut, constancy, warm-up and drift"
+            "The eye cannot give these: black, white and contrast in cd/m², verified linearity, gamut, "
+            "constancy, warm-up and drift."
         )
-        return [
-            luminance.curves_section(record, fit),
-            resolution,
-            Section("What needs a meter", [f"The eye cannot give these: {unknown}."]),
-            *closing,
-            methods,
-        ]
+        return [curves, resolution, Section("What needs a meter", [unknown]), *closing, methods]
     return [
         luminance.range_section(record, fit),
-        luminance.curves_section(record, fit),
+        curves,
         luminance.linearity_section(record, fit),
         colour.gamut_section(record, fit),
         colour.assumptions_section(fit),

@@ -81,11 +81,11 @@ def curves_plot(curves: Points, readings: Points, residuals: Points, unit: str) 
     return content.getvalue()
 
 
-def panels_plot(*panels: tuple[Points, str, str], joined: bool = True) -> bytes:
+def panels_plot(*panels: tuple[Points, str, str]) -> bytes:
     """Each panel is its series, and the labels of its two axes."""
     with _figure(content := io.BytesIO(), len(panels), (8.0, 2.5)) as all_axes:
         for axes, (series, x, y) in zip(all_axes, panels, strict=True):
-            _draw(axes, series, joined=joined)
+            _draw(axes, series, joined=True)
             _label(axes, x, y, legend=False, zero=True)
             if len(series) > 1:  # above the plot, since these lines may run anywhere in it
                 axes.figure.subplots_adjust(top=0.9)

@@ -43,12 +43,10 @@ def _additivity_line(fit: Characterisation) -> list[str]:
 
 
 def verdict_lines(record: Record, fit: Characterisation | None) -> Iterator[str]:
-    if record.status != "complete":
-        yield (
-            "The run is still going."
-            if record.status == "running"
-            else "`photopic resume` goes on with the run."
-        )
+    if record.status == "running":
+        yield "The run is still going."
+    elif record.status != "complete":
+        yield "`photopic resume` goes on with the run."
     if fit:
         yield from [_tables_line(record), *_colour_line(record, fit), *_additivity_line(fit)]
     if record.searches:
