@@ -86,13 +86,8 @@ class Follower:
         else:
             self._reader = RecordReader(self.path)
         record = self._reader.record
-        seen = (
-            len(record.readings),
-            len(record.searches),
-            len(record.events),
-            len(record.marks),
-            record.status,
-        )
+        growing = (record.readings, record.searches, record.events, record.marks)
+        seen = record.status, [len(part) for part in growing]
         if record is self._record and seen == self._seen:
             return None
         if not self._record or not _goes_on(self._record, record):

@@ -43,7 +43,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self.getAxis(side).setStyle(maxTickLevel=1)
         self.getAxis("left").setWidth(58)
         if legend:
-            self.key = self.addLegend(offset=legend, verticalSpacing=-6, labelTextColor=theme.TEXT)
+            self.addLegend(offset=legend, verticalSpacing=-6, labelTextColor=theme.TEXT)
         self._note = pg.LabelItem("", color=theme.FAINT, parent=self.getViewBox())
         self._note.anchor((0.5, 0.5), (0.5, 0.35))
 
@@ -153,10 +153,8 @@ class SearchPlot(Plot):
         self.tolerance.hide()
 
     def draw(self, searches: SearchSeries) -> None:
-        height, limit = (
-            np.log10(np.maximum(searches.error, SMALLEST_ERROR)),
-            np.log10(searches.tolerance or 1),
-        )
+        height = np.log10(np.maximum(searches.error, SMALLEST_ERROR))
+        limit = np.log10(searches.tolerance or 1)
         self.paths.setData(searches.number, height, connect=np.diff(searches.target, append=-1) == 0)
         self.errors.setData(searches.number, height)
         self.tolerance.setValue(limit)

@@ -1,6 +1,5 @@
 """From a record's readings to the few points that each plot draws. This module does not load Qt."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -92,8 +91,12 @@ def provisional_curve(ramp: Ramp) -> Curve | None:
     return curve if curve.span > 0 else None
 
 
+def as_xyY(colours: ArrayLike) -> Floats:
+    return np.array(colours, dtype=float).reshape(-1, 3)
+
+
 def chromaticities(xyY: ArrayLike) -> Floats:
-    points = np.reshape(np.asarray(xyY, dtype=float), (-1, 3))[:, :2]
+    points = as_xyY(xyY)[:, :2]
     known = points[np.isfinite(points).all(axis=1)]
     return np.asarray(known[thinned(len(known))])
 
@@ -166,7 +169,3 @@ def drift_series(columns: Columns, top: int) -> DriftSeries:
         changes[name] = np.column_stack([minutes[shown], 100 * (Y / Y[:1] - 1)])
     later = np.flatnonzero(~np.isin(places, columns.places(warmup.STEP)))
     return DriftSeries(changes, float(minutes[later[0] - 1]) if len(later) and later[0] else None)
-
-
-def as_xyY(colours: Sequence[ArrayLike]) -> Floats:
-    return np.array(colours, dtype=float).reshape(-1, 3)

@@ -96,11 +96,9 @@ class LiveView(QWidget):
         self.feed = Feed(self)
         self.feed.changed.connect(self.draw)
         self.feed.failed.connect(lambda words: self._say("unreadable", words))
-        self.state, self.status, self.bar = (
-            theme.label(role="heading", wrap=False),
-            theme.label(),
-            QProgressBar(),
-        )
+        self.state = theme.label(role="heading", wrap=False)
+        self.status = theme.label()
+        self.bar = QProgressBar()
         self.bar.setFormat("%v of %m readings")
         self.bar.setFixedWidth(260)
         self.ramps, self.residuals, self.chromaticity = RampPlot(), ResidualPlot(), ChromaticityPlot()
