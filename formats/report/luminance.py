@@ -51,7 +51,7 @@ def curves_section(record: Record, fit: Characterisation) -> Section:
     header = ["Ramp", f"Range ({unit_of(record)})", *(["Levels", "RMS residual (%)"] if len(samples) else [])]
     steady = ", freed of drift" * (drift.RESULT in record.results)
     aside = " Those set aside are not drawn." * bool(record.set_aside)
-    caption = f"Text are the fits, and points the readings{steady}.{aside}"
+    caption = f"Lines are the fits, and points the readings{steady}.{aside}"
     if record.origin == "by-eye":
         caption = "The curves that the matches by eye give."
     picture = Picture(curves_plot(curves, readings, residuals, unit_of(record)), caption)
