@@ -134,6 +134,11 @@ class Wire:
         except PORT_ERRORS as error:
             raise Disconnected(f"Nothing can be sent to the meter ({error}). Check the cable.") from error
 
+    def send(self, command: bytes) -> None:
+        """Write a command, after dropping all that could be taken for its answer."""
+        self.discard()
+        self.write(command)
+
     def read_through(self, end: re.Pattern[bytes], seconds: float) -> bytes:
         """All that comes, up to the end of the first match."""
         deadline = self._clock.ticks() + seconds

@@ -69,15 +69,13 @@ class ColorCAL(WiredMeter):
         return from_XYZ(as_triple(self._matrix @ parse_reading(reply)), reply)
 
     def _ask(self, command: bytes) -> bytes:
-        self._wire.discard()
-        self._wire.write(command + b"\r")
+        self._wire.send(command + b"\r")
         return self._wire.read_through(REPLY_END, READING_SECONDS)
 
     def _identify(self) -> list[str]:
         """No other reply looks like this one, so all that is late comes before it."""
         for _ in range(3):
-            self._wire.discard()
-            self._wire.write(b"IDR\r")
+            self._wire.send(b"IDR\r")
             with suppress(NoReply, GarbledReply):
                 found = IDENTITY.findall(self._wire.read_through(IDENTITY, 3.0))[0]
                 self._drain(3.0)

@@ -4,7 +4,6 @@ The maker publishes no wire protocol, so the user builds that program against th
 """
 
 import re
-from contextlib import suppress
 from pathlib import PureWindowsPath
 
 from photopic.drivers.meter import (
@@ -59,6 +58,7 @@ def parse_reading(reply: bytes, *, colour: bool = True) -> Measurement:
 class CS150(WiredMeter):
     model = "CS-150"
     colour = True
+    farewell = b"EXIT\n"
 
     def _set_up(self) -> dict[str, str]:
         self._require(b"CONNECT", ANSWER)
@@ -69,8 +69,7 @@ class CS150(WiredMeter):
         self._require(b"INTEG AUTO", SETTING_ANSWER)
 
     def _require(self, command: bytes, answer: re.Pattern[bytes]) -> None:
-        self._wire.discard()
-        self._wire.write(command + b"\n")
+        self._wire.send(command + b"\n")
         reply = self._wire.read_through(answer, READING_SECONDS).splitlines()[-1]
         self._drain(3.0)
         if b"SUCCESS," not in reply:
@@ -80,14 +79,8 @@ class CS150(WiredMeter):
             )
 
     def _measure(self) -> Measurement:
-        self._wire.discard()
-        self._wire.write(b"MEASURE\n")
+        self._wire.send(b"MEASURE\n")
         return parse_reading(self._wire.read_until(b"\n", READING_SECONDS), colour=self.colour)
-
-    def close(self) -> None:
-        with suppress(Disconnected):
-            self._wire.write(b"EXIT\n")
-        super().close()
 
 
 class LS150(CS150):

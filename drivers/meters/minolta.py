@@ -148,8 +148,7 @@ class Minolta(WiredMeter):
         return found
 
     def _take(self) -> Measurement:
-        self._wire.discard()
-        self._wire.write(b"MES\r\n")
+        self._wire.send(b"MES\r\n")
         return self._parse(self._wire.read_until(b"\n", READING_SECONDS))
 
     def _acknowledged(self, reply: bytes) -> bool:
@@ -159,8 +158,7 @@ class Minolta(WiredMeter):
         """The meter answers in order, so once this is acknowledged no late reading can still come."""
         reply = b""
         for attempt in range(tries):
-            self._wire.discard()
-            self._wire.write(mode + b"\r\n")
+            self._wire.send(mode + b"\r\n")
             with suppress(NoReply, GarbledReply):
                 reply = self._wire.read_until(b"\n", 1.0).strip()
                 # Answers to earlier commands may come first.

@@ -69,16 +69,14 @@ class OptiCAL(WiredMeter):
     def _command(self, command: bytes, seconds: float) -> None:
         """Data can look like ACK, so only an ACK that comes alone counts."""
         for _ in range(3):
-            self._wire.discard()
-            self._wire.write(command)
+            self._wire.send(command)
             with suppress(NoReply, GarbledReply):
                 if self._wire.read_count(1, seconds) + self._drain(3.5) == ACK:
                     return
         raise NoReply("The OptiCAL does not answer. Check its power, the cable and the port.")
 
     def _ask(self, command: bytes, count: int) -> bytes:
-        self._wire.discard()
-        self._wire.write(command)
+        self._wire.send(command)
         reply = self._wire.read_count(count + 1, 2.0)
         if not reply.endswith(ACK):
             raise nonsense("OptiCAL", reply)

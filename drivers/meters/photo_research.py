@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from photopic.drivers.meter import (
     NO_VALUE,
-    Disconnected,
     GarbledReply,
     Measurement,
     MeterFault,
@@ -202,6 +201,7 @@ class PR655(PhotoResearch):
 
     command_end = b"\r"
     head_lines = 1
+    farewell = b"Q"  # gives the meter back to its keys
 
     def _set_up(self) -> dict[str, str]:
         self._synchronise()
@@ -240,8 +240,3 @@ class PR655(PhotoResearch):
     def _expose(self, milliseconds: int, hertz: int | None) -> None:
         for setting in (b"SE%d" % milliseconds, *([b"SS3", b"SK%d" % hertz] if hertz else [b"SS0"])):
             self._set(setting)
-
-    def close(self) -> None:
-        with suppress(Disconnected):
-            self._wire.write(b"Q")  # gives the meter back to its keys
-        super().close()

@@ -109,8 +109,7 @@ class Spotread(WiredMeter):
 
     def _press(self) -> None:
         self._prompt = b""
-        self._wire.discard()
-        self._wire.write(KEY)
+        self._wire.send(KEY)
         self._await_prompt()
 
     def _synchronise(self) -> None:

@@ -1,6 +1,7 @@
 """What the meters on a stream of bytes share: opening, closing, and getting back in step after a fault."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected, Measurement, MeterOptions
@@ -8,6 +9,8 @@ from photopic.drivers.transport import OpenPort, SerialFormat, Wire
 
 
 class WiredMeter(ABC):
+    farewell = b""  # written as the port closes
+
     def __init__(self, open_port: OpenPort, clock: Clock, options: MeterOptions | None = None) -> None:
         self._open_port = open_port
         self._clock = clock
@@ -68,6 +71,9 @@ class WiredMeter(ABC):
 
     def close(self) -> None:
         if self._link:
+            if self.farewell:
+                with suppress(Disconnected):
+                    self._link.write(self.farewell)
             self._link.close()
         self._link = None
         self._in_step = False
