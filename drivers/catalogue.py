@@ -6,25 +6,21 @@ from dataclasses import dataclass
 from photopic.drivers import plugins
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Meter, MeterOptions
-from photopic.drivers.meters import cs150, spotread
 from photopic.drivers.meters.brontes import Brontes
 from photopic.drivers.meters.colorcal import ColorCAL
+from photopic.drivers.meters.cs150 import CS150, LS150
 from photopic.drivers.meters.il1700 import IL1700
 from photopic.drivers.meters.minolta import CS100A, LS100
 from photopic.drivers.meters.optical import OptiCAL
 from photopic.drivers.meters.photo_research import PR650, PR655
+from photopic.drivers.meters.spotread import Spotread
 from photopic.drivers.meters.typed import TypedMeter
-from photopic.drivers.meters.wired import WiredMeter
-from photopic.drivers.ports import NamedPort
-from photopic.drivers.transport import OpenPort
-from photopic.solvers.errors import InputError, unknown_name
-
-Make = Callable[[MeterOptions, Clock], Meter]
+from photopic.solvers.errors import unknown_name
 
 
 @dataclass(frozen=True)
 class Driver:
-    make: Make  # touches no hardware
+    make: Callable[[MeterOptions, Clock], Meter]  # touches no hardware
     seconds: float  # for a usual reading
     colour: bool = True  # False if it gives luminance alone
     by_hand: bool = False  # a person gives each reading, so none is taken that can be spared
@@ -32,19 +28,6 @@ class Driver:
     link: str = "serial"
     unit_unseen: bool = False  # its readings are in a unit that only the user can tell
     spectra: bool = False  # each reading's spectrum goes into the record
-
-
-def _serial_port(options: MeterOptions) -> OpenPort:
-    if not options.port:
-        raise InputError(
-            "This meter needs its serial port. Name it with --port, such as /dev/ttyUSB0 or COM3. "
-            "`photopic meters` lists the ports."
-        )
-    return NamedPort(options.port)
-
-
-def _wired(meter: type[WiredMeter], port: Callable[[MeterOptions], OpenPort] = _serial_port) -> Make:
-    return lambda options, clock: meter(port(options), clock, options)
 
 
 def _typed(title: str, seconds: float, *, colour: bool) -> Driver:
@@ -55,35 +38,22 @@ def _typed(title: str, seconds: float, *, colour: bool) -> Driver:
 
 
 DRIVERS = {
-    "cs100a": Driver(_wired(CS100A), 1.6, title="Konica Minolta CS-100A", unit_unseen=True),
-    "ls100": Driver(_wired(LS100), 1.6, colour=False, title="Konica Minolta LS-100"),
-    "ls110": Driver(_wired(LS100), 1.6, colour=False, title="Konica Minolta LS-110"),
+    "cs100a": Driver(CS100A.make, 1.6, title="Konica Minolta CS-100A", unit_unseen=True),
+    "ls100": Driver(LS100.make, 1.6, colour=False, title="Konica Minolta LS-100"),
+    "ls110": Driver(LS100.make, 1.6, colour=False, title="Konica Minolta LS-110"),
     "brontes": Driver(Brontes, 0.3, title="Admesy Brontes", link="USB"),
     "brontes-ll": Driver(Brontes, 0.6, title="Admesy Brontes-LL", link="USB"),
-    "colorcal": Driver(_wired(ColorCAL), 1.0, title="CRS ColorCAL MKII"),
-    "pr650": Driver(_wired(PR650), 4.5, title="Photo Research PR-650", spectra=True),
-    "pr655": Driver(_wired(PR655), 2.5, title="Photo Research PR-655", spectra=True),
-    "pr670": Driver(_wired(PR655), 2.5, title="Photo Research PR-670", spectra=True),
-    "optical": Driver(_wired(OptiCAL), 0.5, colour=False, title="CRS OptiCAL"),
+    "colorcal": Driver(ColorCAL.make, 1.0, title="CRS ColorCAL MKII"),
+    "pr650": Driver(PR650.make, 4.5, title="Photo Research PR-650", spectra=True),
+    "pr655": Driver(PR655.make, 2.5, title="Photo Research PR-655", spectra=True),
+    "pr670": Driver(PR655.make, 2.5, title="Photo Research PR-670", spectra=True),
+    "optical": Driver(OptiCAL.make, 0.5, colour=False, title="CRS OptiCAL"),
     "il1700": Driver(
-        _wired(IL1700), 2.0, colour=False, title="International Light IL1700 (experimental)", unit_unseen=True
+        IL1700.make, 2.0, colour=False, title="International Light IL1700 (experimental)", unit_unseen=True
     ),
-    "cs150": Driver(
-        _wired(cs150.CS150, cs150.server), 1.5, title="Konica Minolta CS-150", link="cs150server"
-    ),
-    "ls150": Driver(
-        _wired(cs150.LS150, cs150.server),
-        1.5,
-        colour=False,
-        title="Konica Minolta LS-150",
-        link="cs150server",
-    ),
-    "spotread": Driver(
-        _wired(spotread.Spotread, spotread.program),
-        1.5,
-        title="i1Display, Spyder and others",
-        link="ArgyllCMS",
-    ),
+    "cs150": Driver(CS150.make, 1.5, title="Konica Minolta CS-150", link="cs150server"),
+    "ls150": Driver(LS150.make, 1.5, colour=False, title="Konica Minolta LS-150", link="cs150server"),
+    "spotread": Driver(Spotread.make, 1.5, title="i1Display, Spyder and others", link="ArgyllCMS"),
     "typed": _typed("any photometer, typed in", 6.0, colour=False),
     "typed-colour": _typed("any colorimeter, typed in", 12.0, colour=True),
 }

@@ -58,6 +58,7 @@ def parse_reading(reply: bytes, *, colour: bool = True) -> Measurement:
 class CS150(WiredMeter):
     model = "CS-150"
     colour = True
+    port_for = staticmethod(server)
     farewell = b"EXIT\n"
 
     def _set_up(self) -> dict[str, str]:

@@ -77,6 +77,7 @@ def parse_result(text: bytes) -> Measurement:
 
 
 class Spotread(WiredMeter):
+    port_for = staticmethod(program)
     _prompt = b""  # all that came up to the prompt at which spotread waits; empty while it is busy
 
     def _set_up(self) -> dict[str, str]:

@@ -5,7 +5,9 @@ from contextlib import suppress
 
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected, Measurement, MeterOptions
+from photopic.drivers.ports import NamedPort
 from photopic.drivers.transport import OpenPort, SerialFormat, Wire
+from photopic.solvers.errors import InputError
 
 
 class WiredMeter(ABC):
@@ -18,6 +20,19 @@ class WiredMeter(ABC):
         self._link: Wire | None = None
         self._in_step = False
         self._troubled = False  # an exchange has failed since the last good reading
+
+    @classmethod
+    def make(cls, options: MeterOptions, clock: Clock) -> "WiredMeter":
+        return cls(cls.port_for(options), clock, options)
+
+    @staticmethod
+    def port_for(options: MeterOptions) -> OpenPort:
+        if not options.port:
+            raise InputError(
+                "This meter needs its serial port. Name it with --port, such as /dev/ttyUSB0 or COM3. "
+                "`photopic meters` lists the ports."
+            )
+        return NamedPort(options.port)
 
     def _format(self) -> SerialFormat:
         return SerialFormat(9600)
