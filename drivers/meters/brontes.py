@@ -26,7 +26,7 @@ from photopic.drivers.meter import (
 from photopic.solvers.arrays import as_triple
 from photopic.solvers.errors import InputError
 
-VENDORS = (0x1781, 0x23CF)
+VENDORS: tuple[int, ...] = (0x1781, 0x23CF)
 PLAIN = 0x0E93
 MODELS = {PLAIN: "Brontes", 0x0E98: "Brontes-LL"}
 SHORTEST, LONGEST = 500, 5_000_000  # µs of integration
@@ -118,22 +118,16 @@ class Brontes:
         return self._link
 
     def _find(self) -> Any:
+        # Another of the maker's instruments is used only if it is named.
+        vendors, products, serial = VENDORS, list(MODELS), None
         if self._wanted:
             vendor, product, serial = self._wanted.groups()
-            found = [
-                device
-                for device in usbtmc.find_instruments((int(vendor, 16),), self._backend)
-                if device.idProduct == int(product, 16)
-            ]
-            serials = [usbtmc.serial_number(device) for device in found] if serial else []
-            if any(serials):  # with no permission none can be read, and opening says so
-                found = [device for device, its in zip(found, serials, strict=True) if its == serial]
-        else:  # another of the maker's instruments is used only if it is named
-            found = [
-                device
-                for device in usbtmc.find_instruments(VENDORS, self._backend)
-                if device.idProduct in MODELS
-            ]
+            vendors, products = (int(vendor, 16),), [int(product, 16)]
+        devices = usbtmc.find_instruments(vendors, self._backend)
+        found = [device for device in devices if device.idProduct in products]
+        serials = [usbtmc.serial_number(device) for device in found] if serial else []
+        if any(serials):  # with no permission none can be read, and opening says so
+            found = [device for device, its in zip(found, serials, strict=True) if its == serial]
         if not found:
             raise Disconnected(
                 "No Brontes is found on USB. Check its cable, and the list of `photopic meters`."
