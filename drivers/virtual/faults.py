@@ -1,11 +1,13 @@
 """What can go wrong between a computer and an emulated meter."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["silent", "garbled", "cut", "late", "unplugged", "flat"]
+Replies = deque[tuple[float, bytes]]  # on their way, each with the time at which it comes
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,15 @@ def unplugged_between(faults: Sequence[Fault], opened: float, now: float) -> boo
     return any(fault.kind == "unplugged" and fault.start <= now and opened < fault.end for fault in faults)
 
 
-def delivered(faults: Sequence[Fault], reply: bytes, sent: float, due: float) -> tuple[float, bytes]:
-    """When the reply to a command comes, and what is left of it."""
-    if active(faults, "silent", sent):
-        return due, b""
+def queue_reply(coming: Replies, faults: Sequence[Fault], reply: bytes, sent: float, seconds: float) -> None:
+    """Queue what the faults leave of the reply to a command. A meter answers one command at a time."""
+    free = max(sent, coming[-1][0]) if coming else sent
     if active(faults, "garbled", sent):
         reply = bytes(
             ord("~") if i % 3 == 0 and byte not in b"\r\n" else byte for i, byte in enumerate(reply)
         )
     if active(faults, "cut", sent):
         reply = reply[: len(reply) // 2]
-    late = active(faults, "late", sent)
-    return max(due, late.end) if late else due, reply
+    if reply and not active(faults, "silent", sent):
+        late = active(faults, "late", sent)
+        coming.append((max(free + seconds, late.end) if late else free + seconds, reply))

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected
 from photopic.drivers.transport import POLL_SECONDS, SerialFormat
-from photopic.drivers.virtual.faults import Fault, active, delivered, unplugged_between
+from photopic.drivers.virtual.faults import Fault, Replies, active, queue_reply, unplugged_between
 
 Answer = tuple[bytes, float]  # a reply, and the seconds that it takes to come
 
@@ -53,7 +53,7 @@ class EmulatedPort:
         self._emulator = emulator
         self._clock = clock
         self._faults = faults
-        self._coming: deque[tuple[float, bytes]] = deque()
+        self._coming: Replies = deque()
         self._arrived = b""
         self._opened = clock.ticks()
 
@@ -74,12 +74,8 @@ class EmulatedPort:
             raise OSError(errno.EIO, "Input/output error")
 
     def _queue(self, reply: bytes, seconds: float, sent: float) -> None:
-        if active(self._faults, "flat", sent) and not self._emulator.reports_battery:
-            return
-        free = max(sent, self._coming[-1][0]) if self._coming else sent
-        due, reply = delivered(self._faults, reply, sent, free + seconds)
-        if reply:
-            self._coming.append((due, reply))
+        if self._emulator.reports_battery or not active(self._faults, "flat", sent):
+            queue_reply(self._coming, self._faults, reply, sent, seconds)
 
     def _collect(self) -> None:
         now = self._clock.ticks()

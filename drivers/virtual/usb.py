@@ -10,7 +10,7 @@ from usb.backend import IBackend
 from usb.core import USBError, USBTimeoutError
 
 from photopic.drivers.clock import Clock
-from photopic.drivers.virtual.faults import Fault, active, delivered, unplugged_between
+from photopic.drivers.virtual.faults import Fault, Replies, active, queue_reply, unplugged_between
 from photopic.drivers.virtual.port import Emulator
 
 PACKET = 64
@@ -38,7 +38,7 @@ class EmulatedBus(IBackend):  # type: ignore[misc]
         self._opened = clock.ticks()
         self._kernel_driver = True
         self._command = b""
-        self._messages: deque[tuple[float, bytes]] = deque()
+        self._messages: Replies = deque()
         self._request: tuple[int, int] | None = None  # its tag, and the most bytes wanted
         self._packets: deque[bytes] = deque()
         self._last_tag = 0
@@ -108,10 +108,8 @@ class EmulatedBus(IBackend):  # type: ignore[misc]
         now = self._clock.ticks()
         reply, seconds = self._emulator.receive(self._command + b"\n")
         self._command = b""
-        free = max(now, self._messages[-1][0]) if self._messages else now
-        due, reply = delivered(self._faults, reply, now, free + seconds)
-        if reply and not active(self._faults, "flat", now):
-            self._messages.append((due, reply))
+        if not active(self._faults, "flat", now):
+            queue_reply(self._messages, self._faults, reply, now, seconds)
 
     def _respond(self, tag: int, most: int) -> None:
         due, message = self._messages.popleft()
