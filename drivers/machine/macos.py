@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from photopic.drivers.machine.ramp import TOP, DesktopError, Ramp
+from photopic.drivers.machine.ramp import TOP, DesktopError, Ramp, VideoCard
 
 MOST_DISPLAYS = 32
 
@@ -31,7 +31,7 @@ def core_graphics() -> Any:
     return ctypes.CDLL("/System/Library/Frameworks/CoreGraphics.framework/CoreGraphics")
 
 
-class MacCard:
+class MacCard(VideoCard):
     """A screen's name is its display ID."""
 
     desktop = "macos"
@@ -69,6 +69,3 @@ class MacCard:
         table = np.ascontiguousarray(ramp / TOP, np.float32)
         channels = (channel.ctypes.data for channel in table)
         self._call("CGSetDisplayTransferByTable", int(name), table.shape[1], *channels)
-
-    def close(self) -> None:
-        """Nothing stays open between calls."""

@@ -26,7 +26,8 @@ class VideoCard(Protocol):
     def write(self, name: str, ramp: Ramp) -> None:
         """May fail without saying so: only reading back tells."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        return  # on most systems nothing stays open between calls
 
 
 def identity(slots: int) -> Ramp:

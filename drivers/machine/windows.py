@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from photopic.drivers.machine.ramp import DesktopError, Ramp
+from photopic.drivers.machine.ramp import DesktopError, Ramp, VideoCard
 
 SLOTS = 256
 
@@ -17,7 +17,7 @@ def gdi32() -> Any:
     return getattr(ctypes, "WinDLL")("gdi32")  # noqa: B009  # no other system has it
 
 
-class WindowsCard:
+class WindowsCard(VideoCard):
     r"""A screen's name is its device, such as \\.\DISPLAY2. Qt 5 calls it the same."""
 
     desktop = "windows"
@@ -56,6 +56,3 @@ class WindowsCard:
         with self._device(name) as context:
             if not self._gdi.SetDeviceGammaRamp(context, ramp.ctypes.data):
                 raise DesktopError("Windows refused it")
-
-    def close(self) -> None:
-        """Nothing stays open between calls."""
