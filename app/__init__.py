@@ -5,7 +5,7 @@ The names in `__all__`, and those of `photopic.plugin`, are the whole public int
 
 from photopic._api.calibration import Calibration, OutOfGamutWarning, load
 from photopic._api.measuring import Interrupted, open_rig, resume, run
-from photopic.solvers.by_eye.gamma import gamma_from_matches
+from photopic.solvers.by_eye.matches import gamma_from_matches
 from photopic.solvers.contrast.ambient import ambient_remap, ambient_remap_inverse
 from photopic.solvers.contrast.csf import csf
 
