@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic.solvers.arrays import Code, Floats, as_code
+from photopic.solvers.characterisation import TwoStep
 from photopic.solvers.colorimetry import XYZ_to_xyY, percent_error, xyY_to_XYZ
 from photopic.solvers.gamut.quality import Gamut
-from photopic.solvers.two_step import TwoStep
 
 
 class BudgetSpent(Exception):
