@@ -59,10 +59,8 @@ class Characterisation:
     @property
     def white(self) -> float:
         """The luminance of white in cd/m²: the sum of the channels, unless grey was measured."""
-        spans = (
-            [self.ramps["grey"].curve.span] if "grey" in self.ramps else [curve.span for curve in self.curves]
-        )
-        return float(self.black[1] + sum(spans))
+        curves = [self.ramps["grey"].curve] if "grey" in self.ramps else self.curves
+        return float(self.black[1] + sum(curve.span for curve in curves))
 
     @property
     def findings(self) -> list[Finding]:

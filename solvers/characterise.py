@@ -54,13 +54,8 @@ def _modelled_ramp(name: str, samples: Samples, model: GamutModel) -> RampFit:
     if not curve.span > 0:
         raise InputError(f"The {name} channel gives no light. Check the meter's aim and the cable.")
     misses = model.predict(samples.drive)[:, 1] - samples.XYZ[:, 1]
-    return RampFit(
-        curve,
-        "model",
-        "too little of this ramp was measured, so it rests on the mixed colours",
-        {},
-        rms(misses),
-    )
+    reason = "too little of this ramp was measured, so it rests on the mixed colours"
+    return RampFit(curve, "model", reason, {}, rms(misses))
 
 
 def characterise(samples: Samples, method: str = "auto", gamut: Gamut | bool = True) -> Characterisation:
@@ -81,11 +76,8 @@ def _characterise(samples: Samples, method: str, gamut: Gamut | bool) -> Charact
     usable = [name for name in AXES if len(levels[name]) >= FEWEST_LEVELS or name in modelled]
     # With a channel half measured, a table from grey alone would not be what was asked for.
     names = ["grey"] if usable == ["grey"] else [*CHANNELS, *(["grey"] if "grey" in usable else [])]
-    anchored = (
-        samples
-        if has_black
-        else samples.joined(Samples(np.zeros((1, 3)), np.array([[np.nan, dark, np.nan]])))
-    )
+    stand_in = Samples(np.zeros((1, 3)), np.array([[np.nan, dark, np.nan]]))
+    anchored = samples if has_black else samples.joined(stand_in)
     ramps = {
         name: _modelled_ramp(name, samples, whole.model)
         if whole and name in modelled

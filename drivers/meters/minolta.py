@@ -105,9 +105,8 @@ def parse_ls100(reply: bytes) -> Measurement:
     ):
         if wrong:
             raise MeterFault(f"The LS-100/110 gives {what}, though it was told not to. {REMOTE_MODE}.")
-    return from_luminance(
-        float(value.replace(b" ", b"")) * CD_PER_UNIT["fL" if unit == b"f" else "cd/m2"], reply
-    )
+    scale = CD_PER_UNIT["fL" if unit == b"f" else "cd/m2"]
+    return from_luminance(float(value.replace(b" ", b"")) * scale, reply)
 
 
 class Minolta(WiredMeter):

@@ -57,9 +57,8 @@ def program(options: MeterOptions) -> OpenPort:
 def _words(text: bytes) -> str:
     """What spotread asks of a person, less its talk of keys."""
     lines = (line.strip() for line in text.decode(errors="replace").splitlines())
-    return " ".join(line for line in lines if line and not re.search(r"(?i)\bhit\b", line))[-300:].rstrip(
-        ",."
-    )
+    words = " ".join(line for line in lines if line and not re.search(r"(?i)\bhit\b", line))
+    return words[-300:].rstrip(",.")
 
 
 def parse_result(text: bytes) -> Measurement:

@@ -50,9 +50,8 @@ class ModelDisplay:
             boost = np.clip((shared - self.white_start) / (1 - self.white_start), 0, 1) ** 1.5
             XYZ = self._mix(level) + boost * xyY_to_XYZ(self.white)
         load = np.interp(level.mean(axis=-1, keepdims=True), [self.limiter_start, 1], [0, 1])
-        return np.asarray(
-            XYZ / (1 + load * self.limiter_depth / (1 - self.limiter_depth)) + xyY_to_XYZ(self.black)
-        )
+        dimming = 1 + load * self.limiter_depth / (1 - self.limiter_depth)
+        return np.asarray(XYZ / dimming + xyY_to_XYZ(self.black))
 
     def _pulled(self, drive: Floats) -> Floats:
         if not self.crosstalk:

@@ -24,10 +24,8 @@ class MeasuredDisplay:
         self.description = description
         whole = samples.select(np.isfinite(samples.XYZ.sum(axis=1)))
         drive, colour_of, counts = np.unique(whole.drive, axis=0, return_inverse=True, return_counts=True)
-        if (
-            not FEWEST_COLOURS <= len(drive) <= MOST_COLOURS
-            or np.sum(drive.all(axis=1) & (np.ptp(drive, axis=1) > 0)) < 5
-        ):
+        mixed = drive.all(axis=1) & (np.ptp(drive, axis=1) > 0)
+        if not FEWEST_COLOURS <= len(drive) <= MOST_COLOURS or mixed.sum() < 5:
             raise InputError(
                 f"A virtual display needs the XYZ of {FEWEST_COLOURS} to {MOST_COLOURS} colours, mixed ones "
                 "among them. Use a file made for a profile, such as an ArgyllCMS .ti3."

@@ -120,9 +120,8 @@ def bit_stealing_table(
             "Use noisy-bit, or calibrate red, green and blue too."
         )
     if method == "display":
-        return display_table(
-            fit, top, HUE_ERROR if hue_error is None else float(positive("hue error", hue_error))
-        )
+        limit = HUE_ERROR if hue_error is None else float(positive("hue error", hue_error))
+        return display_table(fit, top, limit)
     if hue_error is not None:
         raise InputError(
             "The paper's increments are fixed. To bound the hue error, use the method 'display'."

@@ -30,11 +30,8 @@ class Ramp:
         """With at most `most` readings of each level, which are means if it had more."""
         order = np.argsort(self.drive, kind="stable")
         _, first, level_of = np.unique(self.drive[order], return_index=True, return_inverse=True)
-        _, member, group = np.unique(
-            most * level_of + (np.arange(len(order)) - first[level_of]) % most,
-            return_index=True,
-            return_inverse=True,
-        )
+        slot = most * level_of + (np.arange(len(order)) - first[level_of]) % most
+        _, member, group = np.unique(slot, return_index=True, return_inverse=True)
         return Ramp(self.drive[order][member], np.bincount(group, self.light[order]) / np.bincount(group))
 
     def medians(self) -> Floats:

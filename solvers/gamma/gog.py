@@ -35,10 +35,6 @@ def fit_gog(ramp: Ramp, weight: Floats, *, offset: bool = False) -> tuple[Floats
     def misfit(parameters: Floats) -> Floats:
         return np.asarray(root * (model(parameters, ramp.drive) - ramp.light / scale))
 
-    found = least_squares(
-        misfit,
-        start,
-        bounds=(lowest, highest),
-        max_nfev=60,  # on a straight ramp the parameters trade off without end
-    ).x
+    # On a straight ramp the parameters trade off without end, so the evaluations are limited.
+    found = least_squares(misfit, start, bounds=(lowest, highest), max_nfev=60).x
     return scale * model(found, GRID), {"gain": float(found[1]), "gamma": float(found[2])}

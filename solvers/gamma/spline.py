@@ -155,9 +155,8 @@ def smooth(ramp: Ramp, most_corners: int = 2) -> Smooth:
 
     def likeliest(corners: list[float], gentle: bool = False) -> Smooth:
         penalty = _roughness(knots, exponent, corners, gentle)
-        return min(
-            (_smooth(ramp, knots, penalty, knee * span) for knee in NOISE_KNEES), key=lambda fit: fit.deviance
-        )
+        fits = (_smooth(ramp, knots, penalty, knee * span) for knee in NOISE_KNEES)
+        return min(fits, key=lambda fit: fit.deviance)
 
     corners: list[float] = []
     best = likeliest(corners)

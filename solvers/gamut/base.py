@@ -71,9 +71,8 @@ class Base:
         linear = self.linear(drive)
         XYZ = linear @ self.primaries
         if self.limited:
-            XYZ = (XYZ + linear.min(axis=-1, keepdims=True) * self.scale * self.values[18:21]) * self.gain(
-                linear
-            )[..., None]
+            white = linear.min(axis=-1, keepdims=True) * self.scale * self.values[18:21]
+            XYZ = (XYZ + white) * self.gain(linear)[..., None]
         return np.asarray(XYZ + self.black)
 
 

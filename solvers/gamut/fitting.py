@@ -129,7 +129,6 @@ def fit_gamut(samples: Samples) -> Gamut:
         constancy=as_triple(primary_shifts(model, process.colours.drive)) if coloured else None,
         outliers=[as_triple(drive) for drive in colours.drive[chosen][~kept]],
     )
-    doubtful = quality.outliers + [
-        as_triple(drive) for drive in process.colours.drive[process.surprise > DOUBT]
-    ]
+    surprising = process.colours.drive[process.surprise > DOUBT]
+    doubtful = quality.outliers + [as_triple(drive) for drive in surprising]
     return Gamut(model if coloured else model.without_colour(), quality, process.noise, doubtful)

@@ -43,13 +43,11 @@ class Inverse:
         self._primaries = model.primaries.T
         self._unmix = np.linalg.pinv(self._primaries)
         even = np.linspace(0, 1, model.channels.shape[-1])
+        shares = np.einsum("ca,acn->cn", self._unmix, model.channels)
         # A little slope keeps a dead or clipped stretch of a curve invertible.
-        rising = (
-            np.maximum.accumulate(np.einsum("ca,acn->cn", self._unmix, model.channels), axis=1) + 1e-4 * even
-        )
-        self._drives = np.array(
-            [np.interp(np.linspace(0, 1, 4097) ** 2, row / row[-1], even) for row in rising]
-        )
+        rising = np.maximum.accumulate(shares, axis=1) + 1e-4 * even
+        wanted = np.linspace(0, 1, 4097) ** 2
+        self._drives = np.array([np.interp(wanted, row / row[-1], even) for row in rising])
 
     def solve(self, XYZ: Floats) -> tuple[Floats, Mask]:
         """The drive (..., 3) for each colour, or for the nearest in CIELAB, and which are in gamut."""

@@ -150,15 +150,13 @@ class Process:
     def correction(self, drive: Floats) -> Floats:
         """What the base model lacks at drive levels (n, 3)."""
         if len(drive) > MOST_ASKED:
-            return np.vstack(
-                [self.correction(part) for part in np.array_split(drive, len(drive) // MOST_ASKED + 1)]
-            )
+            parts = np.array_split(drive, len(drive) // MOST_ASKED + 1)
+            return np.vstack([self.correction(part) for part in parts])
         known, asked = inputs_of(self.base, self.colours.drive), inputs_of(self.base, drive)
-        pairs = list(
-            zip(*(_terms(self.base, at, self._additive) for at in (self.colours.drive, drive)), strict=True)
-        )
+        known_terms = _terms(self.base, self.colours.drive, self._additive)
+        asked_terms = _terms(self.base, drive, self._additive)
         groups: dict[Key, list[tuple[Floats, Floats]]] = defaultdict(list)
-        for fitted, term in pairs:
+        for fitted, term in zip(known_terms, asked_terms, strict=True):
             variance = self.variances[term.fault, term.length]
             if variance > NEGLIGIBLE:
                 loads = variance * np.einsum("nar,na->nr", fitted.directions, self._weights)

@@ -106,9 +106,8 @@ def primary_shifts(model: GamutModel, measured: Floats) -> Floats:
     for axis in np.eye(3):
         levels = measured[~np.any(measured * (1 - axis), axis=1)] @ axis
         levels = levels[(levels >= 0.249) & (levels < 1)]
-        light = (
-            model.predict(np.append(levels if len(levels) else [0.5, 0.75], 1)[:, None] * axis) - model.black
-        )
+        levels = np.append(levels if len(levels) else [0.5, 0.75], 1)
+        light = model.predict(levels[:, None] * axis) - model.black
         uv = XYZ_to_uv(np.where(light[:, 1:2] > 0.02 * light[-1, 1], light, light[-1]))
         shifts.append(np.linalg.norm(uv - uv[-1], axis=1).max())
     return np.array(shifts)

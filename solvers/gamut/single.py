@@ -21,11 +21,9 @@ def _between(table: Sequence[float], position: float) -> float:
 
 class SingleInverse:
     def __init__(self, model: GamutModel, drives: Floats) -> None:
-        self._drives, self._channels, self._grey = (
-            drives.tolist(),
-            model.channels.tolist(),
-            model.grey.tolist(),
-        )
+        self._drives = drives.tolist()
+        self._channels = model.channels.tolist()
+        self._grey = model.grey.tolist()
         self._black, self._size = model.black.tolist(), model.interaction.shape[1]
         self._interaction = [np.ascontiguousarray(plane).ravel().data for plane in model.interaction]
 

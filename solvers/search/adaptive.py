@@ -54,10 +54,8 @@ def _next_code(task: SearchTask, learner: Learner, rivals: Floats, best: Code) -
     errors = percent_error(learner.draws(codes, task.rng, DRAWS), task.target)
     own = errors[:, np.all(codes == best, axis=1)][:, 0]
     likeliest = as_code(codes[errors.mean(axis=0).argmin()])
-    if (
-        _worth(own.mean() - errors.mean(axis=0).min(), own.mean(), NEW_CODE_GAIN)
-        and likeliest not in task.tried
-    ):
+    expected_gain = own.mean() - errors.mean(axis=0).min()
+    if _worth(expected_gain, own.mean(), NEW_CODE_GAIN) and likeliest not in task.tried:
         return likeliest
     gain = np.mean(own - errors.min(axis=1))
     if len(task.path) < SURE_AFTER:

@@ -89,9 +89,8 @@ class Learner:
 
     def colour(self, codes: Floats, error: Floats | None = None) -> Floats:
         """The expected xyY. A known `error` saves working it out."""
-        return self._modelled(codes / self._top) * np.exp(
-            (self.error(codes) if error is None else error) / 100
-        )
+        percent = self.error(codes) if error is None else error
+        return self._modelled(codes / self._top) * np.exp(percent / 100)
 
     def draws(self, codes: Floats, rng: np.random.Generator, count: int) -> Floats:
         """xyY (count, n, 3) that the codes may truly show."""
@@ -100,8 +99,7 @@ class Learner:
         errors = []
         for link, one in zip(self._links(drive), self._components, strict=True):
             prior = one.smooth * smooth + one.own * own + one.drift
-            root = np.linalg.cholesky(
-                prior - link @ cho_solve(one.factor, link.T) + 1e-8 * np.eye(len(codes))
-            )
+            posterior = prior - link @ cho_solve(one.factor, link.T)
+            root = np.linalg.cholesky(posterior + 1e-8 * np.eye(len(codes)))
             errors.append(rng.standard_normal((count, len(codes))) @ root.T + link @ one.weights)
         return self.colour(codes, np.stack(errors, axis=-1))
