@@ -9,6 +9,7 @@ from typing import Protocol, runtime_checkable
 from rich.cells import cell_len, set_cell_size
 
 from photopic.formats.writers.export import ORIGINS
+from photopic.measure.job import FIRST_PLAN
 from photopic.measure.record.model import Record
 
 Text = Iterator[str]
@@ -60,5 +61,7 @@ def record_heading(path: Path, record: Record, *facts: str | None) -> Heading:
     return Heading(f"{path} ({'; '.join(filter(None, [ORIGINS[record.origin], *facts]))})")
 
 
-def resume_advice(path: Path) -> str:
+def resume_advice(path: Path, record: Record) -> str:
+    if record.painted and FIRST_PLAN not in record.results:
+        return f"Go on in Python with: photopic.resume({str(path)!r}, painter=...)"
     return f"Go on with: photopic resume {shlex.quote(path.as_posix())}"

@@ -54,7 +54,7 @@ def _state(path: Path, record: Record) -> Text:
         yield ", ".join(filter(None, [f"Now {now.activity}", f"{now.done} of {now.total}", now.time_left]))
     yield from filter(None, [why_waiting(record)])
     if record.status == "interrupted" and not record.scripted:
-        yield resume_advice(path)
+        yield resume_advice(path, record)
 
 
 def _search_row(found: SearchResult) -> list[str]:

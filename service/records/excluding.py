@@ -51,7 +51,7 @@ class Excluded:
     def _consequences(self) -> Text:
         old, new = self.old, self.new
         if not (old.fit and new.fit):
-            yield from ["", f"The run has no fit yet. {resume_advice(self.path)}"] * (not old.scripted)
+            yield from ["", f"The run has no fit yet. {resume_advice(self.path, new)}"] * (not old.scripted)
         elif new.fit is old.fit:
             yield "\nThe fit is unchanged, since it does not use these. Colours that were found stay too."
         else:

@@ -24,7 +24,7 @@ def do_tasks(path: Path, options: Options, caller: Caller) -> Finished:
     if record.fit:
         caller.tell(*finish(path, record).lines())
     kept = "The calibration is complete, but the room light is not. " if record.fit else ""
-    raise RunStopped(f"Stopped. {kept}The answers so far are kept. {resume_advice(path)}")
+    raise RunStopped(f"Stopped. {kept}The answers so far are kept. {resume_advice(path, record)}")
 
 
 def unfinished(record: Record) -> bool:

@@ -53,7 +53,9 @@ def _measure(
         try:
             run_job(plan, opened.rig, writer, on_reading, log.event, accept_change=accept)
         except RunStopped as stop:
-            kept = f"The {len(record.readings)} readings so far are kept. {resume_advice(writer.path)}"
+            kept = (
+                f"The {len(record.readings)} readings so far are kept. {resume_advice(writer.path, record)}"
+            )
             raise type(stop)(f"{stop}\n{kept}") from stop.__cause__
 
 
@@ -153,7 +155,7 @@ def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = Fa
     if record.painted and not (caller.painter or FIRST_PLAN in record.results):
         raise InputError(
             f"{path} was drawn by a script's painter, and Photopic's own window may give other light. "
-            "Go on in Python, with photopic.resume(path, painter=...)."
+            + resume_advice(path, record)
         )
     return _extend(path, flags, caller, accept=accept_change)
 
