@@ -12,7 +12,7 @@ from photopic.solvers.finding import Finding
 
 Verdict = Literal["fit", "care", "failed"]
 # These say what a calibration is, not what went wrong with it, so they are no warnings.
-LIMITS = ("by-eye", "unverified", "missed-target")
+LIMITS = ("by-eye", "unverified", "missed-target", "painter")
 WILD = 0.03  # a ramp's RMS residual, over its range
 UNFINISHED = Finding(
     "unfinished", "The run is not finished, so this fit rests on the readings so far.", "Let it finish."
@@ -31,6 +31,11 @@ def _of_the_fit(record: Record, fit: Characterisation) -> Iterator[Finding]:
 
 def record_findings(record: Record, fit: Characterisation | None) -> list[Finding]:
     found = [*record.warnings, *(finding for one in MEASUREMENTS for finding in one.findings(record))]
+    if record.painted:
+        message = "It describes a painter's window, with whatever table was loaded there."
+        found.append(
+            Finding("painter", message, "Apply its table in front of that, not in its place.", "note")
+        )
     if lost := len(record.places(LOST)):
         message = f"{lost} reading(s) were damaged on the disk, and are left out."
         found.append(Finding("lost-readings", message, "Check the disk."))
@@ -63,10 +68,10 @@ class Assessment:
         limits = [finding.message for finding in self.findings if finding.kind in LIMITS]
         warned = [f"It has {len(self.warnings)} warning(s)."] * bool(self.warnings)
         return {
-            None: "There is no finished calibration yet.",
+            None: "There is no finished calibration to judge.",
             "failed": "Do not rely on this calibration.",
             "care": " ".join(["Use this calibration with care.", *limits, *warned]),
-            "fit": "This calibration is fit for use.",
+            "fit": " ".join(["This calibration is fit for use.", *limits]),
         }[self.verdict]
 
 

@@ -202,9 +202,9 @@ class Scheduler:
 
     def _withdrawable(self, step: Step) -> list[int]:
         """A later addition, such as room light, must not take back a reading of the calibration."""
-        if step in self.replayed:
-            return self.record.places(*self.replayed)
-        return [place for place in self.record.places(step) if place >= self.first]
+        record = self.record
+        earlier = record.places(*self.replayed) if record.fit is None or step in self.replayed else []
+        return sorted({*earlier, *range(self.first, len(record.readings))} - set(record.set_aside))
 
     def hold(self, code: Code, seconds: float) -> None:
         """Show a patch for a time, and take no reading."""

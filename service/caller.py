@@ -51,6 +51,9 @@ class Caller:
         for line in lines:
             self.on_event(Message(time.time(), kind, line))
 
+    def tell_reading(self, reading: Reading, now: Progress) -> None:
+        self.on_event(ReadingEvent(reading.time, "reading", str(now), reading=reading, progress=now))
+
     @contextmanager
     def stopped_by_signals(self) -> Iterator[None]:
         """The reading in progress is finished and saved. A terminal that goes away stops nothing."""

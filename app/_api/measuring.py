@@ -1,18 +1,20 @@
 """Measuring from a script. The engine is loaded on first use, so that an experiment starts quickly."""
 
+import json
 import logging
 import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic._api.calibration import Calibration, calibration_of, checked_drive
 from photopic.drivers.screens.painter import Painter
+from photopic.drivers.screens.screen import ScreenError
 from photopic.measure.record import model
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import xyY_to_XYZ
@@ -78,32 +80,35 @@ def _caller(
     return Caller(tell, painter=painter, plots=live_plots if watch else None, by_eye_window=by_eye_window)
 
 
+def _plain(settings: dict[str, Any]) -> dict[str, Any]:
+    """As a plan's file would hold them: with no tuples, paths or numpy values."""
+
+    def convert(value: object) -> object:
+        return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+
+    return cast(dict[str, Any], json.loads(json.dumps(settings, default=convert)))
+
+
 def _flags(given: dict[str, Any], known: Collection[str] = ()) -> "Flags":
     from photopic.service.flags import Flags
-
-    def plain(value: Any) -> Any:
-        return (
-            os.fspath(value)
-            if isinstance(value, os.PathLike)
-            else value.item()
-            if isinstance(value, np.generic)
-            else value
-        )
 
     known = known or [one.name for one in fields(Flags)]
     if unknown := [name for name in given if name not in known]:
         raise unknown_name("argument", unknown[0], known)
-    return Flags(**{name: plain(value) for name, value in given.items()})
+    return Flags(**_plain(given))
 
 
 def _path(name: object) -> Path:
+    """It is absolute, since a script may change its folder while it measures."""
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"A file is named by text or a Path, not by {name!r}.")
-    return Path(name)
+    return Path(os.path.expanduser(name)).absolute()  # noqa: PTH111  (it never raises)
 
 
 def _base(plan: FilePath | dict[str, Any] | None) -> Path | dict[str, Any] | None:
-    return plan if plan is None or isinstance(plan, dict) else _path(plan)
+    if isinstance(plan, dict):
+        return _plain(plan)
+    return None if plan is None else _path(plan)
 
 
 @contextmanager
@@ -111,13 +116,16 @@ def _public_errors(record: FilePath | None = None) -> Iterator[None]:
     """What makes the command exit with 3 is Interrupted, and with 2 a ValueError."""
     from photopic.measure.scheduler import RunStopped
     from photopic.service.caller import REFUSALS, in_words
+    from photopic.service.runs.finishing import FilesNotWritten
 
     try:
         yield
-    except RunStopped as stop:
+    except (RunStopped, FilesNotWritten) as stop:
         interrupted, cause = Interrupted(str(stop)), stop.__cause__
+        if isinstance(cause, ScreenError):
+            cause = cause.__cause__  # a painter's own error
         interrupted.path = Path(record) if record else None
-        raise interrupted from cause and (cause.__cause__ or cause)
+        raise interrupted from cause
     except InputError:
         raise
     except REFUSALS as error:
@@ -140,6 +148,7 @@ def run(
     watch, no_watch, dry_run = (flags.pop(name, False) for name in ("watch", "no_watch", "dry_run"))
     caller = _caller(on_event, painter, watch and not no_watch)
     chosen = _flags(flags).plan(_base(plan))
+    chosen = chosen.model_copy(update={"out": chosen.out and str(_path(chosen.out))})
     with _public_errors(chosen.out):
         if dry_run:
             caller.tell(*preflight.estimate(chosen).lines())
@@ -161,8 +170,8 @@ def resume(
     from photopic.service.runs import running
 
     flags, caller = _flags({"port": port, "notify": notify}), _caller(on_event, painter, watch)
-    with _public_errors(path):
-        finished = running.resume(_path(path), flags, caller, accept_change=accept_change)
+    with _public_errors(path := _path(path)):
+        finished = running.resume(path, flags, caller, accept_change=accept_change)
     return calibration_of(finished.summary.record)
 
 
@@ -189,7 +198,8 @@ def open_rig(
     """For a script's own stimuli. The flags are meter, port, ccmx, screen, bits, settle and out."""
     from photopic.service.rig.scripted import scripted_rig
 
-    chosen = _flags(flags, RIG_FLAGS).plan(_base(plan))
+    out = flags.get("out") and str(_path(flags["out"]))  # a plan's own is its calibration's
+    chosen = _flags(flags, RIG_FLAGS).plan(_base(plan)).model_copy(update={"out": out})
     with ExitStack() as stack:
         with _public_errors():
             rig = stack.enter_context(scripted_rig(chosen, _caller(on_event, painter)))

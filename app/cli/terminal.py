@@ -142,16 +142,10 @@ class _Printer:
 @contextmanager
 def terminal(*, watch: bool = False, as_json: bool = False) -> Iterator[Caller]:
     """With `as_json`, whatever is said meanwhile goes to standard error."""
+    enter = enter_pressed if attended() else None
     plots = partial(live_plots, stay=attended()) if watch else None
     with redirect_stdout(sys.stderr) if as_json else nullcontext(), ExitStack() as stack:
         try:
-            yield Caller(
-                _Printer(stack),
-                enter_pressed if attended() else None,
-                None,
-                plots,
-                by_eye_window,
-                owns_signals=True,
-            )
+            yield Caller(_Printer(stack), enter, plots=plots, by_eye_window=by_eye_window, owns_signals=True)
         except Cancelled:
             raise KeyboardInterrupt from None

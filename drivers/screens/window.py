@@ -31,7 +31,7 @@ class WindowScreen(Screen):
             env=unscaled_environment(),
         )
         self._answers: queue.Queue[dict[str, Any] | None] = queue.Queue()
-        self._escaped = threading.Event()
+        self._escaped, self._asking = threading.Event(), False
         self.typed: queue.Queue[str] = queue.Queue()  # one line for each `show_entry_field`
         self.confirmed = threading.Event()  # Enter or Space on the aiming pattern
         threading.Thread(target=self._listen, daemon=True).start()
@@ -74,10 +74,14 @@ class WindowScreen(Screen):
 
     def _ask(self, **request: object) -> None:
         assert self._process.stdin
+        if self._asking:  # its late answer would pass for this one's, before anything was drawn
+            raise ScreenError("The patch window was interrupted as it drew. Open the rig again.")
+        self._asking = True
         with suppress(OSError):  # a window that has gone is reported by its missing answer
             self._process.stdin.write(json.dumps(request).encode() + b"\n")
             self._process.stdin.flush()
         self._answer()
+        self._asking = False
 
     def show(self, stimulus: Stimulus) -> None:
         tile, size = stimulus.tile().astype(np.uint16), stimulus.size(*self.about["pixels"])

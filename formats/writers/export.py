@@ -80,6 +80,7 @@ class Export:
 
     def provenance(self) -> dict[str, str]:
         origin = ORIGINS[self.record.origin]
+        origin += " through a painter's window, with whatever table was loaded there" * self.record.painted
         if source := self.record.setup.get("source"):
             origin += f" from {source['name']} (measured: {source['date']})"
         room = "" if self.room_light is None else f", with a room light of {self.room_light:g}"

@@ -1,10 +1,11 @@
 """The app's window: four pages, in the order of the work."""
 
+import signal
 import sys
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QGuiApplication, QKeySequence
 from PyQt5.QtWidgets import QMainWindow, QShortcut, QStatusBar, QTabWidget
 
@@ -118,5 +119,11 @@ def run_app(record: Path | None) -> None:
     window = AppWindow(record)
     # Without this, PyQt aborts on any error that a slot lets through.
     sys.excepthook = lambda _, error, __: window.messages.showMessage(in_words(error))
+    for number in (signal.SIGINT, signal.SIGTERM):  # so that a check gives the video ramp back
+        signal.signal(number, lambda *_: application.quit())
+    waker = QTimer()  # Python handles a signal only while it runs
+    waker.timeout.connect(lambda: None)
+    waker.start(200)
     window.appear()
     application.exec()
+    window.close()

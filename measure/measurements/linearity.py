@@ -76,4 +76,6 @@ def findings(record: Record) -> Iterator[Finding]:
             yield Finding("nonlinear", message, "For grey stimuli, export with --axis grey.")
     if record.status == "complete" and record.origin != "by-eye" and record.fit and not record.linearity:
         message = "It is not verified: no meter has read the display through its tables."
-        yield Finding("unverified", message, "`photopic check` does that.")
+        yield Finding(
+            "unverified", message, "`photopic check` tests them, and `photopic run` makes verified ones."
+        )

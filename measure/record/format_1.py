@@ -29,5 +29,6 @@ def from_format_1(warning: str) -> Finding:
     """Where it has several sentences, the last is the advice."""
     kind = next(kind for kind, words in KINDS.items() if re.search(words, warning))
     parts = re.fullmatch(r"(?s)(.*\.) ([A-Z-].*)", warning)
-    message, advice = parts.groups() if parts else (warning, "Allow for that, or measure again.")
+    usual = "Use the table, not an exponent." if kind == "s-shaped" else "Allow for that, or measure again."
+    message, advice = parts.groups() if parts else (warning, usual)
     return Finding(kind, message, advice)

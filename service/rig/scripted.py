@@ -9,6 +9,7 @@ import numpy as np
 from photopic.drivers.screens.stimulus import Bitmap, Image, Stimulus
 from photopic.measure.job import stops_logged
 from photopic.measure.plan import Plan
+from photopic.measure.progress import Progress
 from photopic.measure.record.model import Reading, Step
 from photopic.measure.record.store import MemoryWriter, RecordWriter, check_new, new_record
 from photopic.measure.scheduler import BLACK, OverRange, Rewind, RunStopped, Scheduler
@@ -57,6 +58,11 @@ class ScriptedRig:
 @contextmanager
 def scripted_rig(plan: Plan, caller: Caller) -> Iterator[ScriptedRig]:
     """The readings go into a record if the plan names one."""
+
+    def on_reading(one: Reading) -> None:
+        count = len(record.readings)
+        caller.tell_reading(one, Progress(count, count, "measuring", None))
+
     check_meter(plan.meter)
     if plan.out:
         check_new(Path(plan.out))
@@ -65,7 +71,9 @@ def scripted_rig(plan: Plan, caller: Caller) -> Iterator[ScriptedRig]:
         record = new_record(opened.origin, plan.screen.bits, {**opened.setup, "script": used})
         if file := plan.out and stack.enter_context(RecordWriter(Path(plan.out), record)):
             file.begin()
-        scheduler = Scheduler(opened.rig, file or MemoryWriter(record), plan.screen, on_event=caller.on_event)
+        scheduler = Scheduler(
+            opened.rig, file or MemoryWriter(record), plan.screen, (), on_reading, caller.on_event
+        )
         scheduler.rest = plan.screen.rest
         scheduler.log_news()
         with closing(ScriptedRig(scheduler, plan.suspend_minutes)) as rig:

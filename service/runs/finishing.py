@@ -11,8 +11,15 @@ from photopic.formats.writers.spreadsheet import searches_csv
 from photopic.measure.files import write_atomically
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import current_fit
+from photopic.service.caller import in_words
 from photopic.service.records.viewing import Summary, summarise
 from photopic.service.runs.run_log import log_path
+from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.errors import InputError
+
+
+class FilesNotWritten(InputError):
+    """The run itself is complete."""
 
 
 class Outputs(NamedTuple):
@@ -39,10 +46,19 @@ class Finished:
 
 
 def finish(path: Path, record: Record) -> Finished:
+    fit = current_fit(record)
+    try:
+        return _write_files(path, record, fit)
+    except (InputError, OSError) as error:
+        advice = "The record is complete, and `resume` writes the files beside it."
+        raise FilesNotWritten(f"{in_words(error)}\n{advice}") from error
+
+
+def _write_files(path: Path, record: Record, fit: Characterisation) -> Finished:
     from photopic.formats.report.page import write_report  # Matplotlib is slow to load
 
     summary, beside = summarise(path, record), outputs(path)
-    table = Export(path, record, current_fit(record), summary.assessment.warnings, beside.table)
+    table = Export(path, record, fit, summary.assessment.warnings, beside.table)
     usage = write_file("ptb", table).usage
     files = {path: "every reading, and the fits", beside.table: "the gamma table"}
     if record.searches:

@@ -38,7 +38,8 @@ def _queued(file: Path, flags: Flags, records: list[Path], caller: Caller) -> Qu
     if (record := Path(plan.out)).resolve() in records:
         raise InputError(f"An earlier plan writes {plan.out} too. Give each its own `out`.")
     records.append(record.resolve())
-    status = open_record(record).status if is_record(record) else None
+    earlier = open_record(record) if is_record(record) else None
+    status = earlier.status if earlier and not earlier.scripted else None
     if status == "complete":
         caller.tell(f"{record} is complete already, and is left as it is.")
         return Queued(file, EARLIER)

@@ -18,7 +18,7 @@ from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
 from photopic.measure.results.analysis import SCRIPTED
 from photopic.measure.scheduler import RunStopped
-from photopic.service.caller import Caller, ReadingEvent
+from photopic.service.caller import Caller
 from photopic.service.flags import Flags, stored_settings
 from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.service.rig.reopening import finished_fit
@@ -44,8 +44,7 @@ def _measure(
     record, counter = writer.record, ProgressCounter(plan)
 
     def on_reading(one: Reading) -> None:
-        now = counter.update(record)
-        caller.on_event(ReadingEvent(one.time, "reading", str(now), reading=one, progress=now))
+        caller.tell_reading(one, counter.update(record))
 
     writer.begin()
     spare = opened.spare_screen
@@ -157,6 +156,8 @@ def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = Fa
             f"{path} was drawn by a script's painter, and Photopic's own window may give other light. "
             + resume_advice(path, record)
         )
+    if caller.painter and record.origin == "measured" and not (record.painted or record.fit):
+        raise InputError(f"{path} was begun in Photopic's own window. Leave the painter out, or start anew.")
     return _extend(path, flags, caller, accept=accept_change)
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -101,7 +102,7 @@ def test_a_painter_that_raises_stops_a_run_that_resumes(error):
 
     with pytest.raises(api.Interrupted, match=f"{error}\nThe \\d+ readings so far are kept") as stopped:
         api.run(PLAN, out="run.h5", painter=painter)
-    assert (stopped.value.path, stopped.value.__cause__) == (Path("run.h5"), error)
+    assert (stopped.value.path, stopped.value.__cause__) == (Path("run.h5").absolute(), error)
     kept = readings("run.h5")
     assert (shown("run.h5")["status"], shown("run.h5")["verdict"]) == ("interrupted", None)
     assert departures(api.resume(stopped.value.path, painter=painter), CRT).max() < 0.25
@@ -140,15 +141,20 @@ def test_a_dry_run_measures_nothing():
 
 
 def test_a_rig_reads_a_scripts_stimuli_and_records_what_was_shown():
+    events = []
     stripes, seen = np.tile([[[0.0] * 3], [[1.0] * 3]], (32, 64, 1)), []
     with api.open_rig(
-        {**PLAN, "screen": {"area": 0.25, "surround": 0.2}}, out="own.h5", painter=seen.append
+        {**PLAN, "screen": {"area": 0.25, "surround": (0.2, 0.2, 0.2)}},
+        out="own.h5",
+        painter=seen.append,
+        on_event=events.append,
     ) as rig:
         orange, lines = rig.measure((1, 0.5, 0)), rig.measure(stripes)
         rig.measure(stripes)
     np.testing.assert_allclose(orange.XYZ, CRT.light([1, 128 / 255, 0]), rtol=0.02)
     assert (orange.drive.tolist(), orange.quality, orange.spectrum) == ([1, 128 / 255, 0], "ok", None)
     assert lines.xyY[2] == pytest.approx(CRT.light([[0, 0, 0], [1, 1, 1]])[:, 1].mean(), rel=0.01)
+    assert [event.reading.xyY[2] for event in events][:2] == [orange.xyY[2], lines.xyY[2]]
     assert (seen[0].uniform, seen[0].image(8, 8)[0, 0].tolist()) == (False, [0.2] * 3)
     np.testing.assert_array_equal(seen[1].image(64, 64), stripes)
     with h5py.File("own.h5") as file:
@@ -206,3 +212,29 @@ def test_light_beyond_the_meters_range_is_a_reading_with_no_number(monkeypatch):
     with api.open_rig(PLAN) as rig:
         reading = rig.measure((1, 1, 1))
     assert (reading.quality, np.isnan(reading.XYZ).all()) == ("over-range", True)
+
+
+def test_a_script_may_change_its_folder_while_it_measures(tmp_path):
+    Path("other").mkdir()
+    Path("other/run.h5").write_text("another file")
+    api.run(PLAN, out="run.h5", on_event=lambda event: os.chdir(tmp_path / "other"))
+    assert [(file.name, file.read_text()) for file in Path().iterdir()] == [("run.h5", "another file")]
+    assert shown(tmp_path / "run.h5")["status"] == "complete"
+
+
+def test_a_rig_leaves_its_plans_record_to_the_calibration():
+    Path("plan.toml").write_text('out = "run.h5"\n[virtual]\ndisplay = "crt"')
+    with api.open_rig("plan.toml") as rig:
+        rig.measure((1, 1, 1))
+    assert not Path("run.h5").exists()
+    with api.open_rig("plan.toml", out="run.h5"):
+        pass
+    assert "never overwritten" in refused("queue", "plan.toml")
+
+
+def test_a_report_that_cannot_be_written_leaves_a_run_that_resumes():
+    with pytest.raises(api.Interrupted, match="record is complete") as stopped:
+        api.run(PLAN, out="run.h5", painter=lambda _: Path("run-report.html").mkdir(exist_ok=True))
+    Path("run-report.html").rmdir()
+    assert api.resume(stopped.value.path).verdict == "fit"
+    assert Path("run-report.html").is_file()

@@ -13,7 +13,7 @@ from scipy.io import loadmat
 import photopic as api
 from photopic.measure.record.store import open_record
 from support.bench_meter import GAMMAS, bench_meter, light
-from support.commands import refused, shown, wait_until
+from support.commands import photopic, refused, shown, wait_until
 from support.desktop import running
 from support.machine import ROOT
 from support.octave import octave
@@ -51,6 +51,9 @@ def test_a_script_is_killed_half_way_resumes_and_psychtoolbox_loads_its_table(
         assert kept.status == "interrupted"
         if screen == "painter":
             assert "painter=" in refused("resume", "run.h5")
+        else:
+            with pytest.raises(ValueError, match="Leave the painter out"):
+                api.resume("run.h5", painter=print)
         done = subprocess.run(command, capture_output=True, text=True, timeout=200)
     assert (done.stdout, done.stderr) == ("fit\n", "")
     record = open_record(Path("run.h5"))
@@ -58,6 +61,7 @@ def test_a_script_is_killed_half_way_resumes_and_psychtoolbox_loads_its_table(
         one.reply for one in kept.readings
     ]
     assert (shown("run.h5")["origin"], record.painted) == ("measured", screen == "painter")
+    assert ("painter's window" in photopic("show", "run.h5")) == (screen == "painter")
     np.testing.assert_array_equal(loadmat("run-gamma.mat")["gammaTable"], api.load("run.h5").gamma_table())
     load = "load('run-gamma.mat'); Screen('LoadNormalizedGammaTable', 0, gammaTable);"
     loaded = octave(f"{load} result = Screen('ReadNormalizedGammaTable', 0);", tmp_path, open_desktop().env)

@@ -1,4 +1,5 @@
 from contextlib import closing
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -108,3 +109,15 @@ def test_no_screen_is_a_message(monkeypatch, platform, message):
     monkeypatch.setenv("QT_QPA_PLATFORM", platform)
     with pytest.raises(ScreenError, match=message):
         WindowScreen()
+
+
+def test_a_window_that_was_interrupted_never_answers_for_the_stimulus_before(open_desktop):
+    open_desktop()
+    with patch_screen() as screen:
+        with (
+            mock.patch.object(screen, "_answer", side_effect=KeyboardInterrupt),
+            pytest.raises(KeyboardInterrupt),
+        ):
+            screen.show(Patch((9, 9, 9), top=255))
+        with pytest.raises(ScreenError, match="Open the rig again"):
+            screen.show(Patch((99, 99, 99), top=255))

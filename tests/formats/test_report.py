@@ -74,4 +74,4 @@ def test_a_run_that_has_only_begun(record):
     write_record(
         record, replace(found, status="interrupted", fit=None, readings=found.readings[:3], linearity={})
     )
-    assert "no finished calibration yet" in Page(record).verdict
+    assert "no finished calibration" in Page(record).verdict

@@ -250,3 +250,15 @@ def test_a_run_holds_identity_and_the_next_one_clears_up_after_its_crash(open_de
             finished(run, 3)
     assert shows(OWN)
     assert open_record(Path("run.h5")).setup["machine"]["video_ramp"]["state"] == "identity"
+
+
+def test_an_app_that_is_terminated_amid_a_pattern_gives_the_ramp_back(open_desktop):
+    screen = open_desktop("1366x768x24", window_manager=True)
+    load(OWN)
+    with started("gui", env=screen.env) as app:
+        wait_until(lambda: screen.xdotool("getactivewindow", "getwindowname").strip() == "Photopic")
+        screen.xdotool("key", "ctrl+4", "alt+g")
+        wait_until(lambda: shows(IDENTITY))
+        app.terminate()
+        finished(app)
+    assert shows(OWN)
