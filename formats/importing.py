@@ -11,15 +11,25 @@ import numpy as np
 from photopic.formats.readers import screening
 from photopic.formats.readers.hcfr import is_hcfr, read_hcfr
 from photopic.formats.readers.icc import is_profile, read_profile
-from photopic.formats.readers.imported import FINISHED, ONE_CHANNEL, Hints, Imported
+from photopic.formats.readers.imported import (
+    FINISHED,
+    MODEL,
+    ONE_CHANNEL,
+    PRIMARIES,
+    Hints,
+    Imported,
+    NoRamp,
+    OtherKind,
+)
 from photopic.formats.readers.matlab.mcalibrator2 import is_mcalibrator2, read_mcalibrator2
-from photopic.formats.readers.matlab.own_variables import as_sheets
+from photopic.formats.readers.matlab.own_variables import as_sheets, holds_model
 from photopic.formats.readers.matlab.ptb_cal import find_cals, read_cals
 from photopic.formats.readers.matlab.variables import is_mat_file, matlab_variables
+from photopic.formats.readers.net import hold_against_readings
 from photopic.formats.readers.psychopy import read_psychopy
 from photopic.formats.readers.ti3 import read_ti3
 from photopic.formats.readers.typed.reader import read_tables
-from photopic.formats.readers.typed.unnamed import NoRamp
+from photopic.formats.readers.typed.understanding import Unlevelled
 from photopic.formats.tables.sheets import WORKBOOKS, read_sheets
 from photopic.formats.targets import LARGEST, parse_targets
 from photopic.measure.files import decode, read_bytes
@@ -45,6 +55,9 @@ REFUSED = {
     rb"(?:\xef\xbb\xbf)?!!NOTICE!!": "it is a note of Mcalibrator2's. Import its mcalibrator2_results file",
 }
 
+MARKUP = re.compile(r"(?is)\s*(?=<).*?<(?:!doctype html|html|head|body|table|form)\b")
+FIGURES = re.compile(r"(?i)(?:black|white) (?:level|point|luminance)|contrast ratio|gamma|delta ?e|report")
+REPORTED = "Import the readings that it was made from, such as a .ti3 file, or save their table as CSV"
 FROM_VIRTUAL = re.compile(rb"VIRTUAL display and emulated meter|,virtual,.{1,500},Photopic \d")
 
 
@@ -59,7 +72,12 @@ def _from_matlab(content: bytes, hints: Hints) -> Imported:
     sheets = as_sheets({name: value for name, value in variables.items() if name not in tables})
     if tables and not sheets:
         raise InputError(f"{FINISHED}, such as Mcalibrator2's mcalibrator2_results file")
-    found = replace(read_tables(sheets, hints), kind="a table in MATLAB variables")
+    try:
+        found = replace(read_tables(sheets, hints), kind="a table in MATLAB variables")
+    except NoRamp as error:
+        if holds_model(variables) and not isinstance(error, Unlevelled) and hints.pick is None:
+            raise InputError(MODEL) from None
+        raise
     flags = [
         name
         for name, value in variables.items()
@@ -75,8 +93,10 @@ def _refuse_target_list(content: bytes) -> None:
     targets: list[Target] = []
     with suppress(InputError):
         targets = parse_targets(content) if len(content) <= LARGEST else []
-    # X,Y,Z alone may as well be readings whose levels are in another file.
-    if targets and targets[0].space != "XYZ":
+    # X,Y,Z alone, or colours that start from black, may as well be readings whose levels are in another file.
+    Y = [target.values[2] for target in targets if target.space == "xyY"]
+    is_ramp = len(Y) > 5 and max(Y) > 30 * min(Y)
+    if targets and targets[0].space != "XYZ" and not is_ramp:
         first = ", ".join(f"{value:g}" for value in targets[0].values)
         raise InputError(
             f"it is a list of {len(targets)} target colour(s) in {targets[0].space}, starting with {first}. "
@@ -91,8 +111,13 @@ def _from_sheets(content: bytes, hints: Hints) -> Imported:
         return read_hcfr(sheets, hints)
     try:
         return read_tables(sheets, hints)
-    except NoRamp:
+    except OtherKind:
+        raise
+    except NoRamp as error:
         _refuse_target_list(content)
+        said = " ".join(cell for sheet in sheets for _, cells in sheet.rows[:200] for cell in cells[:20])
+        if not isinstance(error, Unlevelled) and len({f.lower() for f in FIGURES.findall(said)}) > 1:
+            raise InputError(f"it is a report of a display's figures, with no ramp. {REPORTED}") from None
         raise
 
 
@@ -108,6 +133,8 @@ def _by_kind(content: bytes, hints: Hints) -> Imported:
         if re.match(start, content):
             raise InputError(reason)
     text = "" if content.startswith(WORKBOOKS) else decode(content)
+    if MARKUP.match(text[:5000]):
+        raise InputError(f"it is an HTML report, and no file of measurements. {REPORTED}")
     if text.lstrip().startswith("CTI3") or "BEGIN_DATA_FORMAT" in text:
         hints.allow("a .ti3 file")
         return read_ti3(text)
@@ -149,6 +176,12 @@ def _needs(record: Record) -> list[str]:
 def _as_record(found: Imported, source: dict[str, object]) -> Record:
     if not found.readings:
         raise InputError("it holds no readings. Check that it is the right file")
+    drives = {reading.drive for reading in found.readings}
+    if {(1, 0, 0), (0, 1, 0), (0, 0, 1)} <= drives and {level for drive in drives for level in drive} == {
+        0,
+        1,
+    }:
+        raise InputError(PRIMARIES)
     record = new_record("imported", found.bits, {"meter": {"model": found.meter}, "source": source})
     record.status, record.relative, record.searches = "complete", found.relative, found.searches
     record.readings = _relative_to_white(found.readings) if found.relative else found.readings
@@ -161,6 +194,7 @@ def _as_record(found: Imported, source: dict[str, object]) -> Record:
     try:
         record.fit = fit_record(record)
         screening.check_light_follows_drive(record.fit)
+        hold_against_readings(record, record.fit)
     except InputError as error:
         causes = [str(error), *_needs(record)]
         colours = len({reading.drive for reading in record.readings})

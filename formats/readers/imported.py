@@ -18,6 +18,22 @@ ONE_CHANNEL = "If it is one channel's, use its table for that channel alone."
 FINISHED = (
     "it is a finished look-up table, which holds no readings. Import the measurements that it was made from"
 )
+MODEL = (
+    "it is a finished display model, with gammas or curves that were fitted, and holds no ramp of readings. "
+    "Import the measurements that it was made from"
+)
+PRIMARIES = (
+    "it holds only the primaries at full drive, and no ramp. Import a file with readings at four or more "
+    "levels, from black to full drive"
+)
+
+
+class NoRamp(InputError):
+    """A table with no levels, no readings or too few rows. It may be a list of targets."""
+
+
+class OtherKind(NoRamp):
+    """What is known to be something else than a ramp, so that no flag would help."""
 
 
 @dataclass(frozen=True)

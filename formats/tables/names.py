@@ -14,6 +14,7 @@ DIRECTIONS = {
     "yellow": (1, 1, 0),
     "cyan": (0, 1, 1),
 }
+RGB = ("red", "green", "blue")
 CHANNEL_WORDS = {
     word: channel
     for channel, words in {
@@ -27,11 +28,15 @@ CHANNEL_WORDS = {
     }.items()
     for word in words.split()
 }
+REPEAT_WORDS = set(
+    "rep repeat repetition replicate trial run pass sweep take again durchgang messung".split()  # noqa: SIM905
+)
+ALL_CHANNELS = re.compile(r"(?i)r\W*g\W*b")
 # Tried in this order, so "luminance SD" is derived and "luminance value" is light.
 KIND_WORDS = {
     "derived": "sd std stdev stddev sem se var variance err error diff delta residual fit fitted model "
     "predicted expected ideal target desired norm normalized normalised log min max time timestamp date "
-    "temperature cct judd",
+    "temperature cct judd ste stes stderr sterr sds stds sems dev deviation sigma ci cv errors uncertainty",
     "wavelength": "nm wavelength wavelengths lambda wl wls",
     "power": "power radiance spd spectrum",
     "light": "lum lums lumi luminance luminances luminancia luminanz leuchtdichte lv l light measured "
@@ -41,13 +46,15 @@ KIND_WORDS = {
     "val vals rgb pixel digital ire signal stim stimulus setting settings graylevel greylevel gunvalue "
     "grauwert stufe niveau nivel",
     "label": "channel gun color colour phosphor primary kanal farbe",
-    "count": "rep repeat repetition trial run pass sweep index idx id no n step sample patch",
+    "count": " ".join(REPEAT_WORDS) + " index idx id no nr n step sample patch",
 }
 KINDS = {kind: set(words.split()) for kind, words in KIND_WORDS.items()}
 _CHANNEL, _QUANTITY = "red|green|blue|gr[ae]y|white|[rgbw]", "luminance|lums?|levels?|[xyz]"
 # Such as Rx, LUMRED and intensityout
 RUN_TOGETHER = re.compile(
-    rf"({_CHANNEL})({_QUANTITY})|({_QUANTITY})({_CHANNEL})|(intensity)(in|out)", re.IGNORECASE
+    rf"({_CHANNEL})({_QUANTITY})|({_QUANTITY})({_CHANNEL})|(intensity)(in|out)"
+    r"|(luminance|lum|[xyz])(s[de]|st[de]|sem|err)|(s[de]|st[de]|sem|err)(luminance|lum)",
+    re.IGNORECASE,
 )
 SPACE_NAMES = re.compile(r"(?i)xyy|yxy|xyz|(?<![a-z])cie|1931")
 
@@ -77,6 +84,8 @@ def words_in(name: str) -> list[str]:
 
 def channel_in(text: str) -> str:
     """The one channel that a cell, a title or a sheet's name speaks of, or ""."""
+    if ALL_CHANNELS.fullmatch(text):
+        return "grey"
     words = words_in(re.sub(r"(?i)\bby\s(?![(\[])", " ", text))  # in a sentence it is not blue's y
     named = {CHANNEL_WORDS[word.lower()] for word in words if word.lower() in CHANNEL_WORDS}
     return named.pop() if len(named) == 1 else ""
@@ -87,10 +96,12 @@ def meaning(name: str) -> Name:
     lower = {word.lower() for word in words}
     kinds = [kind for kind, known in KINDS.items() if lower & known]
     channel, units = channel_in(name), units_in(name)
-    stem = " ".join(sorted(word for word in lower if not word.isdigit()))
+    stem = " ".join(sorted(word for word in lower - REPEAT_WORDS if not word.isdigit()))
     letters = [word for word in words if word.lower() in ("x", "y", "z")]
-    if kinds[:1] == ["derived"] or re.fullmatch(r"[Labuv]\*", name):
+    if kinds[:1] == ["derived"] or re.search(r"^[Labuv]\*$|±|\+/-|σ|(?i:\bs\.[de]\b)", name):
         return Name("derived")
+    if "id" in lower and "level" not in kinds:
+        return Name("count")
     if "power" in kinds:  # its unit may hold "nm"
         return Name("power", channel)
     if len(letters) == 1:

@@ -148,13 +148,14 @@ def as_text(value: object) -> str:
 
 
 def _workbook_sheets(content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         if content.startswith(b"PK"):
             _check_unpacked(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        wanted = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
+        shown = [sheet.name for sheet in book.sheets_metadata if (sheet.typ, sheet.visible) == wanted]
         ranges = [book.get_sheet_by_name(name) for name in shown]
         if sum((found.total_height + 1) * (found.total_width + 1) for found in ranges) > MOST_CELLS:
             raise InputError(TOO_LARGE)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import groupby, pairwise, zip_longest
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class Table:
     sections: list[str] = field(default_factory=list)  # for each row, the last line of words above it
     left_out: list[int] = field(default_factory=list)  # lines of words in and below the rows, less comments
     remarks: list[str] = field(default_factory=list)  # the words of those lines, and of comments
+    above: list[list[str]] = field(default_factory=list)  # the title's cells, each over its column
     _numbers: dict[int, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def name(self, column: int) -> str:
@@ -101,13 +102,13 @@ class Table:
         return values
 
 
-def _numeric_places(cells: list[str]) -> frozenset[int]:
+def numeric_places(cells: list[str]) -> frozenset[int]:
     return frozenset(i for i, cell in enumerate(cells) if is_number(cell) or TRIPLE.fullmatch(cell))
 
 
 def _first_data_row(rows: list[Row]) -> int | None:
     """The first row with numbers where most rows have them, and with no words there."""
-    places = [frozenset() if COMMENT.match(cells[0]) else _numeric_places(cells) for _, cells in rows]
+    places = [frozenset() if COMMENT.match(cells[0]) else numeric_places(cells) for _, cells in rows]
     counts = Counter(filter(None, places))
     usual = max(counts, key=lambda found: counts[found] * len(found), default=frozenset())
     for row, ((_, cells), found) in enumerate(zip(rows, places, strict=True)):
@@ -134,13 +135,17 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
     return header
 
 
+def counts_repeats(cells: list[str]) -> bool:
+    """Numbers in a header can only count its repeats. Any others make it data, with a fault."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    return numbers == [str(i + 1) for i in range(len(numbers))]
+
+
 def _header(rows: list[Row], start: int, aligned: bool, is_header: Callable[[list[str]], bool]) -> int | None:
     width = len(rows[start][1])
     for row in reversed(range(start)):
         cells = _uncommented(rows[row][1], aligned)
-        numbers = [cell for cell in cells if is_number(cell)]
-        # Numbers in a header can only count its repeats. Any others make it data, with a fault.
-        counting = numbers == [str(i + 1) for i in range(len(numbers))]
+        counting = counts_repeats(cells)
         if cells and counting and is_header(cells) and ((aligned and len(cells) > 1) or len(cells) == width):
             return row
     return None
@@ -148,7 +153,7 @@ def _header(rows: list[Row], start: int, aligned: bool, is_header: Callable[[lis
 
 def _is_faulty_data(cells: list[str], below: list[str]) -> bool:
     """A row that has a fault in one of its numbers must not pass for a title."""
-    wanted, found = _numeric_places(below), _numeric_places(cells)
+    wanted, found = numeric_places(below), numeric_places(cells)
     mostly = len(found & wanted) >= max(len(wanted) - 1, 1 if 0 in found else 2)
     return mostly and len(cells) >= max(wanted) + 1 and not COMMENT.match(cells[0])
 
@@ -157,11 +162,11 @@ def _is_units_row(cells: list[str]) -> bool:
     def is_unit(cell: str) -> bool:
         return not is_number(cell) and bool(units_in(cell) or re.fullmatch(r"[(\[].*[)\]]", cell))
 
-    return any(map(is_unit, cells)) and not _numeric_places(cells)
+    return any(map(is_unit, cells)) and not numeric_places(cells)
 
 
 def _is_remark(words: list[str], aligned: bool) -> bool:
-    numbers = len(_numeric_places(words))
+    numbers = len(numeric_places(words))
     if aligned:
         return len(words) == 1 and not numbers
     return not is_number(words[0]) and numbers < 2
@@ -169,7 +174,7 @@ def _is_remark(words: list[str], aligned: bool) -> bool:
 
 def _body(header: list[str], rows: list[Row], title: list[str], aligned: bool) -> Table:
     table = Table(header, [], title)
-    section, repeated = title[-1] if title else "", [name.lower() for name in header if name]
+    section, repeated = "", [name.lower() for name in header if name]
     for line, cells in rows:
         words = [cell for cell in cells if cell]
         if [name.lower() for name in _uncommented(words, False)] == repeated:
@@ -223,7 +228,7 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
         return None
     place = _header(rows, start, sheet.aligned, is_header)
     if place is None:
-        width = Counter(len(cells) for _, cells in rows[start:] if _numeric_places(cells))
+        width = Counter(len(cells) for _, cells in rows[start:] if numeric_places(cells))
         header = [""] * (max(width) if sheet.aligned else width.most_common(1)[0][0])
         usual = rows[start][1]
         while start and _is_faulty_data(rows[start - 1][1], usual):
@@ -241,12 +246,13 @@ def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table | 
     table = _body(header, rows[start:], title, sheet.aligned)
     if not any(header):  # then nothing shows for sure where the table starts
         table.left_out[:0] = [line for line, cells in rows[:place] if line and not COMMENT.match(cells[0])]
-    return _with_triples_split(table)
+    above = [cells for _, cells in rows[:place]] if sheet.aligned else []
+    return _with_triples_split(replace(table, above=above))
 
 
 def upright(sheet: Sheet) -> Sheet:
     """A sheet with its levels across is turned so that they run down."""
-    long = [cells for _, cells in sheet.rows[:LOOKED_AT] if len(_numeric_places(cells)) >= 4]
+    long = [cells for _, cells in sheet.rows[:LOOKED_AT] if len(numeric_places(cells)) >= 4]
     labels = [next(filter(None, cells)) for cells in long]
     if not long or len(long) == LOOKED_AT or sum(map(is_number, labels[1:])) not in (0, len(long) - 1):
         return sheet
@@ -263,6 +269,14 @@ def upright(sheet: Sheet) -> Sheet:
     if not across:
         return sheet
     columns = zip_longest(*long, fillvalue="")
-    above = [(0, [" ".join(cells)]) for _, cells in sheet.rows[:20] if not _numeric_places(cells)]
+    above = [(0, [" ".join(cells)]) for _, cells in sheet.rows[:20] if not numeric_places(cells)]
+    # The heading over each long row goes over its column.
+    runs = [
+        list(run) for _, run in groupby(sheet.rows[:LOOKED_AT], lambda row: len(numeric_places(row[1])) >= 4)
+    ]
+    over = {id(run[0][1]): " ".join(filter(None, before[-1][1])) for before, run in pairwise(runs)}
+    if sum(id(cells) in over for cells in long) > 1:
+        above = [row for row in above if row[1][0].strip() not in over.values()]
+        above.append((0, [over.get(id(cells), "") for cells in long]))
     turned = [(place, list(cells)) for place, cells in enumerate(columns, 1) if any(cells)]
     return Sheet(above + turned, sheet.name)

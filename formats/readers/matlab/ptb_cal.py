@@ -15,19 +15,30 @@ from photopic.solvers.spectra import Spectrum
 
 Cal = dict[str, Any]
 MOST_FITTED_ROWS = 256
+RAW_NAMES = {"gammaInput": "rawGammaInput", "gammaTable": "rawGammaTable"}
 
 
 def _flat(cal: Cal) -> Cal:
     """The same fields lie at different depths in different vintages."""
     inner = [cal.get(name) for name in ("describe", "rawdata", "rawData", "processedData")]
-    return {key: value for part in (*inner, cal) if isinstance(part, dict) for key, value in part.items()}
+    flat = {key: value for part in (*inner, cal) if isinstance(part, dict) for key, value in part.items()}
+    raw = cal.get("rawData")
+    if isinstance(raw, dict):  # BrainardLab's, where a name means one thing here and another once processed
+        flat |= {new: raw[old] for old, new in RAW_NAMES.items() if _has(raw, old)}
+        if _has(flat, "rawGammaInput") and flat["rawGammaInput"].shape[:-1] == (3,):
+            flat["rawGammaInput"] = flat["rawGammaInput"].T
+    return {"nDevices": flat.get("displayPrimariesNum"), "monitor": flat.get("displayDeviceName")} | flat
 
 
 def find_cals(variables: dict[str, Any]) -> list[Cal]:
     values = [variables["cals"]] if "cals" in variables else variables.values()
     items = [item for value in values for item in (value if isinstance(value, list) else [value])]
     cals = [_flat(item) for item in items if isinstance(item, dict)]
-    return cals if "cals" in variables else [cal for cal in cals if "P_device" in cal or "mon" in cal]
+    return (
+        cals
+        if "cals" in variables
+        else [cal for cal in cals if {"P_device", "mon", "gammaCurveMeanMeasurements"} & cal.keys()]
+    )
 
 
 def _array(cal: Cal, *names: str) -> Floats:
@@ -50,6 +61,11 @@ def _text(cal: Cal, name: str) -> str:
 
 def _grid(cal: Cal, part: str) -> Floats:
     """Wavelengths, from [first, step, count] or from their list."""
+    if cal.get("rawData", {}) is None and not any(_has(cal, name) for name in (f"S_{part}", "S_device", "S")):
+        raise InputError(
+            "its wavelengths are in a MATLAB object that could not be read. In MATLAB, replace rawData by "
+            "struct(rawData) and save it again"
+        )
     S = _array(cal, f"S_{part}", "S_device", "S")
     return np.asarray(S[0] + S[1] * np.arange(min(int(S[2]), 10_000)) if len(S) == 3 else S)
 
@@ -87,6 +103,8 @@ def _ramps(cal: Cal) -> tuple[Floats, Floats, bool]:
         count = len(cal["mon"]) // len(_grid(cal, "device"))
         levels = cal["rawGammaInput"] if _has(cal, "rawGammaInput") else np.arange(1, count + 1) / count
         return _drive(cal, levels), cal["mon"].T.reshape(3, count, -1), True
+    if _has(cal, "gammaCurveMeanMeasurements") and _has(cal, "rawGammaInput"):
+        return _drive(cal, cal["rawGammaInput"]), cal["gammaCurveMeanMeasurements"], True
     raw = _has(cal, "rawGammaTable") and _has(cal, "rawGammaInput")
     levels = _array(cal, "rawGammaInput" if raw else "gammaInput")
     weights = _array(cal, "rawGammaTable" if raw else "gammaTable")
@@ -104,7 +122,7 @@ def _read(cal: Cal) -> Imported:
     lit = levels > 0
     drive = np.vstack([np.zeros(3), (levels[..., None] * np.eye(3)[:, None])[lit]])
     light = np.vstack([np.zeros(light.shape[-1]), light[lit]])
-    ambient = cal["P_ambient"] if _has(cal, "P_ambient") else None
+    ambient = next((cal[name] for name in ("P_ambient", "ambientMeasurements") if _has(cal, name)), None)
     black = np.zeros(3) if ambient is None else ambient @ _to_XYZ(cal, "ambient")
     XYZ = light @ _to_XYZ(cal, "device") + black
     grid, spectra = _grid(cal, "device"), []
@@ -121,6 +139,7 @@ def _read(cal: Cal) -> Imported:
         as_readings(drive, XYZ_to_xyY(XYZ), spectra),
         date=_text(cal, "date"),
         display=_text(cal, "monitor"),
+        meter=_text(cal, "meterModel"),
         notes=["Psychtoolbox keeps its readings with the ambient light taken off. That was added again."],
         warnings=warnings,
     )

@@ -3,11 +3,13 @@
 import io
 import warnings
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import h5py
 import numpy as np
 
+from photopic.formats.readers.matlab.objects import object_variables
 from photopic.formats.readers.matlab.octave_text import octave_variables
 from photopic.formats.tables.sheets import LARGEST_UNPACKED
 from photopic.solvers.errors import InputError
@@ -35,7 +37,19 @@ def _simple(value: Any) -> Any:
     return value if isinstance(value, str) else None
 
 
-def _version_73(content: bytes) -> dict[str, Any]:
+def _is_self_contained(file: h5py.File) -> bool:
+    """The reader of objects has no limits of its own, and would follow a link to another file."""
+    links: list[str] = []
+    file.visit_links(links.append)
+    if not all(isinstance(file.get(name, getlink=True), h5py.HardLink) for name in links):
+        return False
+    arrays = [node for name in links if isinstance(node := file[name], h5py.Dataset)]
+    if sum(2000 + node.nbytes for node in arrays) > LARGEST_UNPACKED:
+        raise InputError(TOO_LARGE)
+    return not any(node.external or node.is_virtual for node in arrays)
+
+
+def _version_73(content: bytes) -> tuple[dict[str, Any], bool]:
     """It is HDF5, with each array's axes reversed, and references for the items of cells."""
     room = LARGEST_UNPACKED
 
@@ -68,10 +82,12 @@ def _version_73(content: bytes) -> dict[str, Any]:
         return np.asarray(node[()]).T
 
     with h5py.File(io.BytesIO(content), "r") as file:
-        return {name: read(member) for name, member in members(file).items()}
+        found = {name: read(member) for name, member in members(file).items()}
+        return found, "#subsystem#" in file and _is_self_contained(file)
 
 
-def _version_5(content: bytes) -> dict[str, Any]:
+def _version_5(content: bytes) -> tuple[dict[str, Any], bool]:
+    """The variables, and whether there are objects."""
     from scipy.io import loadmat
 
     place, room = 128, LARGEST_UNPACKED
@@ -84,7 +100,8 @@ def _version_5(content: bytes) -> dict[str, Any]:
         place += 8 + size
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return dict(loadmat(io.BytesIO(content), simplify_cells=True, mat_dtype=True))  # type: ignore[arg-type]
+        found = dict(loadmat(io.BytesIO(content), simplify_cells=True, mat_dtype=True))  # type: ignore[arg-type]
+    return found, "__function_workspace__" in found
 
 
 def matlab_variables(content: bytes) -> dict[str, Any]:
@@ -92,7 +109,11 @@ def matlab_variables(content: bytes) -> dict[str, Any]:
         if content.startswith(OCTAVE_TEXT):
             return dict(_simple(octave_variables(content)))
         read = _version_73 if content[512:516] == b"\x89HDF" else _version_5
-        return dict(_simple(read(content)))
+        variables, has_objects = read(content)
+        if has_objects:
+            with suppress(Exception):  # what lies outside the objects may be enough
+                variables = object_variables(content)
+        return dict(_simple(variables))
     except InputError:
         raise
     except Exception as error:  # each reader raises many kinds on a damaged file

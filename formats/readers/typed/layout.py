@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from photopic.formats.readers.imported import FINISHED
-from photopic.formats.readers.typed.levels import usual_scale
-from photopic.formats.tables.names import Name, channel_in, meaning, words_in
+from photopic.formats.readers.imported import FINISHED, OtherKind
+from photopic.formats.readers.typed.levels import could_be_levels, is_counter, is_ladder, usual_scale
+from photopic.formats.tables.headings import is_telling
+from photopic.formats.tables.names import ALL_CHANNELS, RGB, Name, channel_in, meaning, words_in
 from photopic.formats.tables.table import Table
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 
 LIGHT = ("light", "mean", "x", "y", "z", "power")
-RGB = ["red", "green", "blue"]
+SKIPPED = "skipped SD"  # the name of a column that --columns skips: it reads as derived, so nothing uses it
 SETTLE = "Name the columns with --columns, such as level,Y or r,g,b,X,Y,Z; - skips a column"
 Names = dict[int, Name]
 
@@ -26,6 +28,45 @@ class Series:
     channel: str  # "" where the columns' names do not say
     space: str  # Y, xyY, XYZ or spectrum
     light: tuple[int, ...]  # in the order of `space`; for a spectrum, wavelength and radiance
+
+    @property
+    def luminance(self) -> int:
+        """Its column, or that of the radiance."""
+        return self.light[1 if self.space == "XYZ" else -1]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A table whose columns have their roles."""
+
+    table: Table
+    series: list[Series]
+    labels: int | None  # the column that names each row's channel
+    notes: list[str]
+
+    @cached_property
+    def spare(self) -> list[int]:
+        """The columns that hold something, and have no role."""
+        used = {self.labels, *(column for one in self.series for column in (*one.levels, *one.light))}
+        header = self.table.header
+        return [
+            i
+            for i, name in enumerate(header)
+            if i not in used and name != SKIPPED and any(self.table.cells(i))
+        ]
+
+    @cached_property
+    def over(self) -> list[list[str]]:
+        """The rows of the title that head its series one by one."""
+        starts = sorted({min(*one.levels, *one.light) for one in self.series})
+        starts = starts if len(starts) > 1 else sorted(min(one.light) for one in self.series)
+        return [cells for cells in self.table.above[-3:] if len(starts) > 1 and any(cells[starts[1] :])]
+
+    @cached_property
+    def title(self) -> list[str]:
+        """The lines that head all of it."""
+        own = {" ".join(filter(None, cells)) for cells in self.over}
+        return [line.lstrip("#%/ ") for line in self.table.title[-6:] if line and line not in own]
 
 
 def is_header(cells: list[str]) -> bool:
@@ -42,9 +83,7 @@ def _values(table: Table, column: int) -> Floats:
 
 
 def _could_be_levels(table: Table, *columns: int) -> bool:
-    """Levels are round numbers or fill a scale exactly, and luminances seldom do either."""
-    values = np.concatenate([_values(table, column) for column in columns])
-    return bool(np.all(values == np.round(values)) or (usual_scale(values) and values.max() in (1, 100)))
+    return could_be_levels(np.concatenate([_values(table, column) for column in columns]))
 
 
 def _of(names: Names, *kinds: str) -> list[int]:
@@ -63,13 +102,39 @@ def _with_channels_settled(table: Table, names: Names) -> Names:
             names = {column: name for column, name in names.items() if name.kind != "level"}
     elif bare and not _of(names, "level") and len(names) > 1 and _could_be_levels(table, bare[0]):
         levels = bare[:1] if len(bare) > 3 or _of(names, *LIGHT) or names[bare[0]].channel == "grey" else []
+    # Beside other blocks, a name comes again, or another channel's heads the same levels.
+    known = [_values(table, column) for column in levels or _of(names, "level")]
+    for column in bare[: None if _of(names, *LIGHT) else -1]:
+        values = _values(table, column)
+        follows = any(i > column and i not in levels for i in _of(names, "channel", *LIGHT))
+        if follows and (is_ladder(values) or any(np.array_equal(values, other) for other in known)):
+            levels = [*levels, column]
     as_light = {i: replace(names[i], kind="light") for i in bare}
     as_levels = {i: Name("level", "" if names[i].channel == "grey" else names[i].channel) for i in levels}
     return names | as_light | as_levels
 
 
+def _by_numbers(table: Table, names: Names) -> Names:
+    """A name gives way where the numbers under it cannot be what it says."""
+    if _of(names, "wavelength"):  # then a "value" is radiance
+        return names
+    counting = [i for i in _of(names, "light", "level", "mean") if is_counter(_values(table, i))]
+    levels = [i for i in _of(names, "level") if usual_scale(_values(table, i)) and _could_be_levels(table, i)]
+    found = {i: Name("count") for i in counting if i not in levels and (levels or names[i].kind != "level")}
+    channels = {names[i].channel for i in _of(names, "channel", *LIGHT)}
+    for column in _of(names, "level", "channel") if levels else ():
+        values, word = _values(table, column), table.header[column]
+        together = "rgb" in map(str.lower, words_in(word)) or ALL_CHANNELS.fullmatch(word)
+        if together and set(RGB) <= channels and levels != [column] and not is_ladder(values):
+            copied = any(np.array_equal(values, _values(table, i)) for i in levels if i != column)
+            found |= {} if copied else {column: Name("channel", "grey")}
+        elif names[column].kind == "level" and not could_be_levels(values) and not usual_scale(values):
+            found[column] = Name("channel" if names[column].channel else "", names[column].channel)
+    return names | found
+
+
 def _names(table: Table) -> Names:
-    """Of the columns that hold numbers. A weak name counts only where no column has a better one."""
+    """Of the columns that hold numbers."""
     names = {i: meaning(name) for i, name in enumerate(table.header)}
     for column in _of(names, *LIGHT, "level"):
         # A level or a reading that cannot be read must be reported, unless the column is plainly words.
@@ -87,14 +152,19 @@ def _names(table: Table) -> Names:
         outputs = {i: Name("level", names[i].channel) for i in names if "out" in words[i]}
         names = {i: name for i, name in names.items() if not (outputs and i in inputs)} | outputs
         if outputs and not _of(names, *LIGHT):
-            raise InputError(FINISHED)
-    names = _with_channels_settled(table, names)
+            raise OtherKind(FINISHED)
+    return _with_weak_names(table, _with_channels_settled(table, _by_numbers(table, names)))
+
+
+def _with_weak_names(table: Table, names: Names) -> Names:
+    """A name that says little counts only where no column has a better one."""
     if not _of(names, "level") and (_of(names, *LIGHT)):
         weak = [i for i in _of(names, "", "count", "label") if usual_scale(_values(table, i))]
         weak = [i for i in weak if names[i].kind != "count" or _values(table, i).min() <= 0]
-        names |= {i: Name("level") for i in weak[:1] if len(weak) == 1}
+        names |= {i: Name("level") for i in weak if len({table.header[i] for i in weak}) == 1}
     if _of(names, "level") and not _of(names, *LIGHT):
         rest = [i for i in _of(names, "", "count") if i > _of(names, "level")[0]]
+        rest = [i for i in rest if not is_counter(_values(table, i))]
         if len({names[i].stem for i in rest}) == 1 and all(table.header[i] for i in rest):
             names |= {i: Name("light") for i in rest}
     return names
@@ -168,6 +238,12 @@ def find_series(table: Table) -> list[Series]:
             or _of(names, "light")
             or [i for i in _of(names, "level") if i > wavelengths[0]]
         )
+        patches = _of(names, "level") or any(meaning(name).kind == "label" for name in table.header)
+        if not patches and len(set(table.cells(wavelengths[0]))) == len(table.rows) and len(names) <= 6:
+            raise OtherKind(
+                "it holds only spectra with no levels, such as those of the primaries, and no ramp. "
+                "Import a file with readings at four or more levels"
+            )
         if len(power) != 1:
             raise InputError(
                 "its spectra have a column for each patch. Give a row for each wavelength of each patch, "
@@ -188,14 +264,15 @@ def find_series(table: Table) -> list[Series]:
 
 
 def channel_column(table: Table) -> int | None:
-    """The column of words that names each row's channel. A name may stand once for the rows below it."""
+    """The column of words that names each row's channel."""
     for column, name in enumerate(table.header):
         cells = table.cells(column)
         if table.is_numeric(column) or not cells[0]:
             continue
         unknown = [cell for cell in dict.fromkeys(cells) if cell and not channel_in(cell)]
         unknown = [cell for cell in unknown if cell.lower() not in ("black", "k", "dark")]
-        if not unknown:
+        # The B of "run B" or "monitor B" is no blue.
+        if not unknown and not is_telling(name):
             return column
         if meaning(name).kind == "label" and any(map(channel_in, set(cells))):
             raise table.error(

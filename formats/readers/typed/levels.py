@@ -73,24 +73,66 @@ def usual_scale(levels: Floats) -> Scale | None:
     return None
 
 
+def _is_whole(values: Floats) -> bool:
+    return bool(np.all(values == np.round(values)))
+
+
+def is_even(values: Floats) -> bool:
+    """Whether they go in equal steps, as far as rounding allows. The last may be short."""
+    steps = np.diff(np.unique(values))
+    if len(steps) < 3:
+        return False
+    step = float(np.median(steps))
+    slack = max(0.04 * step, 1.0 if _is_whole(values) and step > 3 else 0.0)
+    return bool(np.abs(steps[:-1] - step).max() <= slack and steps[-1] <= step + slack)
+
+
+def is_ladder(values: Floats) -> bool:
+    """Equal steps that fill a usual scale: no meter reads so."""
+    return usual_scale(values) is not None and is_even(values)
+
+
+def could_be_levels(values: Floats) -> bool:
+    """Levels are round numbers or fill a scale exactly, and luminances seldom do either."""
+    return _is_whole(values) or bool(usual_scale(values) and values.max() in (1, 100)) or is_ladder(values)
+
+
+def is_counter(values: Floats) -> bool:
+    """Row numbers or ids, in any order. They may start again in each block."""
+    found, counts = np.unique(values, return_counts=True)
+    return len(found) > 4 and _is_whole(found) and bool(np.all(np.diff(found) == 1) and np.ptp(counts) <= 1)
+
+
+def _no_scale(levels: Floats) -> str:
+    """--scale is offered only where the highest level could be full drive."""
+    low, high = levels.min(), levels.max()
+    if (is_counter(levels) and low in (0, 1)) or (low == 1 and high - 1 in TOPS):
+        return (
+            f"its levels run from {low:g} to {high:g}, so they may be row numbers. Give the real ones with "
+            f"--levels; or, if they go evenly from black to full drive, pass --scale {low:g}..{high:g}"
+        )
+    cause = (
+        f"its levels run from {low:g} to {high:g}, which fills none of the usual scales (0..1, 0..100, "
+        "0..255, 0..1023, -1..1). A gamma table needs readings from black up to full drive, so measure the "
+        "rest of the range"
+    )
+    few_bits = high in (10, 15, 16, 31, 32, 63, 64, 127, 128)
+    short = high < 1 or (high < 255 and _is_whole(levels) and not few_bits)
+    return (
+        cause if short or low > 0.1 * high else f"{cause}. If {high:g} is full drive, pass --scale {high:g}"
+    )
+
+
 def find_scale(levels: Floats, given: str | None, heading: Scale | None) -> tuple[Scale, list[Finding]]:
     """The scale, and any doubt about it."""
-    low, high = levels.min(), levels.max()
+    high = levels.max()
     scale = parse_scale(given) if given else heading or usual_scale(levels)
-    thin = "A gamma table needs readings up to full drive, so measure the rest of the range"
-    if scale is None and low == 1 and high - 1 in TOPS:
-        raise InputError(
-            f"its levels run from 1 to {high:g}, so they may be row numbers. If 1 is black, pass "
-            f"--scale 1..{high:g}"
-        )
     if scale is None:
-        raise InputError(
-            f"its levels run from {low:g} to {high:g}, which fills none of the usual scales (0..1, 0..100, "
-            f"0..255, 0..1023, -1..1). {thin}. If {high:g} is full drive, pass --scale {high:g}"
-        )
+        raise InputError(_no_scale(levels))
     if scale.drive(levels).max() < NEARLY_FULL:
         raise InputError(
-            f"its levels stop at {high:g} on the scale {scale}. {thin}, or put it right with --scale"
+            f"its levels stop at {high:g} on the scale {scale}. A gamma table needs readings up to full "
+            "drive, so measure the rest of the range"
         )
     doubts = []
     if high > scale.top + 1e-3:
@@ -105,7 +147,7 @@ def find_scale(levels: Floats, given: str | None, heading: Scale | None) -> tupl
     return scale, doubts
 
 
-def _listed_levels(text: str) -> list[list[str]]:
+def listed_levels(text: str) -> list[list[str]]:
     if re.fullmatch(rf"{_NUMBER}:{_NUMBER}:{_NUMBER}", text):
         first, step, last = map(float, text.split(":"))
         if not step or not 0 <= (last - first) / step <= 70_000:
@@ -121,9 +163,8 @@ def _listed_levels(text: str) -> list[list[str]]:
     return [[f"{level:.10f}" for level in row] for row in zip(*columns, strict=True)]
 
 
-def with_levels(table: Table, text: str) -> Table:
+def with_levels(table: Table, levels: list[list[str]]) -> Table:
     """The table with the levels of --levels as its first columns."""
-    levels = _listed_levels(text)
     if len(levels) != len(table.rows):
         raise InputError(
             f"it has {len(table.rows)} rows of readings, but --levels gives {len(levels)}. Give one a row"
@@ -135,4 +176,5 @@ def with_levels(table: Table, text: str) -> Table:
         for first, (line, cells) in zip(levels, table.rows, strict=True)
     ]
     header = [*(names if any(table.header) else [""] * len(names)), *table.header]
-    return replace(table, header=header, rows=rows)
+    above = [[""] * len(names) + cells for cells in table.above]
+    return replace(table, header=header, rows=rows, above=above)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from photopic.formats.observer import LUMENS_PER_WATT
+from photopic.formats.readers.imported import OtherKind
 from photopic.formats.tables.cells import units_in
 from photopic.formats.tables.names import DIRECTIONS
 from photopic.solvers.arrays import Floats, Mask
@@ -47,7 +48,7 @@ def unit_doubt(drive: Floats, Y: Floats) -> list[Finding]:
     middle = (level > 0.1) & (level < 0.7)
     # A display's curve sags below the diagonal, and the table that corrects it arches above.
     if 0.9 < white <= 1 and middle.any() and np.median(Y[middle] / white - level[middle]) > 0.05:
-        raise InputError(
+        raise OtherKind(
             "its values arch up to 1 as those of a finished look-up table do. Import the measurements that "
             "it was made from, or pass --unit relative if these are readings"
         )
@@ -59,7 +60,7 @@ def unit_doubt(drive: Floats, Y: Floats) -> list[Finding]:
     return [Finding("unit", message, advice)]
 
 
-def _hue(xyY: Floats) -> str:
+def hue(xyY: Floats) -> str:
     """The primary or the white that a colour must be, on any display; or ""."""
     x, y, _ = xyY
     regions = {
@@ -69,6 +70,11 @@ def _hue(xyY: Floats) -> str:
         "grey": abs(x - 0.31) < 0.06 and abs(y - 0.33) < 0.07,
     }
     return next((name for name, inside in regions.items() if inside), "")
+
+
+def are_channels(red: float, green: float, blue: float) -> bool:
+    """On any RGB display, green is much the brightest and blue the dimmest."""
+    return green > 1.5 * red and red > 0.9 * blue > 0
 
 
 def unfilled(drive: Floats, Y: Floats) -> Mask:
@@ -83,7 +89,7 @@ def channels_by_colour(drive: Floats, xyY: Floats) -> list[str] | None:
     """Each row's channel, for ramps that follow one another unlabelled but whose colours tell."""
     ends = np.flatnonzero(drive == drive[0])
     runs = np.split(np.arange(len(drive)), ends[1:])
-    names = [_hue(xyY[rows[np.argmax(drive[rows])]]) for rows in runs]
+    names = [hue(xyY[rows[np.argmax(drive[rows])]]) for rows in runs]
     if not all(names) or not {"red", "green", "blue"} <= set(names) or min(map(len, runs)) < 4:
         return None
     return [name for name, rows in zip(names, runs, strict=True) for _ in rows]
@@ -112,11 +118,11 @@ def check_ramps(drive: Floats, xyY: Floats) -> None:
                 "different channels, add a column `channel` with red, green, blue or grey, or name the "
                 "columns with --columns; if of different displays or settings, import each by itself"
             )
-        hue = _hue(xyY[along][np.argmax(Y[along])]) if along.any() and levels[-1] > 0.9 else ""
-        if hue not in ("", name, "grey") and name in ("red", "green", "blue", "grey"):
+        seen = hue(xyY[along][np.argmax(Y[along])]) if along.any() and levels[-1] > 0.9 else ""
+        if seen not in ("", name, "grey") and name in ("red", "green", "blue", "grey"):
             raise InputError(
-                f"the readings that it gives as {name} have the colour of {hue}. Name each one's channel, in "
-                "a column `channel` or with --columns"
+                f"the readings that it gives as {name} have the colour of {seen}. Name each one's channel, "
+                "in a column `channel` or with --columns"
             )
         if len(levels) > 3:
             medians = np.array([np.median(group) for group in groups])
