@@ -40,6 +40,8 @@ def _where(drive: Triple) -> str:
 def _fit_against_readings(fit: Characterisation, read: dict[Triple, float]) -> list[Finding]:
     """Along the ramps that were fitted. How well mixed colours are predicted is the colour model's to say."""
     ways = [DIRECTIONS[name] for name in fit.ramps if name == "grey" or fit.has_channels]
+    if (total := _channel_sum(read)) and all(np.count_nonzero(drive) < 2 for drive in read):
+        read = read | {WHITE: total}
     drives = [d for d in read if d == WHITE or any(d == tuple(max(d) * on for on in way) for way in ways)]
     if not drives:
         return []
@@ -50,7 +52,9 @@ def _fit_against_readings(fit: Characterisation, read: dict[Triple, float]) -> l
     level, off = np.max(drives, axis=1), np.abs(fitted - Y)
     lit = 0.05 * top < Y
     noise = 1.48 * np.median(off[lit] / Y[lit]) * Y if lit.any() else 0 * Y
-    within = np.select([level == 0, level == 1], [BLACK_WITHIN * Y, END_WITHIN * Y], RAMP_WITHIN * top)
+    within = np.select(
+        [level == 0, level == 1], [BLACK_WITHIN * Y, END_WITHIN * np.maximum(Y, top / 2)], RAMP_WITHIN * top
+    )
     wrong = off > np.maximum(np.maximum(within, np.minimum(4 * noise, 3 * within)), UNSEEN * top)
     inner = (level > 0) & (level < 1)
     if np.sum(wrong & inner) == 1:  # one stray reading, which the fit is right to pass by
@@ -58,7 +62,9 @@ def _fit_against_readings(fit: Characterisation, read: dict[Triple, float]) -> l
     if not wrong.any():
         return []
     worst = sorted(np.flatnonzero(wrong), key=lambda i: (inner[i], -off[i]))[:4]
-    listed = "; ".join(f"{_where(drives[i])} is {fitted[i]:.4g}, but read {Y[i]:.4g}" for i in worst)
+    listed = "; ".join(
+        f"{_where(drives[i])} is {fitted[i]:.4g}, but the readings give {Y[i]:.4g}" for i in worst
+    )
     gross = np.any((level == 1) & (off > GROSS * top))
     advice = f"{CHECK}. If they are right, measure again with more levels there."
     message = f"The fit departs from the file: {listed}."

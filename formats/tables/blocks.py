@@ -1,5 +1,6 @@
 """Cutting a sheet into the tables that lie on it, side by side or one under the other."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -7,7 +8,7 @@ from itertools import groupby, pairwise
 from photopic.formats.tables.cells import is_gap, is_number
 from photopic.formats.tables.headings import is_telling
 from photopic.formats.tables.sheets import Row, Sheet, make_sheet
-from photopic.formats.tables.table import COMMENT, SUMMARY, counts_repeats, numeric_places
+from photopic.formats.tables.table import COMMENT, LOOKED_AT, SUMMARY, counts_repeats, numeric_places
 
 IsHeader = Callable[[list[str]], bool]
 MOST_BLOCKS = 500
@@ -24,13 +25,13 @@ def _is_header_row(cells: list[str], is_header: IsHeader) -> bool:
     return worded and counts_repeats(cells) and not named_value and is_header(cells)
 
 
-def _is_prose(cells: list[str], is_header: IsHeader) -> bool:
-    """Whether a row could be a title or a header. One that names a setting may hold its value."""
+def _is_prose(cells: list[str], usual: set[frozenset[int]], is_header: IsHeader) -> bool:
+    """Whether a row could be a title or a header. `usual` are the places of the numbers in most rows."""
     first = _first(cells)
     if is_number(first) or is_gap(first):
         return False
-    numbers = len(numeric_places(cells))
-    pairs = 2 * numbers <= sum(map(bool, cells))
+    numbers = numeric_places(cells)
+    pairs = 2 * len(numbers) <= sum(map(bool, cells)) and numbers not in usual  # names with their values
     return pairs or bool(COMMENT.match(first)) or _is_header_row(cells, is_header)
 
 
@@ -49,11 +50,16 @@ def _as_comment(run: list[Row]) -> Row:
 
 def _down(sheet: Sheet, is_header: IsHeader) -> list[Sheet]:
     """A header starts a new table, with the headings above it. Other headings become comments."""
-    runs = [(prose, list(run)) for prose, run in groupby(sheet.rows, lambda r: _is_prose(r[1], is_header))]
+    counts = Counter(numeric_places(cells) for _, cells in sheet.rows[:LOOKED_AT])
+    usual = {places for places, n in counts.items() if len(places) > 1 and n > max(3, counts.total() / 5)}
+    grouped = groupby(sheet.rows, lambda row: _is_prose(row[1], usual, is_header))
+    runs = [(prose, list(run)) for prose, run in grouped]
     pieces: list[list[Row]] = [[]]
     start: list[str] = []  # the first row of numbers of the last piece
     header: list[str] = []
     for (prose, run), (_, below) in pairwise([*runs, (False, [])]):
+        if prose and not below and start and is_number(_first(start)) and run[0][0] > pieces[-1][-1][0] + 1:
+            run = [(line, [" ".join(filter(None, cells))]) for line, cells in run]  # a footer, set apart
         if not prose or not below:
             pieces[-1] += run
             start = start or run[0][1]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from photopic.formats.tables.cells import NUMBER
 from photopic.formats.tables.names import CHANNEL_WORDS, REPEAT_WORDS, channel_in, words_in
 
 SETTINGS = set(
@@ -19,6 +20,7 @@ REPEAT = re.compile(
     rf"(?:{'|'.join(sorted(REPEAT_WORDS))}|measurement(?=\W*\d)|reading(?=\W*\d))"
     r"(?![a-z])[\W_]*(?:\d+|[a-z](?![a-z]))?)"
 )
+MOST_COUNTED = 12  # a larger number in a heading is a value
 
 Heading = Sequence[str]  # its lines, of which the last is nearest to the readings
 
@@ -42,7 +44,7 @@ def gist(line: str) -> list[str]:
 
 
 def _settings(heading: Heading) -> dict[str, list[str]]:
-    found = {}
+    found: dict[str, list[str]] = {}
     for said in map(gist, heading):
         found |= dict.fromkeys(SETTINGS.intersection(said), said)
         if states := sorted(STATES.intersection(said)):
@@ -57,6 +59,24 @@ def differ_in_setting(one: Heading, other: Heading) -> bool:
     """
     ours, theirs = _settings(one), _settings(other)
     return any(ours[name] != theirs[name] for name in ours.keys() & theirs.keys())
+
+
+def differ_in_value(one: Heading, other: Heading) -> bool:
+    """Whether the same words stand by other numbers, which are more than a count.
+
+    >>> differ_in_value(["Lum 100"], ["Lum 90"]), differ_in_value(["Lum 1"], ["Lum 2"])
+    (True, False)
+    """
+
+    def split(line: str) -> tuple[list[str], list[str]]:
+        numbers = NUMBER.findall(REPEAT.sub(" ", WHEN.sub(" ", line)))
+        return [word for word in gist(line) if not word.isdecimal()], numbers
+
+    return any(
+        ours == theirs and a != b and not all(n.isdecimal() and int(n[:9]) <= MOST_COUNTED for n in a + b)
+        for (ours, a), (theirs, b) in zip(map(split, one[::-1]), map(split, other[::-1]), strict=False)
+        if a and b
+    )
 
 
 def channel_of(heading: Heading) -> str:

@@ -32,6 +32,7 @@ class Sheet:
     rows: list[Row]  # none is empty, and none ends in an empty cell
     name: str = ""
     aligned: bool = True  # False where blanks separate, so that an empty cell cannot be seen
+    spare: bool = False  # it may well be no table of readings, so a fault in it stops no other sheet
 
 
 def padded(cells: list[str], width: int) -> list[str]:

@@ -56,6 +56,9 @@ class Table:
         filled = [cell for cell in self.cells(column)[:5000] if not is_gap(cell)]
         return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
 
+    def is_readable(self, column: int) -> bool:
+        return all(is_number(cell) or is_gap(cell) for cell in self.cells(column))
+
     def units(self, column: int) -> set[str]:
         """Those that the column's name or cells give."""
         marked = {cell.lstrip("+-.,0123456789") for cell in self.cells(column) if not cell[-1:].isdigit()}
@@ -257,7 +260,12 @@ def upright(sheet: Sheet) -> Sheet:
     if not long or len(long) == LOOKED_AT or sum(map(is_number, labels[1:])) not in (0, len(long) - 1):
         return sheet
     if is_number(labels[-1]):
-        across = is_number(labels[0]) and len(long) <= 5 and len(long[0]) >= len(long) + 4
+        across = (
+            is_number(labels[0])
+            and len(long) <= 5
+            and len(numeric_places(long[0])) >= len(long) + 4
+            and all(long[0][1:])
+        )
     else:
         channels = [channel_in(label) for label in labels[1:]]
         by_channel = all(channels) and len(set(channels)) == len(channels) > 0 and not channel_in(labels[0])

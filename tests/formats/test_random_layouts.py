@@ -79,7 +79,7 @@ def lay_out(rng):
     header = [
         NAMES[role][style] if role in ("red", "green", "blue") else rng.choice(NAMES[role]) for role in roles
     ]
-    headings = rng.choice(SETTINGS + [[[], []]] if differ else REPEATS)
+    headings = rng.choice([*SETTINGS, [[], []]] if differ else REPEATS)
     # A setting that is named may leave the light as it was.
     gains = [1.0, rng.choice([0.75, 0.88] + [0.99] * bool(headings[0])) if differ else 1.0][:count]
 

@@ -224,7 +224,7 @@ def test_levels_that_end_at_100_are_not_taken_for_percent_in_silence():
 
 def test_labelled_sets_are_not_pooled_in_silence():
     content = "monitor,level,Y\n" + lines("A,{v},{Y}") + lines("B,{v},{Y}")
-    with pytest.raises(InputError, match="1: monitor A.*2: monitor B"):
+    with pytest.raises(InputError, match=r"1: monitor A.*2: monitor B"):
         read(content)
     assert "who A; who B" in str(read(content.replace("monitor", "who")).warnings[0])
     assert not read(content.replace("monitor", "run")).warnings

@@ -71,14 +71,14 @@ def import_(
         str | None, Option(metavar="cd/m2|fL|watts|relative", help="The unit of a table's readings.")
     ] = None,
     pick: Annotated[
-        str | None, Option(metavar="NUMBER|NAME", help="Which of several calibrations or sheets.")
+        str | None, Option(metavar="NUMBER|NAME", help="Which of several calibrations, sheets or blocks.")
     ] = None,
 ) -> None:
     """Make a record of another program's measurements.
 
-    It reads ArgyllCMS .ti3 files and ICC profiles that hold one, Mcalibrator2 results, Psychtoolbox cal
-    files, PsychoPy monitor files, HRL tables, HCFR exports, tables of spectra, and tables of levels
-    and readings as text, CSV, xlsx, xls, ods or MATLAB variables.
+    It reads ArgyllCMS .ti3 files and ICC profiles that hold one, Mcalibrator2 results, Psychtoolbox,
+    BrainardLab and MGL calibrations, PsychoPy monitor files, HRL tables, HCFR exports, tables of spectra,
+    and tables of levels and readings as text, CSV, xlsx, xls, ods or MATLAB variables.
     """
     show(transfer.import_measurements(file, path, Hints(columns, levels, scale, unit, pick)).lines())
 

@@ -136,4 +136,5 @@ def _nested_sheets(variables: dict[str, Any], within: str) -> list[Sheet]:
 
 def as_sheets(variables: dict[str, Any], within: str = "") -> list[Sheet]:
     """Those of nested ramps come last, so that the numbers of the others do not depend on them."""
-    return _plain_sheets(variables, within) + _nested_sheets(variables, within)
+    nested = [replace(sheet, spare=True) for sheet in _nested_sheets(variables, within)]
+    return _plain_sheets(variables, within) + nested

@@ -1,6 +1,7 @@
 """From a table to blocks: sets of readings that were surely taken together."""
 
 import re
+from bisect import bisect
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from itertools import zip_longest
 import numpy as np
 
 from photopic.formats.readers.imported import Hints
-from photopic.formats.readers.typed.layout import Layout, Series
+from photopic.formats.readers.typed.layout import LIGHT, Layout, Series
 from photopic.formats.readers.typed.levels import Scale, stated_scale
 from photopic.formats.readers.typed.light import UNITS, parse_unit, stated_unit
 from photopic.formats.readers.typed.spectra import gather_spectra
@@ -139,12 +140,11 @@ def _read(layout: Layout, one: Series, channels: list[str], hints: Hints) -> Blo
 
 def _over(layout: Layout, one: Series) -> list[str]:
     """The headings over a series' own columns. One may stand for those to its right, as a merged cell."""
-    starts = sorted({min(*other.levels, *other.light) for other in layout.series})
     left = min(*one.levels, *one.light)
-    right = next((start for start in starts if start > left), None)
-    if len({other.levels for other in layout.series}) > 1:
-        left = left if left > starts[0] else 0
-        return [" ".join(filter(None, cells[left:right])) for cells in layout.over]
+    if len(layout.starts) > 1:
+        after = bisect(layout.starts, left)
+        columns = slice(*[*layout.starts, None][after - 1 : after + 1])
+        return [" ".join(filter(None, cells[columns])) for cells in layout.over]
     return [_filled_down(["", *cells[left + 1 : min(one.light) + 1]])[-1] for cells in layout.over[-1:]]
 
 
@@ -169,7 +169,7 @@ def _labellings(layout: Layout, block: Block) -> list[list[str]]:
         most = MANY_REPEATS if kind == "count" else MOST_BLOCKS
         if not 1 < len(sets) <= most or np.median(list(sets.values())) < FEWEST_LEVELS:
             continue
-        if table.is_numeric(column) and kind not in ("", "label", "count", "level"):
+        if table.is_numeric(column) and kind in ("derived", *LIGHT):
             continue
         recurs = len(set(zip(labels, patches, strict=True))) > 1.3 * len(set(patches))
         if recurs or SETTINGS.intersection(words(name)):

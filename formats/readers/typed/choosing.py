@@ -30,7 +30,7 @@ class Page:
     name: str
     blocks: list[Block]
     fault: InputError | None = None  # why it cannot be imported
-    weight: int = 0  # 0: no readings; 1: numbers under no header; 2: readings under a header
+    weight: int = 0  # 0: no readings; 1: numbers with no header, or with no black; 2: a ramp
     notes: list[str] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
 
@@ -72,7 +72,7 @@ def _page(sheet: Sheet, hints: Hints) -> Page | None:
     """None if it has no table. A fault in a table of readings is the sheet's. Others are passed over."""
     tables, fault = _tables(sheet)
     if fault and not (tables and isinstance(fault, NoRamp)):
-        return Page(sheet.name, [], fault, 2 * (not isinstance(fault, NoRamp)))
+        return Page(sheet.name, [], fault, 0 if isinstance(fault, NoRamp) else 2 - sheet.spare)
     if not tables:
         return None
     blocks: list[Block] = []
@@ -88,8 +88,9 @@ def _page(sheet: Sheet, hints: Hints) -> Page | None:
     if failed:
         table, fault = max(failed, key=lambda pair: (_weight(*pair), len(pair[0].rows)))
         if _weight(table, fault) >= weight + bool(blocks and not weight):
-            return Page(sheet.name, [], fault, _weight(table, fault))
-    page = Page(sheet.name, blocks, None, weight)
+            return Page(sheet.name, [], fault, min(_weight(table, fault), 2 - sheet.spare))
+    from_black = any(block.levels.min() <= 0.1 * block.levels.max() for block in blocks)
+    page = Page(sheet.name, blocks, None, weight if from_black else min(weight, 1))
     for table, why in failed:
         message = f"Another table, on line(s) {table.rows[0][0]}-{table.rows[-1][0]}, was not used."
         if _weight(table, why):
@@ -133,7 +134,10 @@ def _likely(pages: list[Page]) -> list[Page]:
 
 
 def _pool_name(pool: list[Block]) -> str:
-    return f"{pool[0].name}, up to {max(block.xyY[:, 2].max() for block in pool):.4g}"
+    common = [line for line in pool[0].heading if all(line in block.heading for block in pool)]
+    return (
+        f"{', '.join(common)[-80:] or pool[0].name}, up to {max(block.xyY[:, 2].max() for block in pool):.4g}"
+    )
 
 
 def _named(choices: list[list[Block]], pick: str) -> int | None:
@@ -168,7 +172,7 @@ def _blocks_of(page: Page, pick: str | None, prefix: str) -> Page:
         differ = f"it holds {len(choices)} blocks of different settings or readings, which are not repeats"
         cause = differ if pick is None else f"it holds no sheet or block '{pick}'"
         raise InputError(f"{cause}. Choose one with --pick ({listed})")
-    chosen = f"This is number {prefix}{place + 1} ({choices[place][0].name})"
+    chosen = f"This is number {prefix}{place + 1} ({_pool_name(choices[place])})"
     notes.append(f"It holds {len(choices)} blocks. {chosen}; --pick takes another.")
     return replace(page, blocks=choices[place], notes=page.notes + notes)
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,11 +57,20 @@ class Layout:
         ]
 
     @cached_property
+    def starts(self) -> list[int]:
+        """The first column of each block that has levels of its own. Row numbers belong to what follows."""
+        starts = [0]
+        for first in sorted({min(*one.levels, *one.light) for one in self.series})[1:]:
+            while first - 1 in self.spare and _counts(self.table, first - 1):
+                first -= 1
+            starts.append(first)
+        return starts
+
+    @cached_property
     def over(self) -> list[list[str]]:
         """The rows of the title that head its series one by one."""
-        starts = sorted({min(*one.levels, *one.light) for one in self.series})
-        starts = starts if len(starts) > 1 else sorted(min(one.light) for one in self.series)
-        return [cells for cells in self.table.above[-3:] if len(starts) > 1 and any(cells[starts[1] :])]
+        edges = self.starts[1:] or sorted(min(one.light) for one in self.series)[1:]
+        return [cells for cells in self.table.above[-3:] if edges and any(cells[edges[0] :])]
 
     @cached_property
     def title(self) -> list[str]:
@@ -73,6 +83,14 @@ def is_header(cells: list[str]) -> bool:
     kinds = [meaning(cell).kind for cell in cells[:60]]
     if len(cells) == 1:
         return kinds[0] in LIGHT and len(words_in(cells[0])) <= 2
+    # Names that stand apart, each over several columns, are the headings of blocks.
+    spans = [
+        kind == "channel" or (is_telling(cell) and len(words_in(cell)) > 1)
+        for kind, cell in zip(kinds, cells, strict=False)
+        if cell
+    ]
+    if all(spans) and not any(left and right for left, right in pairwise(cells)):
+        return False
     known = sum(kind in (*LIGHT, "level", "channel", "wavelength") for kind in kinds)
     return known >= 2 or kinds[0] == "level" or (kinds[-1] in LIGHT and kinds[0] != "derived")
 
@@ -80,6 +98,10 @@ def is_header(cells: list[str]) -> bool:
 def _values(table: Table, column: int) -> Floats:
     values = table.numbers(column)
     return values[np.isfinite(values)]
+
+
+def _counts(table: Table, column: int) -> bool:
+    return table.is_readable(column) and is_counter(_values(table, column))
 
 
 def _could_be_levels(table: Table, *columns: int) -> bool:
@@ -95,12 +117,20 @@ def _with_channels_settled(table: Table, names: Names) -> Names:
     bare = _of(names, "channel")
     rgb = [column for column in bare if names[column].channel in RGB]
     levels: list[int] = []
-    if _of(names, *LIGHT) and sorted(names[column].channel for column in rgb) == sorted(RGB):
+    together = rgb and not any(rgb[0] < column < rgb[-1] for column in _of(names, *LIGHT))
+    if together and _of(names, *LIGHT) and sorted(names[column].channel for column in rgb) == sorted(RGB):
         tops = {_values(table, column).max() for column in rgb}
-        if not _of(names, "level") or (len(tops) == 1 and _could_be_levels(table, *rgb)):
+        rivals = _of(names, "level") or [i for i in bare[:1] if i not in rgb and _could_be_levels(table, i)]
+        if not rivals or (len(tops) == 1 and _could_be_levels(table, *rgb)):
             levels = rgb
             names = {column: name for column, name in names.items() if name.kind != "level"}
-    elif bare and not _of(names, "level") and len(names) > 1 and _could_be_levels(table, bare[0]):
+    if (
+        bare
+        and not levels
+        and not _of(names, "level")
+        and len(names) > 1
+        and _could_be_levels(table, bare[0])
+    ):
         levels = bare[:1] if len(bare) > 3 or _of(names, *LIGHT) or names[bare[0]].channel == "grey" else []
     # Beside other blocks, a name comes again, or another channel's heads the same levels.
     known = [_values(table, column) for column in levels or _of(names, "level")]
@@ -114,18 +144,29 @@ def _with_channels_settled(table: Table, names: Names) -> Names:
     return names | as_light | as_levels
 
 
+def _crosses(table: Table, column: int, levels: int) -> bool:
+    """Whether each of a column's few values comes with the same many levels, as a setting's do."""
+    values, ramp = table.cells(column), table.cells(levels)
+    few, many = len(set(values)), len(set(ramp))
+    return few < many and many > 3 and len(set(zip(values, ramp, strict=True))) > 0.8 * few * many
+
+
 def _by_numbers(table: Table, names: Names) -> Names:
     """A name gives way where the numbers under it cannot be what it says."""
     if _of(names, "wavelength"):  # then a "value" is radiance
         return names
-    counting = [i for i in _of(names, "light", "level", "mean") if is_counter(_values(table, i))]
+    greys = [i for i in _of(names, "channel") if names[i].channel == "grey" and i < max(names)]
+    names = names | {i: Name("level") for i in greys[:1] if is_ladder(_values(table, i))}
+    counting = [i for i in _of(names, "light", "level", "mean") if _counts(table, i)]
     levels = [i for i in _of(names, "level") if usual_scale(_values(table, i)) and _could_be_levels(table, i)]
     found = {i: Name("count") for i in counting if i not in levels and (levels or names[i].kind != "level")}
     channels = {names[i].channel for i in _of(names, "channel", *LIGHT)}
     for column in _of(names, "level", "channel") if levels else ():
         values, word = _values(table, column), table.header[column]
         together = "rgb" in map(str.lower, words_in(word)) or ALL_CHANNELS.fullmatch(word)
-        if together and set(RGB) <= channels and levels != [column] and not is_ladder(values):
+        if names[column].channel not in RGB and any(_crosses(table, column, i) for i in levels):
+            found[column] = Name("label")
+        elif together and set(RGB) <= channels and levels != [column] and not is_ladder(values):
             copied = any(np.array_equal(values, _values(table, i)) for i in levels if i != column)
             found |= {} if copied else {column: Name("channel", "grey")}
         elif names[column].kind == "level" and not could_be_levels(values) and not usual_scale(values):
@@ -143,6 +184,9 @@ def _names(table: Table) -> Names:
         ):
             table.numbers(column)
     names = {i: name for i, name in names.items() if name.kind != "derived" and table.is_numeric(i)}
+    # A setting's values may be numbers and words alike.
+    settings = [i for i in _of(names, "") if is_telling(table.header[i]) and not table.is_readable(i)]
+    names = {i: name for i, name in names.items() if i not in settings or len(names) < 3}
     for space in ({"l", "a", "b"}, {"l", "m", "s"}):  # their L is no luminance, and this b is no blue
         if space <= {name.lower() for name in table.header}:
             names = {i: name for i, name in names.items() if table.header[i].lower() not in space}
@@ -161,10 +205,11 @@ def _with_weak_names(table: Table, names: Names) -> Names:
     if not _of(names, "level") and (_of(names, *LIGHT)):
         weak = [i for i in _of(names, "", "count", "label") if usual_scale(_values(table, i))]
         weak = [i for i in weak if names[i].kind != "count" or _values(table, i).min() <= 0]
+        weak = [i for i in weak if not any(_crosses(table, i, other) for other in weak)]
         names |= {i: Name("level") for i in weak if len({table.header[i] for i in weak}) == 1}
     if _of(names, "level") and not _of(names, *LIGHT):
         rest = [i for i in _of(names, "", "count") if i > _of(names, "level")[0]]
-        rest = [i for i in rest if not is_counter(_values(table, i))]
+        rest = [i for i in rest if not _counts(table, i)]
         if len({names[i].stem for i in rest}) == 1 and all(table.header[i] for i in rest):
             names |= {i: Name("light") for i in rest}
     return names

@@ -19,7 +19,7 @@ UNITS = {
     "relative": (1.0, "no known unit"),
 }
 PLAUSIBLE_WHITE = (2.0, 20_000.0)  # cd/m²
-REPEATS_AGREE = 0.15
+REPEATS_AGREE = 0.10
 
 
 def parse_unit(text: str) -> str:
@@ -66,7 +66,7 @@ def hue(xyY: Floats) -> str:
     regions = {
         "red": x > 0.55,
         "green": y > 0.52 and x < 0.37,
-        "blue": x < 0.19 and y < 0.18,
+        "blue": 0 < x < 0.19 and y < 0.18,
         "grey": abs(x - 0.31) < 0.06 and abs(y - 0.33) < 0.07,
     }
     return next((name for name, inside in regions.items() if inside), "")
@@ -111,7 +111,7 @@ def check_ramps(drive: Floats, xyY: Floats) -> None:
         levels, counts = np.unique(level[along], return_counts=True)
         groups = np.split(Y[along][np.argsort(level[along], kind="stable")], np.cumsum(counts)[:-1])
         repeated = [group for at, group in zip(levels, groups, strict=False) if len(group) > 1 and at > 0.4]
-        ranges = [np.percentile(group, [10, 90]) for group in repeated[:200]]
+        ranges = [np.percentile(group, [10, 90], method="nearest") for group in repeated[:200]]
         if len(ranges) > 1 and np.median([high - low > REPEATS_AGREE * high for low, high in ranges]) > 0.5:
             raise InputError(
                 f"its readings of {name} at the same level differ too much to be repeats. If they are of "

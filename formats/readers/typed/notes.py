@@ -5,7 +5,7 @@ import numpy as np
 from photopic.formats.readers.imported import ONE_CHANNEL, UNDER_IDENTITY
 from photopic.formats.readers.typed.blocks import Block
 from photopic.formats.readers.typed.layout import Layout
-from photopic.formats.tables.cells import is_gap, is_number
+from photopic.formats.readers.typed.levels import is_even
 from photopic.formats.tables.headings import CORRECTED, words
 from photopic.formats.tables.names import RGB, channel_in, meaning, words_in
 from photopic.formats.tables.table import Table
@@ -45,7 +45,7 @@ def _rises_as_light(values: Floats, block: Block) -> bool:
     """It follows the luminance, and is no straight function of the level, as a percentage is."""
     filled = np.isfinite(values)
     values, Y, level = values[filled], block.xyY[filled, 2], block.levels[filled].max(axis=1)
-    if len(values) < 4 or not (np.ptp(values) and np.ptp(Y) and np.ptp(level)):
+    if len(values) < 4 or not (np.ptp(values) and np.ptp(Y) and np.ptp(level)) or is_even(values):
         return False
     return bool(np.corrcoef(values, Y)[0, 1] > 0.97 and np.corrcoef(values, level)[0, 1] < 0.9999)
 
@@ -55,10 +55,9 @@ def _left_out_light(layout: Layout, blocks: list[Block]) -> list[Finding]:
     table, first, doubtful = layout.table, blocks[0], []
     used = [table.numbers(one.luminance)[first.rows] for one in layout.series]
     channels = {one.channel: Y for one, Y in zip(layout.series, used, strict=True)}
-    total = sum(channels[name] for name in RGB) if channels.keys() == set(RGB) else None
+    total = np.sum([channels[name] for name in RGB], axis=0) if channels.keys() == set(RGB) else None
     for column in layout.spare:
-        readable = all(is_number(cell) or is_gap(cell) for cell in table.cells(column))
-        if not readable or meaning(table.header[column]).kind in ("derived", "x", "z"):
+        if not table.is_readable(column) or meaning(table.header[column]).kind in ("derived", "x", "z"):
             continue
         values = table.numbers(column)[first.rows]
         if not _rises_as_light(values, first) or any(_agree(values, Y, 0.03) for Y in used):

@@ -1,20 +1,28 @@
 """Which blocks make one measurement: repeats and channels do, different settings never."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from photopic.formats.readers.typed.blocks import MANY_REPEATS, Block
-from photopic.formats.readers.typed.light import are_channels, hue
-from photopic.formats.tables.headings import channel_of, differ_in_setting, gist, is_repeat, words
-from photopic.formats.tables.names import CHANNEL_WORDS, DIRECTIONS, RGB, meaning
+from photopic.formats.readers.typed.light import REPEATS_AGREE, are_channels, hue
+from photopic.formats.tables.headings import (
+    channel_of,
+    differ_in_setting,
+    differ_in_value,
+    gist,
+    is_repeat,
+    words,
+)
+from photopic.formats.tables.names import CHANNEL_WORDS, DIRECTIONS, RGB
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 
-AGREE = 0.03  # blocks that differ by more throughout are not repeats
-DRIFT = 0.10  # unless the file calls them so
-COMPARED = 8  # a block is held against this many at each end of a set
+AGREE = 0.03  # blocks that differ by more throughout are not repeats, unless the file calls them so
+NUMBERED = re.compile(r"(?i)(channel|gun|primary|phosphor|colou?r)s?\W*\d$")
+COMPARED = 4  # a block is held against this many at each end of a set
 
 
 def _ramp(block: Block, way: tuple[int, int, int]) -> Floats:
@@ -63,8 +71,10 @@ def _fits(block: Block, pool: list[Block], follows: bool) -> bool:
     for other in pool if len(pool) <= 2 * COMPARED else pool[:COMPARED] + pool[-COMPARED:]:
         apart = difference(block, other)
         alike = gist(" ".join(block.heading)) == gist(" ".join(other.heading))
-        limit = DRIFT if _called_repeat(block) and (alike or len(block.heading) == 1) else AGREE
+        limit = REPEATS_AGREE if _called_repeat(block) and (alike or len(block.heading) == 1) else AGREE
         if differ_in_setting(block.about, other.about) or (apart or 0) > limit:
+            return False
+        if apart is not None and differ_in_value(block.about, other.about):
             return False
         agrees = agrees or apart is not None
     return agrees or follows or (bool(_said(block)) and _said(block) == _said(pool[0]))
@@ -77,9 +87,10 @@ def with_channels(blocks: list[Block]) -> tuple[list[Block], list[str]]:
     if len(set(told) & set(RGB)) < 2:
         told = [hue(block.xyY[np.argmax(block.xyY[:, 2])]) for block in bare]
         by = "colours"
-        numbered = all(meaning(block.name).kind == "label" for block in bare)
-        if not all(told) and numbered and len(bare) == 3 and are_channels(*map(_brightest, bare)):
-            told, by = list(RGB), "order and luminances"
+        numbered = [block for block in bare if any(map(NUMBERED.search, block.about))]
+        if not all(told) and len(numbered) == 3 and are_channels(*map(_brightest, numbered)):
+            order = dict(zip(numbered, RGB, strict=True))
+            told, by = [order.get(block, "grey") for block in bare], "numbers and luminances"
         if not (all(told) and set(RGB) <= set(told)):
             return blocks, []
         notes = [f"Its ramps are not labelled. Their {by} show them to be {', '.join(dict.fromkeys(told))}."]
@@ -96,7 +107,7 @@ def pools(blocks: list[Block]) -> list[list[Block]]:
     last: list[Block] = []
     for block in blocks:
         named = [pool for pool in found if _said(block) and _said(block) == _said(pool[0])]
-        tried = [*named[-COMPARED:], *filter(None, [last]), *found[-COMPARED:]]
+        tried = [*named[-COMPARED:], *filter(None, [last]), *found[-2 * COMPARED :]]
         last = next((pool for pool in tried if _fits(block, pool, pool is last)), [])
         found += [last] * (not last)
         last.append(block)
@@ -116,13 +127,14 @@ def refuse_unnamed_channels(found: list[list[Block]]) -> None:
     if are_channels(red, green, blue) and blue < 0.3 * green and adds_up and one_black and not named:
         raise InputError(
             f"its {len(found)} ramps differ too much to be repeats, and look like those of the channels. "
-            "Write red, green, blue or grey above each, or name the columns with --columns"
+            "Name each red, green, blue or grey: in a heading above it, or with --columns if they are "
+            "columns"
         )
 
 
 def pooling_notes(pool: list[Block]) -> tuple[list[str], list[Finding]]:
     """Blocks that agree may yet be of two displays, if their headings differ in more than a repeat's."""
-    rivals = [pool[0], *(block for block in pool[1 : 4 * COMPARED] if difference(block, pool[0]) is not None)]
+    rivals = [pool[0], *(block for block in pool[1 : 8 * COMPARED] if difference(block, pool[0]) is not None)]
     names = {" ".join(gist(b.about[-1])): b.name for b in rivals if b.about and not _called_repeat(b)}
     if len(rivals) < 2 or pool[0].repeats:
         return [], []
