@@ -98,12 +98,12 @@ def _across(sheet: Sheet, is_header: IsHeader) -> list[Sheet]:
     cuts, (headers, numbers) = [0], lines(part(0, edges[1]))
     for left, right in zip(edges[1:], [*edges[2:], None], strict=True):
         own_headers, own_numbers = lines(part(left, right))
-        # Fewer numbers than a ramp has are a note at the side.
-        shared = own_headers == headers if own_headers else len(own_numbers) > 3 and own_numbers <= numbers
-        if own_numbers and numbers and not shared:
+        within = len(own_numbers) > 3 and own_numbers <= numbers  # fewer are a note at the side
+        shared = own_headers == headers if own_headers and headers else within
+        if own_numbers and numbers and not shared and own_numbers != numbers:
             cuts.append(left)
-        if cuts[-1] == left or not numbers:
             headers, numbers = own_headers, own_numbers
+        headers, numbers = headers or own_headers, numbers or own_numbers
     return [part(left, right) for left, right in zip(cuts, [*cuts[1:], None], strict=True)]
 
 

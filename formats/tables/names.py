@@ -56,6 +56,7 @@ RUN_TOGETHER = re.compile(
     r"|(luminance|lum|[xyz])(s[de]|st[de]|sem|err)|(s[de]|st[de]|sem|err)(luminance|lum)",
     re.IGNORECASE,
 )
+TAG = re.compile(r"</?[a-z]{1,6}>")  # <b> is no blue
 SPACE_NAMES = re.compile(r"(?i)xyy|yxy|xyz|(?<![a-z])cie|1931")
 
 
@@ -77,7 +78,7 @@ def words_in(name: str) -> list[str]:
     >>> words_in("monitor_xyY_Y"), words_in("gunValue2")
     (['monitor', 'Y'], ['gun', 'Value', '2'])
     """
-    text = SPACE_NAMES.sub(" ", UNIT["fL"].sub(" ", UNIT["cd/m2"].sub(" ", plain(name))))
+    text = SPACE_NAMES.sub(" ", UNIT["fL"].sub(" ", UNIT["cd/m2"].sub(" ", TAG.sub(" ", plain(name)))))
     words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     return [part for word in words for part in _parts(word)]
 

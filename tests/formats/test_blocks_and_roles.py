@@ -10,6 +10,7 @@ import pytest
 from matio import save_to_mat
 from matio.utils.matclass import MatlabOpaque
 from openpyxl.chart import LineChart, Reference
+from pandas import DataFrame
 from scipy.io import savemat
 
 from photopic.formats.importing import import_file, recognise
@@ -63,7 +64,12 @@ OPENS = {
         "Grey,Lum,Red,Lum,Green,Lum,Blue,Lum\n" + rows(CODES, W, CODES, R, CODES, G, CODES, B),
         4,
     ),
+    "levels last": (
+        "B,G,R,Grey,,B,G,R,Grey\n" + rows(B, G, R, CODES, BLANK, *np.flip([B, G, R, CODES], 1)),
+        6,
+    ),
     "channels over no header": ("Red,,Green,,Blue\n" + rows(CODES, R, CODES, G, CODES, B), 3),
+    "levels apart": ("level,,R,G,B\n" + rows(CODES, BLANK, R, G, B), 3),
     "passes down": (f"Pass A,early\n{GREY}Pass B,late\n{GREY}", 2),
     "passes under one header": (f"level,Y\nRun,1\n{rows(CODES, W)}Run,2\n{rows(CODES, W)}", 2),
     "other columns below": (f"{GREY}\nLum,Input\n{rows(W, CODES)}", 2),
@@ -95,7 +101,11 @@ OPENS = {
         4,
     ),
     "structs with a colour": (
-        mat(s=cells(*({"color": np.eye(3)[i], "data": {"x": DRIVE, "y": (R, G, B)[i]}} for i in (2, 0, 1)))),
+        mat(
+            screen=cells(
+                *({"color": np.eye(3)[i], "data": {"x": DRIVE, "y": (R, G, B)[i]}} for i in (2, 0, 1))
+            )
+        ),
         3,
     ),
     "structs with names": (
@@ -238,6 +248,11 @@ def test_raw_data_in_a_matlab_object(version):
     assert not found.warnings
 
 
+def test_a_matlab_table():
+    save_to_mat("table.mat", {"T": DataFrame({"level": DRIVE, "lum": W, "lumSD": ERRORS})}, version="v7")
+    assert_display(read(Path("table.mat").read_bytes()), 1)
+
+
 def test_objects_past_the_limit_are_refused(monkeypatch):
     monkeypatch.setattr("photopic.formats.readers.matlab.variables.LARGEST_UNPACKED", 2**20)
     for version in ("v7", "v7.3"):
@@ -283,7 +298,26 @@ def test_the_command_says_what_it_took_as_what():
 
 
 def test_a_real_table_of_patch_sizes_is_taken_one_size_at_a_time():
+    """Of its ten sizes, the last two have no readings."""
     file = real_data("codes/woled_1000_levels_by_size.csv")
-    assert "10 blocks" in refused("import", file, "--out", "run.h5")
+    assert "8 blocks" in refused("import", file, "--out", "run.h5")
     photopic("import", file, "--pick", "screen_size 0.2", "--out", "run.h5")
     assert shown("run.h5")["white"] == pytest.approx(72, rel=0.02)  # as published
+
+
+@pytest.mark.parametrize(
+    ("name", "grey"),
+    [
+        ("1_side_by_side.xlsx", [0.35, 5.66, 24.7, 59.8, 112.4]),
+        ("2_stacked_repeats.csv", [0.30, 4.25, 19.7, 49.7, 96.0]),
+        ("3_mgl_with_xy.mat", [2.60, 6.37, 20.6, 47.3, 88.0]),
+        ("3_mgl_full.mat", [0.60, 8.29, 33.6, 77.9, 142.0]),
+        ("6_object_cal.mat", [0.40, 7.28, 31.8, 76.6, 143.4]),
+        ("7_index_no_header.txt", [0.30, 5.88, 25.9, 62.8, 118.0]),
+        ("11_struct_per_channel.mat", [0.45, 7.01, 29.3, 69.1, 127.5]),
+        ("12_grey_named_RGB.csv", [0.30, 5.99, 25.8, 60.2, 106.8]),
+    ],
+)
+def test_files_modelled_on_real_ones_give_the_values_that_they_were_made_from(name, grey):
+    fit = import_file(real_data(f"../cases/import/{name}")).fit
+    assert fit.luminance(np.outer(np.linspace(0, 1, 5), np.ones(3))) == pytest.approx(grey, rel=0.01)

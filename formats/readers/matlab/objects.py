@@ -12,8 +12,6 @@ from photopic.formats.tables.sheets import MOST_CELLS
 
 def object_variables(content: bytes) -> dict[str, Any]:
     """Each object is a dict of its properties, and a MATLAB table one of its columns."""
-    from matio import load_from_mat  # it loads pandas, which is slow
-
     room = MOST_CELLS
 
     def plain(value: Any, inside: tuple[int, ...]) -> Any:
@@ -40,5 +38,7 @@ def object_variables(content: bytes) -> dict[str, Any]:
 
     with TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        from matio import load_from_mat  # it loads pandas, which is slow
+
         (file := Path(folder, "objects.mat")).write_bytes(content)  # the reader takes nothing but a path
         return dict(plain(load_from_mat(file), ()))

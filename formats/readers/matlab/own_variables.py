@@ -61,13 +61,13 @@ def _channel(struct: dict[str, Any]) -> str:
 
 
 def _heading(name: str, struct: dict[str, Any]) -> str:
-    """With the channel and the settings that its fields give."""
+    """The settings and the channel that its fields give. `name` stands in for the channel."""
     settings = [
         f"{field} {value if isinstance(value, str) else as_text(float(value))}"
         for field, value in struct.items()
         if SETTINGS.intersection(words(field)) and isinstance(value, str | np.ndarray) and not np.ndim(value)
     ]
-    return "; ".join(filter(None, [*settings[:4], f"{name} {_channel(struct)}".strip()]))
+    return "; ".join(filter(None, [*settings[:4], _channel(struct) or name]))
 
 
 def _under(heading: str, sheet: Sheet) -> Sheet:

@@ -68,6 +68,11 @@ def _weight(table: Table, error: InputError | None) -> int:
     return 1 + any(table.header)
 
 
+def _from_black(blocks: list[Block]) -> bool:
+    """Unlike a test of a few neighbouring levels, or a spectrum that passed for a ramp."""
+    return any(block.levels.min() <= 0.1 * block.levels.max() for block in blocks)
+
+
 def _page(sheet: Sheet, hints: Hints) -> Page | None:
     """None if it has no table. A fault in a table of readings is the sheet's. Others are passed over."""
     tables, fault = _tables(sheet)
@@ -89,8 +94,7 @@ def _page(sheet: Sheet, hints: Hints) -> Page | None:
         table, fault = max(failed, key=lambda pair: (_weight(*pair), len(pair[0].rows)))
         if _weight(table, fault) >= weight + bool(blocks and not weight):
             return Page(sheet.name, [], fault, min(_weight(table, fault), 2 - sheet.spare))
-    from_black = any(block.levels.min() <= 0.1 * block.levels.max() for block in blocks)
-    page = Page(sheet.name, blocks, None, weight if from_black else min(weight, 1))
+    page = Page(sheet.name, blocks, None, weight if _from_black(blocks) else min(weight, 1))
     for table, why in failed:
         message = f"Another table, on line(s) {table.rows[0][0]}-{table.rows[-1][0]}, was not used."
         if _weight(table, why):
@@ -155,8 +159,9 @@ def _blocks_of(page: Page, pick: str | None, prefix: str) -> Page:
         raise page.fault
     blocks, notes = with_channels(page.blocks)
     choices = pools(blocks)
-    if len(choices) == 1 and pick is None:
-        return replace(page, blocks=blocks, notes=page.notes + notes)
+    # With no black in any of them, no choice would help, and the levels are the fault to name.
+    if pick is None and (len(choices) == 1 or not _from_black(blocks)):
+        return replace(page, blocks=choices[0], notes=page.notes + notes)
     refuse_unnamed_channels(choices)
     if len(choices) == 1:  # one of the repeats, with all its channels
         repeats: dict[int, list[Block]] = {}

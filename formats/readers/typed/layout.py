@@ -134,10 +134,13 @@ def _with_channels_settled(table: Table, names: Names) -> Names:
         levels = bare[:1] if len(bare) > 3 or _of(names, *LIGHT) or names[bare[0]].channel == "grey" else []
     # Beside other blocks, a name comes again, or another channel's heads the same levels.
     known = [_values(table, column) for column in levels or _of(names, "level")]
-    for column in bare[: None if _of(names, *LIGHT) else -1]:
+    for column in bare:
         values = _values(table, column)
         follows = any(i > column and i not in levels for i in _of(names, "channel", *LIGHT))
-        if follows and (is_ladder(values) or any(np.array_equal(values, other) for other in known)):
+        again = table.header[column] in [table.header[i] for i in _of(names, "level")]
+        if ((follows or again) and is_ladder(values)) or any(
+            np.array_equal(values, other) for other in known
+        ):
             levels = [*levels, column]
     as_light = {i: replace(names[i], kind="light") for i in bare}
     as_levels = {i: Name("level", "" if names[i].channel == "grey" else names[i].channel) for i in levels}
@@ -155,7 +158,7 @@ def _by_numbers(table: Table, names: Names) -> Names:
     """A name gives way where the numbers under it cannot be what it says."""
     if _of(names, "wavelength"):  # then a "value" is radiance
         return names
-    greys = [i for i in _of(names, "channel") if names[i].channel == "grey" and i < max(names)]
+    greys = [i for i in _of(names, "channel") if names[i].channel == "grey" and len(names) > 1]
     names = names | {i: Name("level") for i in greys[:1] if is_ladder(_values(table, i))}
     counting = [i for i in _of(names, "light", "level", "mean") if _counts(table, i)]
     levels = [i for i in _of(names, "level") if usual_scale(_values(table, i)) and _could_be_levels(table, i)]
@@ -216,14 +219,16 @@ def _with_weak_names(table: Table, names: Names) -> Names:
 
 
 def _blocks(names: Names) -> list[Names]:
-    """Tables side by side: each starts at a level column that follows readings."""
+    """Tables side by side: each starts with its levels, or else each ends with them."""
     blocks: list[Names] = [{}]
-    for column, name in sorted(names.items()):
-        ahead = any(later > column for later in _of(names, *LIGHT))
-        if name.kind == "level" and ahead and _of(blocks[-1], *LIGHT) and _of(blocks[-1], "level"):
+    ordered = sorted(_of(names, "level", *LIGHT))
+    trailing = bool(ordered) and names[ordered[0]].kind != "level" == names[ordered[-1]].kind
+    for column in ordered[::-1] if trailing else ordered:
+        ahead = trailing or any(later > column for later in _of(names, *LIGHT))
+        if names[column].kind == "level" and ahead and _of(blocks[-1], *LIGHT) and _of(blocks[-1], "level"):
             blocks.append({})
-        blocks[-1][column] = name
-    return blocks
+        blocks[-1][column] = names[column]
+    return [dict(sorted(block.items())) for block in blocks[:: -1 if trailing else 1]]
 
 
 def _levels_for(table: Table, names: Names, channel: str) -> tuple[int, ...]:

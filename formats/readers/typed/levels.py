@@ -89,7 +89,8 @@ def is_even(values: Floats) -> bool:
 
 def is_ladder(values: Floats) -> bool:
     """Equal steps that fill a usual scale: no meter reads so."""
-    return usual_scale(values) is not None and is_even(values)
+    scale = usual_scale(values)
+    return bool(scale and is_even(values) and (values.min() == scale.low or values.max() == scale.top))
 
 
 def could_be_levels(values: Floats) -> bool:

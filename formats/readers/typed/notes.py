@@ -57,7 +57,9 @@ def _left_out_light(layout: Layout, blocks: list[Block]) -> list[Finding]:
     channels = {one.channel: Y for one, Y in zip(layout.series, used, strict=True)}
     total = np.sum([channels[name] for name in RGB], axis=0) if channels.keys() == set(RGB) else None
     for column in layout.spare:
-        if not table.is_readable(column) or meaning(table.header[column]).kind in ("derived", "x", "z"):
+        name = table.header[column]
+        known = meaning(name).kind in ("derived", "x", "z") or words(name) == ["intensity", "in"]  # HRL's
+        if known or not table.is_readable(column):
             continue
         values = table.numbers(column)[first.rows]
         if not _rises_as_light(values, first) or any(_agree(values, Y, 0.03) for Y in used):

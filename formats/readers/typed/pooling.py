@@ -84,7 +84,7 @@ def with_channels(blocks: list[Block]) -> tuple[list[Block], list[str]]:
     """Blocks that name no channel get that of their heading or their colour. And a note, if need be."""
     bare = [block for block in blocks if not any(block.channels)]
     told, notes = [channel_of(block.about) for block in bare], []
-    if len(set(told) & set(RGB)) < 2:
+    if len(set(told) & set(RGB)) < 2 and not (all(told) and len(set(told)) > 1):
         told = [hue(block.xyY[np.argmax(block.xyY[:, 2])]) for block in bare]
         by = "colours"
         numbered = [block for block in bare if any(map(NUMBERED.search, block.about))]
