@@ -83,7 +83,10 @@ def _version_73(content: bytes) -> tuple[dict[str, Any], bool]:
 
     with h5py.File(io.BytesIO(content), "r") as file:
         found = {name: read(member) for name, member in members(file).items()}
-        return found, "#subsystem#" in file and _is_self_contained(file)
+        has_objects = "#subsystem#/MCOS" in file and _is_self_contained(file)
+        for reference in file["#subsystem#/MCOS"][()].ravel() if has_objects else ():
+            read(file[reference])  # properties count towards the limit, as often as they are referred to
+        return found, has_objects
 
 
 def _version_5(content: bytes) -> tuple[dict[str, Any], bool]:
