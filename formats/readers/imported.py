@@ -15,6 +15,10 @@ from photopic.solvers.spectra import Spectrum
 MOST_READINGS = 200_000
 UNDER_IDENTITY = "Measure with no curves loaded."
 ONE_CHANNEL = "If it is one channel's, use its table for that channel alone."
+SPECTRA_ALONE = (
+    "it holds only spectra with no levels, such as those of the primaries, and no ramp. Import a file with "
+    "readings at four or more levels"
+)
 FINISHED = (
     "it is a finished look-up table, which holds no readings. Import the measurements that it was made from"
 )

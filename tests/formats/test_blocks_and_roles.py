@@ -122,6 +122,12 @@ def test_it_opens_with_no_option_and_no_warning(name):
     assert not found.warnings
 
 
+def test_the_levels_of_a_shorter_pass_are_not_taken_for_light():
+    short = ([*column[:12], *BLANK[12:]] for column in (CODES, W))
+    found = read("Grey,Lum,,Grey,Lum\n" + rows(CODES, W, BLANK, *short))
+    np.testing.assert_allclose(sorted(one.xyY[2] for one in found.readings), sorted([*W, *W[:12]]))
+
+
 DIM = "level,Y\n" + rows(CODES, 0.99 * W)
 SETTINGS = {
     "down": f"Backlight,80\n{GREY}\nBacklight,79\n{DIM}",
@@ -215,6 +221,7 @@ def test_sheets_keep_their_numbers_and_those_with_no_readings_need_no_pick():
         ("name,x,y,Y\nRed,.6,.3,25\nGreen,.3,.6,70\nBlue,.15,.1,8\n", "only the primaries", "--"),
         ("r,g,b,Y\n255,0,0,25\n0,255,0,70\n0,0,255,8\n", "only the primaries", "--"),
         ("nm,R,G,B\n" + "".join(f"{nm},.1,.2,.3\n" for nm in range(380, 781, 5)), "only spectra", "--"),
+        ("".join(f"{nm},.1,.2,.3\n" for nm in range(380, 781, 5)), "only spectra", "--"),
         ("".join("level,Y\n" + rows(CODES, Y) for Y in (R, G, B)), "those of the channels", "--pick"),
         ("level,R,G,B,Mix\n" + rows(CODES, R, G, B, 0.9 * W), "'Mix'.*grey", "--pick"),
         ("level,R,G,B,W\n" + rows(CODES, R, G, B, W / 3.4), "one channel alone", "--pick"),

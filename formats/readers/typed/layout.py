@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from photopic.formats.readers.imported import FINISHED, OtherKind
-from photopic.formats.readers.typed.levels import could_be_levels, is_counter, is_ladder, usual_scale
+from photopic.formats.readers.imported import FINISHED, SPECTRA_ALONE, OtherKind
+from photopic.formats.readers.typed.levels import could_be_levels, is_counter, is_even, is_ladder, usual_scale
 from photopic.formats.tables.headings import is_telling
 from photopic.formats.tables.names import ALL_CHANNELS, RGB, Name, channel_in, meaning, words_in
 from photopic.formats.tables.table import Table
@@ -138,9 +138,8 @@ def _with_channels_settled(table: Table, names: Names) -> Names:
         values = _values(table, column)
         follows = any(i > column and i not in levels for i in _of(names, "channel", *LIGHT))
         again = table.header[column] in [table.header[i] for i in _of(names, "level")]
-        if ((follows or again) and is_ladder(values)) or any(
-            np.array_equal(values, other) for other in known
-        ):
+        stepped = (follows and is_ladder(values)) or (again and is_even(values))  # a pass may stop short
+        if stepped or any(np.array_equal(values, other) for other in known):
             levels = [*levels, column]
     as_light = {i: replace(names[i], kind="light") for i in bare}
     as_levels = {i: Name("level", "" if names[i].channel == "grey" else names[i].channel) for i in levels}
@@ -290,10 +289,7 @@ def find_series(table: Table) -> list[Series]:
         )
         patches = _of(names, "level") or any(meaning(name).kind == "label" for name in table.header)
         if not patches and len(set(table.cells(wavelengths[0]))) == len(table.rows) and len(names) <= 6:
-            raise OtherKind(
-                "it holds only spectra with no levels, such as those of the primaries, and no ramp. "
-                "Import a file with readings at four or more levels"
-            )
+            raise OtherKind(SPECTRA_ALONE)
         if len(power) != 1:
             raise InputError(
                 "its spectra have a column for each patch. Give a row for each wavelength of each patch, "

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from photopic.formats.readers.imported import FINISHED, NoRamp, OtherKind
+from photopic.formats.readers.imported import FINISHED, SPECTRA_ALONE, NoRamp, OtherKind
 from photopic.formats.readers.typed.levels import could_be_levels, is_counter, is_even, is_ladder, usual_scale
 from photopic.formats.readers.typed.light import are_channels
 from photopic.formats.tables.names import channel_in
@@ -26,6 +26,12 @@ def no_levels(rows: int) -> str:
 
 def _filled(column: Floats) -> Floats:
     return column[np.isfinite(column)]
+
+
+def _is_wavelengths(column: Floats) -> bool:
+    """Equal steps over the visible spectrum, each once. Levels would start near black."""
+    nm = _filled(column)
+    return len(set(nm)) == len(nm) > 20 and 300 <= nm.min() <= 420 and 680 <= nm.max() <= 1100 and is_even(nm)
 
 
 def _is_chromaticity(x: Floats, y: Floats) -> bool:
@@ -126,6 +132,8 @@ def infer_names(table: Table, scaled: bool) -> list[str]:
             f"it has only {len(table.rows)} row(s) of numbers, so it is no ramp. Import a file with the "
             "readings of several levels, such as Mcalibrator2's mcalibrator2_results file"
         )
+    if any(map(_is_wavelengths, columns.values())):
+        raise OtherKind(SPECTRA_ALONE)
     found = dict.fromkeys(_row_numbers(columns), "index")
     places = [i for i in columns if i not in found]
     # Levels that come again after readings start another block.
