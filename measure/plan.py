@@ -7,7 +7,6 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from photopic import data
@@ -51,7 +50,8 @@ class ScreenSettings(Section):
         return (1 << self.bits) - 1
 
     def patch(self, code: Code, dither: float = 0.0) -> Patch:
-        surround = as_code(np.broadcast_to(self.surround, 3) * self.top)
+        levels = self.surround if isinstance(self.surround, list) else [self.surround] * 3
+        surround = as_code([round(level * self.top) for level in levels])
         return Patch(code, dither, self.area, surround=surround, top=self.top)
 
     @property

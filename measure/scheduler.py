@@ -71,12 +71,13 @@ class Guard(Protocol):
 
 
 @lru_cache(maxsize=8192)  # so that a long record's repeats share one
-def _shared(drive: Triple, layout: str) -> tuple[Triple, str]:
-    return drive, sys.intern(layout)
+def _describe(stimulus: Stimulus) -> tuple[Triple, str]:
+    return as_triple(stimulus.drive), sys.intern(json.dumps(stimulus.layout()))
 
 
 def _recorded(stimulus: Stimulus) -> tuple[Triple, str]:
-    return _shared(as_triple(stimulus.drive), json.dumps(stimulus.layout()))
+    """Its drive and its layout. An image is too large to be cached."""
+    return (_describe.__wrapped__ if isinstance(stimulus, Image) else _describe)(stimulus)
 
 
 class Scheduler:

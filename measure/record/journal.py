@@ -4,10 +4,10 @@ Each entry carries its place in its list. Laying a journal over a checkpoint tha
 entries therefore adds each only once.
 """
 
+import dataclasses
 import json
 import os
 import zlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +39,15 @@ def list_name(entry: Entry) -> str:
     return next(name for name, kind in LISTS.items() if isinstance(entry, kind))
 
 
+def _plain(value: Any) -> object:
+    """`asdict` would copy every number of a spectrum."""
+    if isinstance(value, bytes):
+        return value.decode("latin-1")
+    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+
+
 def encode(entry: Entry, place: int) -> bytes:
-    line = [list_name(entry), place, asdict(entry)]
-    body = json.dumps(line, separators=(",", ":"), default=lambda content: content.decode("latin-1")).encode()
+    body = json.dumps([list_name(entry), place, entry], separators=(",", ":"), default=_plain).encode()
     return b"%08x %s\n" % (zlib.crc32(body), body)
 
 
