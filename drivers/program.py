@@ -11,6 +11,18 @@ from photopic.drivers.meter import Disconnected
 from photopic.drivers.transport import LONGEST_LINE, POLL_SECONDS, traffic
 
 
+def end_process(process: "subprocess.Popen[bytes]", seconds: float) -> None:
+    """Close its input, and kill it if it has not left within `seconds`."""
+    assert process.stdin
+    with suppress(OSError):
+        process.stdin.close()
+    try:
+        process.wait(seconds)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
 class Program:
     """Its output and errors are read as one stream. Commands are far too short to fill a pipe and block."""
 
@@ -76,11 +88,4 @@ class Program:
         return self._process.stdin.write(data)
 
     def close(self) -> None:
-        assert self._process.stdin
-        with suppress(OSError):
-            self._process.stdin.close()
-        try:
-            self._process.wait(1.0)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        end_process(self._process, 1.0)

@@ -61,9 +61,9 @@ class Flags:
 
     def plan(self, base: Path | Settings | None = None) -> Plan:
         """`base` is a plan's file, or its settings."""
-        return make_plan(
-            flags=merge(read_plan_file(base) if isinstance(base, Path) else base or {}, self.settings())
-        )
+        if isinstance(base, Path):
+            return make_plan(base, self.settings())
+        return make_plan(flags=merge(base or {}, self.settings()))
 
 
 def stored_settings(record: Record, meter: str | None) -> Settings:

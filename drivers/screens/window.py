@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from photopic.drivers.program import end_process
 from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
 from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.screen import Screen, ScreenError, Spot
@@ -110,12 +111,5 @@ class WindowScreen(Screen):
 
     def close(self) -> None:
         """The window leaves when its input ends, so it also goes if this process is killed."""
-        assert self._process.stdin
-        with suppress(OSError):
-            self._process.stdin.close()
-        try:
-            self._process.wait(5)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        end_process(self._process, 5)
         self._stderr.close()

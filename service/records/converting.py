@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from photopic.formats.report.section import unit_of
 from photopic.formats.text.lines import (
     Caution,
     Text,
@@ -41,7 +42,7 @@ class Converted:
     warnings: list[Finding]
 
     def lines(self) -> Text:
-        found, unit = self.found, "share of white" if self.record.relative else "cd/m²"
+        found, unit = self.found, unit_of(self.record)
         yield record_heading(self.path, self.record)
         if not found.in_gamut:
             yield Caution("OUT OF GAMUT: the display cannot show that colour. This is the nearest.")

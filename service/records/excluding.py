@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from photopic.formats.report.section import unit_of
 from photopic.formats.text.lines import Text, code_text, number, resume_advice, table, warning_lines, xyY_text
 from photopic.measure.findings import assess
 from photopic.measure.record.model import Record
@@ -55,7 +56,7 @@ class Excluded:
         elif new.fit is old.fit:
             yield "\nThe fit is unchanged, since it does not use these. Colours that were found stay too."
         else:
-            yield from _fits(old.fit, new.fit, "share of white" if new.relative else "cd/m²")
+            yield from _fits(old.fit, new.fit, unit_of(new))
             known = assess(old).warnings
             yield from warning_lines(warning for warning in assess(new).warnings if warning not in known)
             yield (
