@@ -191,6 +191,7 @@ def _as_record(found: Imported, source: dict[str, object]) -> Record:
     record.events += [*map(Event.of, found.notes), *map(Event.of, found.warnings + relative)]
     screening.set_bad_black_aside(record)
     screening.set_unsteady_patches_aside(record)
+    screening.set_disturbed_stretches_aside(record)
     try:
         record.fit = fit_record(record)
         screening.check_light_follows_drive(record.fit)

@@ -1,21 +1,23 @@
 """What a fit knows about a display."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic.solvers.arrays import Floats, Mask, rms
+from photopic.solvers.channels import DARK, MONOCHROME
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.gamut.neutral import neutral_table
-from photopic.solvers.gamut.quality import Gamut
+from photopic.solvers.gamut.quality import FEWEST_MIXED, Gamut
 from photopic.solvers.samples import CHANNELS
 
 TABLE_AXES = ("channels", "grey")
 LARGEST_TABLE = 65536
 GREY_WITHIN = 1.0  # % of range
+UNTESTED_MIXTURE = 0.04  # of the light of all but its brightest channel, by which real LCDs miss their sum
 NOT_ADDITIVE = "not-additive"  # the kind of `grey_finding`
 
 
@@ -29,7 +31,7 @@ class TwoStep:
 
     def linear(self, drive: ArrayLike) -> Floats:
         levels = np.asarray(drive, dtype=float)
-        return np.stack([curve(levels[..., i]) / curve.span for i, curve in enumerate(self.curves)], axis=-1)
+        return np.stack([curve.share(levels[..., i]) for i, curve in enumerate(self.curves)], axis=-1)
 
     def drive(self, linear: Floats) -> Floats:
         """The inverse of `linear`. Shares outside 0..1 give the ends."""
@@ -46,28 +48,45 @@ class Characterisation:
     ramps: dict[str, RampFit]  # red, green and blue; or grey; or all four
     primaries: Floats | None  # as in TwoStep
     gamut: Gamut | None = None  # None if only grey was measured, or nothing but by eye
+    dark: tuple[str, ...] = ()  # the channels that give no light, and so have no ramp
+    faults: list[Finding] = field(default_factory=list)  # of the ramps and the channels
 
     @property
     def has_channels(self) -> bool:
-        return all(name in self.ramps for name in CHANNELS)
+        """Whether each channel's own light is known."""
+        return len(self.dark) < 3 and all(name in self.ramps or name in self.dark for name in CHANNELS)
+
+    @property
+    def uneven(self) -> bool:
+        """Whether the light at a code is not what a smooth curve would give."""
+        return any(
+            one.kind in ("uneven-steps", "bit-depth") and one.severity != "note" for one in self.faults
+        )
 
     @property
     def curves(self) -> list[Curve]:
         """The curve behind each column of the table. Without channel ramps, grey serves for all three."""
-        return [self.ramps[name if self.has_channels else "grey"].curve for name in CHANNELS]
+        if not self.has_channels:
+            return [self.ramps["grey"].curve] * 3
+        none = Curve(0 * next(iter(self.ramps.values())).curve.light)
+        return [none if name in self.dark else self.ramps[name].curve for name in CHANNELS]
 
     @property
     def white(self) -> float:
-        """The luminance of white in cd/m²: the sum of the channels, unless grey was measured."""
-        curves = [self.ramps["grey"].curve] if "grey" in self.ramps else self.curves
-        return float(self.black[1] + sum(curve.span for curve in curves))
+        """The luminance of white in cd/m². If no mixture was measured, that is the sum of the channels."""
+        if "grey" in self.ramps:
+            return float(self.black[1] + self.ramps["grey"].curve.span)
+        return float(self.luminance(np.ones(3)))
 
     @property
     def findings(self) -> list[Finding]:
-        faults = [fault for fit in self.ramps.values() for fault in fit.faults]
-        return faults + list(self.gamut.quality.findings() if self.gamut else [])
+        return self.faults + list(self.gamut.quality.findings() if self.gamut else [])
 
     def two_step(self) -> TwoStep:
+        if self.primaries is None and any(one.kind in (DARK, MONOCHROME) for one in self.faults):
+            raise InputError(
+                "This display has not three colours to mix, so its calibration finds no colours."
+            )
         if self.primaries is None:
             raise InputError("This calibration holds luminance alone. Colour needs a run with a colorimeter.")
         return TwoStep(self.curves, self.primaries, self.black)
@@ -89,7 +108,23 @@ class Characterisation:
             light += self.ramps["grey"].curve(shared) - sum(curve(shared) for curve in self.curves)
         return np.asarray(self.black[1] + light)
 
+    def uncertainty(self, drive: Floats) -> Floats:
+        """The standard error of `luminance`, in cd/m²."""
+        Y, lit = self.luminance(drive), drive > 0
+        each = np.stack([curve.error_at(drive[..., i]) for i, curve in enumerate(self.curves)], axis=-1)
+        error = np.maximum(np.linalg.norm(each * lit, axis=-1), max(one.error_at(0) for one in self.curves))
+        mixed = self.gamut.error_at(drive) if self.gamut else np.zeros(error.shape)
+        if not (self.gamut and self.gamut.quality.mixed >= FEWEST_MIXED):
+            most = np.max([curve(drive[..., i]) for i, curve in enumerate(self.curves)], axis=0)
+            mixed = np.hypot(mixed, UNTESTED_MIXTURE * (Y - self.black[1] - most))
+        error = np.where(lit.sum(axis=-1) > 1, np.maximum(error, mixed), error)
+        if "grey" in self.ramps:
+            error = np.where(np.ptp(drive, axis=-1), error, self.ramps["grey"].curve.error_at(drive[..., 0]))
+        return np.asarray(error)
+
     def predict(self, drive: Floats) -> Floats:
+        if self.gamut and np.isfinite(self.gamut.model.black).all():
+            return self.gamut.model.predict(drive)
         return self.colour_model().model.predict(drive)
 
     def solve(self, XYZ: Floats) -> tuple[Floats, Mask]:
@@ -100,9 +135,10 @@ class Characterisation:
         """What to say with per-channel tables, if they leave grey far from linear."""
         if "grey" not in self.ramps and not (self.gamut and self.gamut.quality.mixed):
             return None  # nothing was measured that could show it
-        Y = self.luminance(self.gamma_table(256))
+        table = self.gamma_table(256)
+        Y, error = self.luminance(table), self.uncertainty(table)
         departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, len(Y)))
-        if (worst := np.abs(departure).max()) <= GREY_WITHIN:
+        if (worst := np.abs(departure).max()) <= max(GREY_WITHIN, 400 * rms(error) / (Y[-1] - Y[0])):
             return None
         return Finding(
             NOT_ADDITIVE,

@@ -1,5 +1,6 @@
 """What a user must know of a result. Like the errors, it lives in the lowest layer, within reach of all."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,3 +16,12 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.message} {self.advice}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """
+    >>> listed(["red", "green", "blue"]), listed(["red"])
+    ('red, green and blue', 'red')
+    """
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

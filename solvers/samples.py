@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.gamma.curve import Ramp
 
 CHANNELS = ("red", "green", "blue")
@@ -31,7 +31,12 @@ class Samples:
 
     def ramp(self, name: str, black: float) -> Ramp:
         along = self.select(self.on_axis(name))
-        return Ramp(along.drive.max(axis=1), along.XYZ[:, 1] - black)
+        return Ramp(along.drive.max(axis=1), along.XYZ[:, 1] - black, black)
+
+    @property
+    def patches(self) -> Ints:
+        """For each sample, a number that it shares with its repeats."""
+        return np.unique(self.drive, axis=0, return_inverse=True)[1]
 
     def colour_at(self, drive: Floats) -> Floats | None:
         """The median XYZ of the readings of one colour that have a chromaticity."""

@@ -4,12 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from photopic.measure.record.model import Event, Mark, Record
+from photopic.measure.measurements.ramps import FITTED_STEPS
+from photopic.measure.record.model import Event, Mark, Record, as_samples
 from photopic.solvers.arrays import Triple
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.characterise import NEAR_BLACK
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
+from photopic.solvers.gamma.bursts import disturbed_stretches
+from photopic.solvers.samples import AXES
 
 FEWEST_REPEATS = 10
 UNSTEADY = 0.03  # of white, between the 10th and 90th percentiles of a patch's repeats
@@ -59,6 +62,23 @@ def set_unsteady_patches_aside(record: Record) -> None:
             "do. They were set aside, and the fit bridges the gap."
         )
         record.events.append(Event.of(Finding("outliers", message, "Measure those levels again.")))
+
+
+def set_disturbed_stretches_aside(record: Record) -> None:
+    """Where levels were shuffled, a stretch of time that lies to one side of the rest is not their shape."""
+    places = [i for i in record.places(*FITTED_STEPS) if np.isfinite(record.readings[i].luminance)]
+    samples, odd = as_samples(record.readings[i] for i in places), np.zeros(len(places), dtype=bool)
+    for name in AXES:
+        odd[samples.on_axis(name)] |= disturbed_stretches(samples.ramp(name, 0.0))
+    if odd.any():
+        record.marks += [
+            Mark(places[i], "in a stretch that was unlike the rest") for i in np.flatnonzero(odd)
+        ]
+        message = (
+            f"In some stretches of the file, readings of all levels lie to one side of the rest: the display "
+            f"or the meter was not steady. Those {odd.sum()} readings were set aside."
+        )
+        record.events.append(Event.of(Finding("outliers", message, "Warm both up, and measure again.")))
 
 
 def check_light_follows_drive(fit: Characterisation) -> None:

@@ -12,7 +12,7 @@ from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Record, Step
 from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.colorimetry import XYZ_to_xyY, colour_science, percent_error
-from photopic.solvers.gamma.curve import Curve, Ramp
+from photopic.solvers.gamma.curve import Curve, Ramp, curve_grid
 from photopic.solvers.samples import AXES
 
 MOST_POINTS = 400  # of one series: more would slow the redraw and show nothing new
@@ -81,13 +81,13 @@ class RampSeries:
 
 def provisional_curve(ramp: Ramp) -> Curve | None:
     """A quick fit to look at while readings come in. The run makes the real one."""
-    from photopic.solvers.gamma.spline import smooth  # it loads scipy, which a stored fit does without
+    from photopic.solvers.gamma.fitting import smooth  # it loads scipy, which a stored fit does without
 
     levels = ramp.levels
     if len(levels) < 8 or levels[-1] < 1 or (light := ramp.medians())[-1] <= 0:
         return None
     shown = np.unique(np.linspace(0, len(levels) - 1, 40).astype(int))
-    curve = Curve.through(smooth(Ramp(levels[shown], light[shown]), most_corners=0).monotone())
+    curve = Curve.through(smooth(Ramp(levels[shown], light[shown]))(curve_grid(255)))
     return curve if curve.span > 0 else None
 
 

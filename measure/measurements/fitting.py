@@ -19,7 +19,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.characterise import black_luminance
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.bursts import disturbed_blocks, residuals
-from photopic.solvers.gamma.fitting import stray_readings
+from photopic.solvers.gamma.outliers import stray_readings
 from photopic.solvers.samples import AXES
 
 STRAY = "off the curve of the others, and retaken"

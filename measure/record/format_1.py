@@ -1,6 +1,8 @@
 """Format 1 kept warnings as text alone. Their words tell which findings they were."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 
 from photopic.solvers.finding import Finding
 
@@ -23,6 +25,7 @@ KINDS = {
     "unit": "^It gives no unit|^The unit of its|^As W/",
     "import": "",
 }
+NOTES = ("s-shaped", "sleep", "room-light")
 
 
 def from_format_1(warning: str) -> Finding:
@@ -31,4 +34,13 @@ def from_format_1(warning: str) -> Finding:
     parts = re.fullmatch(r"(?s)(.*\.) ([A-Z-].*)", warning)
     usual = "Use the table, not an exponent." if kind == "s-shaped" else "Allow for that, or measure again."
     message, advice = parts.groups() if parts else (warning, usual)
-    return Finding(kind, message, advice)
+    return Finding(kind, message, advice, "note" if kind in NOTES else "care")
+
+
+def ramp_faults(warnings: Iterable[str]) -> list[Finding]:
+    """Each ramp had its own copy. Those of one cause become one finding."""
+    found: dict[tuple[str, str], Finding] = {}
+    for one in map(from_format_1, warnings):
+        first = found.get((one.kind, one.advice))
+        found[one.kind, one.advice] = replace(one, message=f"{first.message} {one.message}") if first else one
+    return list(found.values())

@@ -15,7 +15,7 @@ import numpy as np
 from photopic.drivers.meter import Quality
 from photopic.drivers.screens.stimulus import Bitmap
 from photopic.measure.files import read_bytes, write_atomically
-from photopic.measure.record.format_1 import from_format_1
+from photopic.measure.record.format_1 import ramp_faults
 from photopic.measure.record.model import Answer, Event, Mark, Reading, Record, Step
 from photopic.measure.record.results import Results
 from photopic.solvers.characterisation import Characterisation
@@ -35,6 +35,7 @@ SIGNATURE = b"\x89HDF"
 LARGEST = 2**31  # bytes
 
 XYY = "CIE 1931 x, y; Y in cd/m^2"
+GAMUT_UNITS = {"levels": "R, G, B on 0..1", "error": "standard error of Y in cd/m^2"}
 SINCE_FORMAT_2 = ("stimulus", "finding", "severity", "advice")  # columns. Each ends its table.
 TEXT, TIME = (str, 1, ""), (float, 1, "s since 1970-01-01 UTC")
 # For each list of the record: its entry type, and in the order of its fields their type, width and units.
@@ -139,17 +140,17 @@ def _read_image(name: str, dataset: h5py.Dataset) -> Bitmap:
 
 
 def _write_gamut(group: h5py.Group, gamut: Gamut) -> None:
-    for field in fields(GamutModel):  # these compress badly, and slowly
-        group.create_dataset(field.name, data=getattr(gamut.model, field.name)).attrs["units"] = (
-            "XYZ in cd/m^2"
-        )
+    for name, table in (*vars(gamut.model).items(), ("error", gamut.error)):
+        if table is not None:  # these compress badly, and slowly
+            group.create_dataset(name, data=table).attrs["units"] = GAMUT_UNITS.get(name, "XYZ in cd/m^2")
     group.attrs.update(quality=json.dumps(asdict(gamut.quality)), noise=json.dumps(asdict(gamut.noise)))
 
 
 def _read_gamut(group: h5py.Group) -> Gamut:
-    model = GamutModel(*(group[field.name][()] for field in fields(GamutModel)))
+    tables = {name: table[()] for name, table in group.items()}
+    error = tables.pop("error", None)
     quality, noise = (json.loads(group.attrs[name]) for name in ("quality", "noise"))
-    return Gamut(model, ModelQuality(**quality), Noise(**noise))
+    return Gamut(GamutModel(**tables), ModelQuality(**quality), Noise(**noise), error)
 
 
 def _write_fit(group: h5py.Group, fit: Characterisation) -> None:
@@ -164,27 +165,38 @@ def _write_fit(group: h5py.Group, fit: Characterisation) -> None:
         _put(ramps, name, ramp.curve.light, "cd/m^2 above black, at evenly spaced drives from 0 to 1")
         ramps[name].attrs.update(method=ramp.method, reason=ramp.reason, residual=ramp.residual)
         ramps[name].attrs.update(parameters=json.dumps(ramp.parameters))
-        ramps[name].attrs.update(faults=json.dumps(list(map(str, ramp.faults))))
-        ramps[name].attrs.update(findings=json.dumps(list(map(asdict, ramp.faults))))
+        if ramp.curve.error is not None:
+            _put(
+                group.require_group("errors"),
+                name,
+                ramp.curve.error,
+                "standard error in cd/m^2, as /fit/ramps",
+            )
+    group.attrs.update(dark=json.dumps(fit.dark), findings=json.dumps(list(map(asdict, fit.faults))))
 
 
 def _read_fit(group: h5py.Group) -> Characterisation:
+    errors = {name: error[()] for name, error in group.get("errors", {}).items()}
     ramps = {
         name: RampFit(
-            Curve(ramp[()]),
+            Curve(ramp[()], errors.get(name)),
             ramp.attrs["method"],
             ramp.attrs["reason"],
             json.loads(ramp.attrs["parameters"]),
             float(ramp.attrs["residual"]),
-            [Finding(**fault) for fault in json.loads(ramp.attrs["findings"])]
-            if "findings" in ramp.attrs
-            else list(map(from_format_1, json.loads(ramp.attrs["faults"]))),
         )
         for name, ramp in group["ramps"].items()
     }
     primaries = group["primaries"][()] if "primaries" in group else None
     gamut = _read_gamut(group["gamut"]) if "gamut" in group else None
-    return Characterisation(group["black"][()], ramps, primaries, gamut)
+    if "findings" in group.attrs:
+        faults = [Finding(**fault) for fault in json.loads(group.attrs["findings"])]
+    else:
+        faults = ramp_faults(
+            text for ramp in group["ramps"].values() for text in json.loads(ramp.attrs["faults"])
+        )
+    dark = tuple(json.loads(group.attrs.get("dark", "[]")))
+    return Characterisation(group["black"][()], ramps, primaries, gamut, dark, faults)
 
 
 def write_record(path: Path, record: Record) -> None:

@@ -3,12 +3,15 @@
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from photopic.measure.measurements.drift import fitted_references, steadied
 from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Record, as_samples
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamut.quality import Gamut
+from photopic.solvers.repeatability import Resolution, resolution_of
 from photopic.solvers.samples import Samples
 
 SCRIPTED = "This record holds a script's own readings, and no calibration. `photopic run` makes one."
@@ -26,13 +29,21 @@ def fitted_readings(record: Record, among: set[int] | None = None) -> tuple[list
     return places, steadied(record, places) if references else as_samples(record.readings[i] for i in places)
 
 
+def meter_resolution(record: Record) -> Resolution:
+    """A correction hides it, and changes it little."""
+    raw = [one.uncorrected[2] if one.uncorrected[2] > 0 else one.xyY[2] for one in record.readings[:2000]]
+    return resolution_of(np.array(raw))
+
+
 def fit_record(record: Record, method: str | None = None, *, gamut: Gamut | bool = True) -> Characterisation:
     """`gamut` may be False, to leave out the model of the whole gamut, or a model that was made before."""
     # scipy is slow to load, and a stored fit needs none of it.
     from photopic.solvers.characterise import characterise
 
     _, samples = fitted_readings(record)
-    return characterise(samples, method or record.plan.get("fit", "auto"), gamut)
+    return characterise(
+        samples, method or record.plan.get("fit", "auto"), gamut, record.top, meter_resolution(record)
+    )
 
 
 def current_fit(record: Record, method: str | None = None, *, gamut: bool = True) -> Characterisation:

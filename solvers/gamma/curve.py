@@ -1,15 +1,20 @@
 """A ramp's readings, the curve fitted to them, and the curve's inverse."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from photopic.solvers.arrays import Floats, Mask
-from photopic.solvers.finding import Finding
+from photopic.solvers.arrays import Floats, Ints, Mask
+from photopic.solvers.repeatability import group_medians
 
-# Curves are kept as tables on this grid, so a stored one needs no refit and no knowledge of its formula.
-GRID: Floats = np.linspace(0.0, 1.0, 4097)
+FEWEST_STEPS = 4080  # of a curve's table
+
+
+def curve_grid(top: int) -> Floats:
+    """The drives at which a curve is kept, so that it needs no refit and no formula. Every code is one."""
+    return np.linspace(0.0, 1.0, top * -(-FEWEST_STEPS // top) + 1)
 
 
 @dataclass(frozen=True)
@@ -18,39 +23,46 @@ class Ramp:
 
     drive: Floats  # 0..1, in any order, with repeats
     light: Floats  # cd/m² above black
+    black: float = 0.0  # cd/m²
 
     def select(self, keep: Mask) -> "Ramp":
-        return Ramp(self.drive[keep], self.light[keep])
+        return Ramp(self.drive[keep], self.light[keep], self.black)
 
     @property
     def levels(self) -> Floats:
         return np.unique(self.drive)
 
-    def condensed(self, most: int = 8) -> "Ramp":
-        """With at most `most` readings of each level, which are means if it had more."""
-        order = np.argsort(self.drive, kind="stable")
-        _, first, level_of = np.unique(self.drive[order], return_index=True, return_inverse=True)
-        slot = most * level_of + (np.arange(len(order)) - first[level_of]) % most
-        _, member, group = np.unique(slot, return_index=True, return_inverse=True)
-        return Ramp(self.drive[order][member], np.bincount(group, self.light[order]) / np.bincount(group))
-
     def medians(self) -> Floats:
         """The median reading at each of `levels`."""
-        order = np.lexsort((self.light, self.drive))
-        _, first, count = np.unique(self.drive[order], return_index=True, return_counts=True)
-        light = self.light[order]
-        return np.asarray((light[first + (count - 1) // 2] + light[first + count // 2]) / 2)
+        return group_medians(np.unique(self.drive, return_inverse=True)[1], self.light)
+
+
+def _best_rising(light: Floats) -> Ints:
+    """The places, first and last among them, whose light never falls and leaves the least to rounding.
+
+    A gap between two lights adds its cube to a table's squared error.
+    """
+    cost, before = np.zeros(len(light)), np.zeros(len(light), dtype=int)
+    for place in range(1, len(light)):
+        gap = light[place] - light[:place]
+        costs = np.where(gap >= 0, cost[:place] + gap**3, np.inf)
+        cost[place], before[place] = costs.min(), costs.argmin()
+    places = [len(light) - 1]
+    while places[-1]:
+        places.append(before[places[-1]])
+    return np.array(places[::-1])
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Light above black, in cd/m², at evenly spaced drive levels from 0 to 1. It never falls."""
+    """Light above black, in cd/m², at evenly spaced drive levels from 0 to 1. It falls where a display does."""
 
     light: Floats
+    error: Floats | None = field(default=None, compare=False)  # standard, of black plus that light
 
     @classmethod
     def through(cls, light: Floats) -> "Curve":
-        """The curve of a fit's values, moved to start at 0."""
+        """The curve of a fit's values, moved to start at 0, and kept from falling."""
         return cls(np.maximum.accumulate(light) - light[0])
 
     @property
@@ -64,13 +76,36 @@ class Curve:
     def __call__(self, drive: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(drive, dtype=float), self.drive, self.light))
 
+    def share(self, drive: ArrayLike) -> Floats:
+        """Of the span. A dark channel's is taken to be its drive."""
+        return self(drive) / self.span if self.span else np.asarray(drive, dtype=float)
+
+    def error_at(self, drive: ArrayLike) -> Floats:
+        """0 where none is known."""
+        error = np.zeros(len(self.light)) if self.error is None else self.error
+        return np.asarray(np.interp(np.asarray(drive, dtype=float), self.drive, error))
+
+    @cached_property
+    def _usable(self) -> tuple[Ints, int]:
+        """A gamma table must not fall, so it passes over codes that are out of order. Also the usual stride."""
+        last = len(self.light) - 1
+        if np.all(np.diff(self.light) >= 0):
+            return np.arange(last + 1), 1
+        stride = next((last // top for top in (1023, 255) if last % top == 0), 1)
+        return stride * _best_rising(self.light[::stride]), stride
+
     def inverse(self, fraction: ArrayLike) -> Floats:
         """The lowest drive that gives a fraction (0..1) of the span. Fractions outside give the ends."""
-        wanted = np.clip(np.asarray(fraction, dtype=float), 0, 1) * self.span
-        above = np.clip(np.searchsorted(self.light, wanted), 1, len(self.light) - 1)
-        low, high = self.light[above - 1], self.light[above]
-        within = (wanted - low) / np.where(high > low, high - low, 1.0)
-        return np.asarray((above - 1 + within) / (len(self.light) - 1))
+        wanted = np.clip(np.asarray(fraction, dtype=float), 0, 1)
+        if not self.span:
+            return np.asarray(wanted)
+        places, stride = self._usable
+        light = self.light[places] / self.span
+        above = np.clip(np.searchsorted(light, wanted), 1, len(light) - 1)
+        low, high, gap = light[above - 1], light[above], places[above] - places[above - 1]
+        within = np.clip((wanted - low) / np.where(high > low, high - low, 1.0), 0, 1)
+        within = np.where(gap > stride, np.round(within), within)
+        return np.asarray((places[above - 1] + gap * within) / (len(self.light) - 1))
 
     def table(self, size: int) -> Floats:
         """The gamma table: row i is the drive that gives i / (size - 1) of the span."""
@@ -84,4 +119,3 @@ class RampFit:
     reason: str  # why that one
     parameters: dict[str, float]
     residual: float  # RMS, cd/m²
-    faults: list[Finding] = field(default_factory=list)

@@ -1,67 +1,104 @@
-"""Fit a ramp by name, or choose the fit by cross-validation."""
+"""Fit a display's ramps: by a formula where one holds, and otherwise by the readings' own shape."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from photopic.solvers.arrays import Floats, Mask, rms
 from photopic.solvers.errors import InputError, unknown_name
-from photopic.solvers.gamma.curve import GRID, Curve, Ramp, RampFit
-from photopic.solvers.gamma.faults import THIN, clipping_start, describe_faults
+from photopic.solvers.gamma.accounts import explain, plain
+from photopic.solvers.gamma.curve import Curve, Ramp, RampFit
 from photopic.solvers.gamma.gog import fit_gog
-from photopic.solvers.gamma.outliers import find_outliers
-from photopic.solvers.gamma.spline import interpolate, smooth
+from photopic.solvers.gamma.outliers import stray_readings
+from photopic.solvers.gamma.path import SignalPath
+from photopic.solvers.gamma.response import THIN, Response, arriving, response
+from photopic.solvers.gamma.spline import Levels, Spline
+from photopic.solvers.repeatability import Repeatability, Resolution, learn_repeatability
 
 FEWEST_LEVELS = 4
 FULL_DRIVE = 0.97
 FOLDS = 8
 NEAR_TIE = 1.05
-
-Fitter = Callable[[Ramp, Floats], tuple[Floats, dict[str, float]]]
-
-
-def _fit_spline(ramp: Ramp, _: Floats) -> tuple[Floats, dict[str, float]]:
-    """So few levels cannot tell noise from shape, and smoothing would take the shape away."""
-    return interpolate(ramp) if len(ramp.levels) < THIN else smooth(ramp).monotone(), {}
+FORMULAS = ("gog", "gogo")
+METHODS = ("auto", *FORMULAS, "spline")
+AGREES = 2.5  # standard errors of the spline, within which a formula must give white
 
 
-FITTERS: dict[str, Fitter] = {
-    "gog": fit_gog,
-    "gogo": lambda ramp, weight: fit_gog(ramp, weight, offset=True),
-    "spline": _fit_spline,
-}
+def smooth(ramp: Ramp) -> Spline:
+    """A plain spline, for a quick look at a ramp of four levels or more."""
+    patch = np.unique(ramp.drive, return_inverse=True)[1]
+    return plain(Levels(ramp, SignalPath(), 255), learn_repeatability(patch, ramp.light, Resolution())[:3])
 
 
-def cross_validate(fitter: Fitter, ramp: Ramp, weight: Floats) -> float:
+def _formula(name: str, fit: Spline, keep: Mask, wanted: Floats) -> tuple[Floats, dict[str, float]]:
+    levels = fit.levels
+    # No formula fits a real display exactly. Weighted by noise alone, the dark end would tilt the rest.
+    bright = fit.account.noise.variance(levels.ramp.black + levels.span)
+    weight = 1 / (fit.variance + 0.09 * bright / np.minimum(levels.count, 8))
+    return fit_gog(levels.level[keep], levels.light[keep], weight[keep], wanted, offset=name == "gogo")
+
+
+def cross_validate(method: str, fit: Spline) -> float:
     """The RMS error, in cd/m², at levels left out of the fit. The two ends are always in it."""
-    inner = ramp.levels[1:-1]
-    errors = Curve.through(fitter(ramp, weight)[0])(ramp.drive) - ramp.light
-    for fold in range(min(FOLDS, len(inner))):
-        out = np.isin(ramp.drive, inner[fold::FOLDS])
-        light, _ = fitter(ramp.select(~out), weight[~out])
-        errors[out] = Curve.through(light)(ramp.drive[out]) - ramp.light[out]
-    return rms(errors)
+    levels, places = fit.levels, np.arange(len(fit.pulls))
+    arrived = Ramp(levels.path.level(levels.ramp.drive, levels.top), levels.ramp.light, levels.ramp.black)
+
+    def errors(keep: Mask) -> Floats:
+        if method == "spline":
+            some = arrived.select(~np.isin(arrived.drive, levels.level[~keep]))
+            light = Spline(Levels(some, SignalPath(), levels.top, levels.intervals), fit.account)(
+                levels.level
+            )
+        else:
+            light, _ = _formula(method, fit, keep, levels.level)
+        return np.asarray(light - light[0] - levels.light)
+
+    found = errors(places >= 0)
+    for fold in range(min(FOLDS, len(places) - 2)):
+        out = np.isin(places, places[1:-1][fold::FOLDS])
+        found[out] = errors(~out)[out]
+    return float(np.sqrt(np.average(found**2, weights=np.minimum(levels.count, 8))))
 
 
-def _choose(ramp: Ramp, weight: Floats, span: float) -> tuple[str, str]:
-    if len(ramp.levels) < THIN:
+def _choose(found: Response) -> tuple[str, str]:
+    fit = found.fit
+    if len(fit.pulls) < THIN:
         return "spline", "too few levels to test a formula, so it passes through each"
-    errors = {name: 100 * cross_validate(fitter, ramp, weight) / span for name, fitter in FITTERS.items()}
-    ranked = sorted(errors, key=errors.__getitem__)
-    figures = ", ".join(f"{name} {errors[name]:.2g}" for name in ranked)
+    if fit.account.roughness or fit.account.exceptions:
+        return (
+            "spline",
+            "the readings depart from any smooth curve by more than their noise, so it follows them",
+        )
+    errors = {name: 100 * cross_validate(name, fit) / fit.levels.span for name in METHODS[1:]}
+    best, *_ = ranked = sorted(errors, key=errors.__getitem__)
+    figures = f"at levels left out (RMS error: {', '.join(f'{one} {errors[one]:.2g}' for one in ranked)} % of range)"
+    if best == "spline":
+        return best, f"best {figures}"
     # A formula's faults are systematic and the spline's are not, so the spline wins a near tie.
-    tie = ranked[0] != "spline" and errors["spline"] < NEAR_TIE * errors[ranked[0]]
-    best, verdict = ("spline", "as good as any") if tie else (ranked[0], "best")
-    return best, f"{verdict} at levels left out (RMS error: {figures} % of range)"
+    if errors["spline"] < NEAR_TIE * errors[best]:
+        return "spline", f"as good as any {figures}"
+    ends, _ = _formula(best, fit, fit.levels.level >= 0, np.array([0.0, 1.0]))
+    if abs(np.ptp(ends) - found.curve.span) > AGREES * found.curve.error_at(1.0):
+        return "spline", f"{best} misses the top of the ramp, though it is best {figures}"
+    return best, f"best {figures}"
 
 
-def _cap(light: Floats, rising: Ramp, top: Ramp) -> Floats:
-    """Continue a fit of the rising part up to the flat top, which it meets by the top's first level."""
-    height = float(np.median(top.light))
-    last = rising.levels[-1]
-    chord = np.interp(GRID, [last, top.levels[0]], [np.interp(last, GRID, light), height])
-    return np.minimum(np.where(last < GRID, np.maximum(light, chord), light), height)
+def ramp_fit(found: Response, method: str = "auto", span: float | None = None) -> RampFit:
+    """A formula that is asked for is scaled to the `span`, which leaves its table as it is."""
+    if method not in METHODS:
+        raise unknown_name("fit", method, METHODS)
+    method, reason = _choose(found) if method == "auto" else (method, "as asked")
+    curve, parameters = found.curve, dict[str, float]()
+    if method in FORMULAS:
+        light, parameters = _formula(method, found.fit, found.fit.levels.level >= 0, arriving(found.fit))
+        curve = Curve.through(light)
+    if span and curve.span > 0:
+        curve = replace(curve, light=curve.light * span / curve.span)
+    if method in FORMULAS:
+        error, apart = found.curve.error_at(curve.drive), np.abs(curve.light - found.curve.light)
+        # Within the spline's own error, the formula may as well be the one that is right.
+        curve = replace(curve, error=np.maximum(0.75 * error, np.sqrt(np.maximum(apart**2 - error**2, 0))))
+    return RampFit(curve, method, reason, parameters, rms(found.ramp.light - curve(found.ramp.drive)))
 
 
 def _check(name: str, ramp: Ramp) -> None:
@@ -76,41 +113,17 @@ def _check(name: str, ramp: Ramp) -> None:
             "Measure it up to full drive."
         )
     medians = ramp.medians()
-    if np.median(medians[len(medians) // 2 :]) <= max(medians[0], 0):
+    if np.median(medians[len(medians) // 2 :]) <= max(medians[0], 0) + 1e-9:
         raise InputError(f"The {name} ramp does not rise above black. Check the meter's aim and the cable.")
 
 
-def _flat_top(ramp: Ramp) -> Mask:
-    """No smooth curve follows the corner of a clipped ramp, so its top is fitted apart."""
-    corner = clipping_start(ramp)
-    return ramp.drive >= (np.inf if corner is None else corner)
-
-
-def stray_readings(ramp: Ramp) -> Mask:
-    stray = ~_flat_top(ramp)
-    stray[stray] = find_outliers(ramp.select(stray))
-    return stray
-
-
-def fit_ramp(name: str, ramp: Ramp, method: str = "auto") -> RampFit:
-    """Fit one ramp. `name` is for messages, and `method` is "auto" or one of `FITTERS`."""
-    if method != "auto" and method not in FITTERS:
-        raise unknown_name("fit", method, ["auto", *FITTERS])
-    _check(name, ramp)
-    flat, stray = _flat_top(ramp), stray_readings(ramp)
-    rising = ramp.select(~flat & ~stray).condensed()
-    pilot = smooth(rising)
-    # No formula fits a real display exactly. Weighted by noise alone, the dark end would tilt the rest.
-    light = pilot(rising.drive)
-    weight = 1 / (1 / pilot.weight(light) + (0.3 * light.max()) ** 2)
-    reason = "as asked"
-    if method == "auto":
-        method, reason = _choose(rising, weight, float(ramp.select(~stray).medians().max()))
-    light, parameters = FITTERS[method](rising, weight)
-    curve = Curve.through(_cap(light, rising, ramp.select(flat)) if flat.any() else light)
-    if not curve.span > 0:
-        raise InputError(f"The {name} ramp does not rise. Check the meter's aim and the cable.")
-    kept = ramp.select(~stray)
-    fit = RampFit(curve, method, reason, parameters, rms(kept.light - curve(kept.drive)))
-    scatter = rms(rising.light - pilot(rising.drive))
-    return replace(fit, faults=describe_faults(name, kept, curve, scatter, ramp.select(stray)))
+def responses(ramps: dict[str, Ramp], noises: list[Repeatability], top: int) -> dict[str, Response]:
+    """Of a display's ramps, less their stray readings. `top` is the highest code."""
+    for name, ramp in ramps.items():
+        _check(name, ramp)
+    sound = [ramp.select(~stray_readings(ramp, noises[0])) for ramp in ramps.values()]
+    found = dict(zip(ramps, map(response, explain(sound, noises, top)), strict=True))
+    for name, one in found.items():
+        if not one.curve.span > 0:
+            raise InputError(f"The {name} ramp does not rise. Check the meter's aim and the cable.")
+    return found

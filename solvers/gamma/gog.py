@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from photopic.solvers.arrays import Floats
-from photopic.solvers.gamma.curve import GRID, Ramp
 
 
 def gog(drive: ArrayLike, gain: float, gamma: float) -> Floats:
@@ -20,9 +19,11 @@ def gog(drive: ArrayLike, gain: float, gamma: float) -> Floats:
     return np.asarray(np.maximum(gain * np.asarray(drive) + 1 - gain, 0) ** gamma)
 
 
-def fit_gog(ramp: Ramp, weight: Floats, *, offset: bool = False) -> tuple[Floats, dict[str, float]]:
-    """Fitted light on `GRID`, and the parameters. With `offset` it is GOGO (Eq. 2), whose floor is free."""
-    scale = float(ramp.light.max())
+def fit_gog(
+    level: Floats, light: Floats, weight: Floats, wanted: Floats, *, offset: bool = False
+) -> tuple[Floats, dict[str, float]]:
+    """The light at the `wanted` levels, and the parameters. With `offset` it is GOGO (Eq. 2), with a floor."""
+    scale = float(light.max())
 
     def model(parameters: Floats, drive: Floats) -> Floats:
         amplitude, gain, gamma, *floor = parameters
@@ -33,8 +34,8 @@ def fit_gog(ramp: Ramp, weight: Floats, *, offset: bool = False) -> tuple[Floats
     root = np.sqrt(weight / weight.mean())
 
     def misfit(parameters: Floats) -> Floats:
-        return np.asarray(root * (model(parameters, ramp.drive) - ramp.light / scale))
+        return np.asarray(root * (model(parameters, level) - light / scale))
 
     # On a straight ramp the parameters trade off without end, so the evaluations are limited.
     found = least_squares(misfit, start, bounds=(lowest, highest), max_nfev=60).x
-    return scale * model(found, GRID), {"gain": float(found[1]), "gamma": float(found[2])}
+    return scale * model(found, wanted), {"gain": float(found[1]), "gamma": float(found[2])}

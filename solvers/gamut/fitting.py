@@ -1,11 +1,13 @@
 """From readings of any colours to a model of the whole gamut."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from photopic.solvers.arrays import Floats, Mask, as_triple
 from photopic.solvers.colorimetry import XYZ_to_Lab, XYZ_to_xyY, delta_E00
 from photopic.solvers.gamut.base import fit_base
-from photopic.solvers.gamut.lattice import nodes, tetrahedral
+from photopic.solvers.gamut.lattice import along_each, nodes, tetrahedral
 from photopic.solvers.gamut.model import GamutModel
 from photopic.solvers.gamut.process import Colours, Process, learn_variances
 from photopic.solvers.gamut.quality import FEWEST_MIXED, Gamut, ModelQuality, additivity, primary_shifts
@@ -15,6 +17,7 @@ MOST_COLOURS = 1100  # the fit's memory grows with their square
 MOST_FOR_VARIANCES = 260
 LEVELS = 1021  # of each channel's table: every 8-bit code is among them
 SURPRISE, DOUBT = 100.0, 50.0  # deviations, squared
+ERROR_SIZE = 9  # nodes along each side of the table of standard errors
 LEAST_STRAY = 2.0  # CIELAB units
 
 
@@ -109,14 +112,18 @@ def is_mixed(drive: Floats) -> Mask:
     return np.asarray((np.count_nonzero(drive, axis=1) > 1) & (np.ptp(drive, axis=1) > 0))
 
 
-def fit_gamut(samples: Samples) -> Gamut:
+def fit_gamut(samples: Samples, levels: Floats | None = None) -> Gamut:
+    """`levels` are as in `GamutModel`."""
     colours, confirmed = pooled(samples)
     chosen = _spread_out(colours.drive, MOST_COLOURS)
     additive = not np.any(np.count_nonzero(colours.drive, axis=1) > 1)
-    process, kept = fit_process(colours.select(chosen), confirmed[chosen], additive)
-    model = _tabulate(process)
-    white, mixed = model.white, is_mixed(process.colours.drive)
-    tested = np.count_nonzero(process.colours.drive, axis=1) > (1 if mixed.sum() >= FEWEST_MIXED else 0)
+    sent = colours.drive[chosen]
+    level = sent if levels is None else np.asarray(along_each(levels, sent.T).T, dtype=float)
+    arrived = replace(colours.select(chosen), drive=level)
+    process, kept = fit_process(arrived, confirmed[chosen], additive)
+    model = replace(_tabulate(process), levels=levels)
+    white, mixed = model.white, is_mixed(sent[kept])
+    tested = np.count_nonzero(sent[kept], axis=1) > (1 if mixed.sum() >= FEWEST_MIXED else 0)
     errors = delta_E00(_filled(process.left_out, white), _filled(process.colours.XYZ, white), white)[tested]
     coloured = np.isfinite(colours.XYZ).all(axis=1).mean() > 1 / 3
     quality = ModelQuality(
@@ -126,9 +133,9 @@ def fit_gamut(samples: Samples) -> Gamut:
         high=float(np.quantile(errors, 0.95)),
         percent=as_triple(_own_error(process, tested, white)),
         additivity=None if additive else additivity(model),
-        constancy=as_triple(primary_shifts(model, process.colours.drive)) if coloured else None,
-        outliers=[as_triple(drive) for drive in colours.drive[chosen][~kept]],
+        constancy=as_triple(primary_shifts(model, sent[kept])) if coloured else None,
+        outliers=[as_triple(drive) for drive in sent[~kept]],
     )
-    surprising = process.colours.drive[process.surprise > DOUBT]
-    doubtful = quality.outliers + [as_triple(drive) for drive in surprising]
-    return Gamut(model if coloured else model.without_colour(), quality, process.noise, doubtful)
+    doubtful = quality.outliers + [as_triple(drive) for drive in sent[kept][process.surprise > DOUBT]]
+    error = process.luminance_error(nodes(ERROR_SIZE)).reshape(1, *[ERROR_SIZE] * 3)
+    return Gamut(model if coloured else model.without_colour(), quality, process.noise, error, doubtful)

@@ -10,6 +10,7 @@ import numpy as np
 
 from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.colorimetry import XYZ_to_Lab
+from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.gamut.lattice import Planes, along_each, nodes, tetrahedral
 from photopic.solvers.gamut.model import CHUNK, GamutModel
 from photopic.solvers.gamut.single import SingleInverse
@@ -51,6 +52,19 @@ class Inverse:
 
     def solve(self, XYZ: Floats) -> tuple[Floats, Mask]:
         """The drive (..., 3) for each colour, or for the nearest in CIELAB, and which are in gamut."""
+        level, inside = self._levels_for(XYZ)
+        if self._model.levels is not None:
+            for some in np.array_split(level.reshape(-1, 3), level.size // CHUNK + 1):
+                some[:] = along_each(self._sent, some.T).T
+        return level, inside
+
+    @cached_property
+    def _sent(self) -> Floats:
+        """The inverse of the model's `levels`."""
+        assert self._model.levels is not None
+        return np.array([Curve(row).table(2**16) for row in self._model.levels])
+
+    def _levels_for(self, XYZ: Floats) -> tuple[Floats, Mask]:
         flat = XYZ.reshape(-1, 3)
         drive, inside = np.empty(flat.shape), np.ones(len(flat), dtype=bool)
         if len(flat) >= FEWEST_FOR_TABLE:
@@ -156,7 +170,7 @@ class _Table:
     """Shares on a lattice of colours, in single precision."""
 
     def __init__(self, inverse: Inverse, model: GamutModel, drives: Floats) -> None:
-        probes = model.predict(nodes(TABLE_SIZE + 11)).T
+        probes = model.light(nodes(TABLE_SIZE + 11).T.copy())
         # The lattice spans primaries just wide enough to hold the gamut, with white on its diagonal.
         above = probes - model.black[:, None]
         unmix = np.linalg.pinv(model.primaries.T)

@@ -9,6 +9,12 @@ from photopic.solvers.gamut.lattice import Planes, along_each, tetrahedral
 
 CHUNK = 8192  # colours at a time: their intermediate arrays then stay in the processor's cache
 NEAR_GREY = 0.0625  # the spread of R, G and B over which the correction of grey fades out
+NEAR_GREY_CODE = 4 / 255  # and that of each grey code
+
+
+def _near_grey(table: Floats, drive: Planes, spread: float) -> Planes:
+    most, least = drive.max(axis=0), drive.min(axis=0)
+    return np.asarray(along_each(table, (most + least) / 2) * np.maximum(1 - (most - least) / spread, 0))
 
 
 @dataclass(frozen=True)
@@ -19,19 +25,28 @@ class GamutModel:
     channels: Floats  # (XYZ, RGB, levels), at evenly spaced drives
     interaction: Planes  # (XYZ, red, green, blue), at evenly spaced drives
     grey: Floats  # (XYZ, levels): added on R = G = B, where the grey ramp is finer than the table
+    # A display whose codes are uneven, coarse or clipped has these too. The tables above then go by the
+    # level that reaches the panel, and not by the drive.
+    levels: Floats | None = None  # (RGB, drives): that level
+    grey_codes: Floats | None = None  # (XYZ, drives): added on R = G = B
 
-    def light(self, drive: Planes) -> Planes:
-        XYZ = along_each(self.channels, drive).sum(axis=1) + tetrahedral(self.interaction, drive)[0]
-        most, least = drive.max(axis=0), drive.min(axis=0)
-        XYZ += along_each(self.grey, (most + least) / 2) * np.maximum(1 - (most - least) / NEAR_GREY, 0)
-        return np.asarray(XYZ + self.black[:, None])
+    def light(self, level: Planes) -> Planes:
+        XYZ = along_each(self.channels, level).sum(axis=1) + tetrahedral(self.interaction, level)[0]
+        return np.asarray(XYZ + _near_grey(self.grey, level, NEAR_GREY) + self.black[:, None])
+
+    def level(self, drive: Planes) -> Planes:
+        return drive if self.levels is None else along_each(self.levels, drive)
 
     def predict(self, drive: Floats) -> Floats:
         """XYZ for drive levels (..., 3) on 0..1."""
         flat = drive.reshape(-1, 3)
         XYZ = np.empty(flat.shape)
         for start in range(0, len(flat), CHUNK):
-            XYZ[start : start + CHUNK] = self.light(flat[start : start + CHUNK].T.copy()).T
+            some = flat[start : start + CHUNK].T.copy()
+            light = self.light(self.level(some))
+            if self.grey_codes is not None:
+                light += _near_grey(self.grey_codes, some, NEAR_GREY_CODE)
+            XYZ[start : start + CHUNK] = light.T
         return XYZ.reshape(drive.shape)
 
     @property
@@ -42,16 +57,6 @@ class GamutModel:
     def primaries(self) -> Floats:
         """Rows: the XYZ of red, green and blue at full drive, above black."""
         return self.channels[:, :, -1].T
-
-    @property
-    def greys(self) -> Floats:
-        """The drives (levels, 3) of the table `grey`."""
-        return np.linspace(0, 1, self.grey.shape[-1])[:, None] * np.ones(3)
-
-    def through_grey(self, Y: Floats) -> "GamutModel":
-        """The model that has these luminances at `greys`."""
-        hue = self.white / self.white[1]
-        return replace(self, grey=self.grey + np.outer(hue, Y - self.predict(self.greys)[:, 1]))
 
     def without_colour(self) -> "GamutModel":
         """X and Z become NaN."""

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.spatial.distance import cdist
 
 from photopic.solvers.arrays import Floats, Mask
@@ -134,7 +134,8 @@ class Process:
         unseen = np.flatnonzero(~seen)
         whole[unseen], whole[:, unseen] = 0, 0
         whole[unseen, unseen] = 1
-        inverse = _invert(whole)
+        self._inverse = inverse = _invert(whole)
+        self._seen = seen.ravel()
         self._weights = _times(inverse, np.where(seen, residual, 0).ravel()).reshape(seen.shape)
         row = np.arange(seen.size).reshape(-1, 3, 1)
         blocks = inverse[np.maximum(row, row.mT), np.minimum(row, row.mT)]
@@ -146,6 +147,20 @@ class Process:
     def noise(self) -> Noise:
         scales = noise_scales(self.base).tolist()
         return Noise(*(scale * self.variances[NOISE, kind] ** 0.5 for kind, scale in enumerate(scales)))
+
+    def luminance_error(self, drive: Floats) -> Floats:
+        """The standard error of Y at drive levels (n, 3), in cd/m²."""
+        known, asked = inputs_of(self.base, self.colours.drive), inputs_of(self.base, drive)
+        before, links = np.zeros(len(drive)), np.zeros((len(drive), len(self.colours), 3))
+        known_terms = _terms(self.base, self.colours.drive, self._additive)
+        for fitted, term in zip(known_terms, _terms(self.base, drive, self._additive), strict=True):
+            if (variance := self.variances[term.fault, term.length]) > NEGLIGIBLE:
+                likeness = variance * matern(asked[term.inputs], known[term.inputs], term.length)
+                links += likeness[:, :, None] * np.tensordot(term.directions[:, 1], fitted.directions, (1, 2))
+                before += variance * np.sum(term.directions[:, 1] ** 2, axis=1)
+        flat = (links.reshape(len(drive), -1) * self._seen).T
+        explained = np.sum(flat * blas.dsymm(1.0, self._inverse.T, flat), axis=0)
+        return np.asarray(np.sqrt(np.maximum(before - explained, 0)))
 
     def correction(self, drive: Floats) -> Floats:
         """What the base model lacks at drive levels (n, 3)."""

@@ -10,7 +10,7 @@ from photopic.solvers.arrays import Floats, Triple
 from photopic.solvers.colorimetry import XYZ_to_uv
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamut.inverse import Inverse
-from photopic.solvers.gamut.lattice import nodes
+from photopic.solvers.gamut.lattice import nodes, tetrahedral
 from photopic.solvers.gamut.model import GamutModel
 from photopic.solvers.gamut.noise import Noise
 from photopic.solvers.samples import CHANNELS
@@ -18,7 +18,8 @@ from photopic.solvers.samples import CHANNELS
 FEWEST_MIXED = 10  # colours off the ramps, for the model to be tested on them
 ADDITIVE_WITHIN = 2.0  # % of luminance
 ROUGHLY_ADDITIVE = 6.0  # good real LCDs reach 3 to 5.5 % at their worst mixture
-CONSTANT_WITHIN = 0.004  # in u'v'
+CONSTANT_WITHIN = 0.005  # in u'v'
+ALLOWED = "which the model allows for"
 POOR = 1.0  # mean ΔE00
 
 
@@ -47,7 +48,7 @@ class ModelQuality:
             lines.append("Additivity is assumed, since no mixture was measured.")
         else:
             rough = "is only approximate" if abs(self.additivity) <= ROUGHLY_ADDITIVE else "fails"
-            verdict = "holds" if abs(self.additivity) <= ADDITIVE_WITHIN else rough
+            verdict = "holds" if abs(self.additivity) <= ADDITIVE_WITHIN else f"{rough}, {ALLOWED}"
             side = "brighter" if self.additivity > 0 else "dimmer"
             lines.append(
                 f"Additivity {verdict}: mixtures are up to {abs(self.additivity):.2g} % {side} "
@@ -55,8 +56,9 @@ class ModelQuality:
             )
         if self.constancy:
             shift = max(self.constancy)
+            verdict = "holds" if shift <= CONSTANT_WITHIN else f"is only approximate, {ALLOWED}"
             lines.append(
-                f"Constancy of the primaries {'holds' if shift <= CONSTANT_WITHIN else 'fails'}: "
+                f"Constancy of the primaries {verdict}: "
                 f"{CHANNELS[self.constancy.index(shift)]} shifts most, by {shift:.4f} in u'v'."
             )
         return lines
@@ -65,7 +67,7 @@ class ModelQuality:
         if self.outliers:
             where = "; ".join("{:.2f} {:.2f} {:.2f}".format(*drive) for drive in self.outliers[:5])
             message = f"The colour model leaves out {len(self.outliers)} stray colour(s), at drive {where}."
-            yield Finding("outliers", message, "Find colours near those with `photopic search`.")
+            yield Finding("outliers", message, "Find colours near those with `photopic search`.", "note")
         if self.mean > POOR:
             yield Finding(
                 "colour-model",
@@ -80,11 +82,19 @@ class Gamut:
     model: GamutModel
     quality: ModelQuality
     noise: Noise
+    error: Floats | None = None  # (1, red, green, blue): the standard error of Y, at evenly spaced levels
     doubtful: list[Triple] = field(default_factory=list)  # drives worth a second reading; not stored
 
     @cached_property
     def inverse(self) -> Inverse:
         return Inverse(self.model)
+
+    def error_at(self, drive: Floats) -> Floats:
+        """For drive levels (..., 3). 0 where none is known."""
+        if self.error is None:
+            return np.zeros(drive.shape[:-1])
+        level = self.model.level(drive.reshape(-1, 3).T.copy())
+        return np.asarray(tetrahedral(self.error, level)[0].reshape(drive.shape[:-1]))
 
 
 def additivity(model: GamutModel) -> float:
@@ -108,6 +118,7 @@ def primary_shifts(model: GamutModel, measured: Floats) -> Floats:
         levels = levels[(levels >= 0.249) & (levels < 1)]
         levels = np.append(levels if len(levels) else [0.5, 0.75], 1)
         light = model.predict(levels[:, None] * axis) - model.black
-        uv = XYZ_to_uv(np.where(light[:, 1:2] > 0.02 * light[-1, 1], light, light[-1]))
-        shifts.append(np.linalg.norm(uv - uv[-1], axis=1).max())
+        lit = light[light[:, 1] > max(0.02 * light[-1, 1], 1e-3 * model.white[1])]
+        uv = XYZ_to_uv(lit)
+        shifts.append(np.linalg.norm(uv - uv[-1:], axis=1).max(initial=0))
     return np.array(shifts)
