@@ -12,9 +12,11 @@ from photopic.formats.writers import argyll, cube, mcalibrator2, psychopy, psych
 from photopic.formats.writers.bit_stealing import bit_stealing
 from photopic.formats.writers.export import Export, Written
 from photopic.measure.files import check_writable, read_bytes, write_atomically
+from photopic.measure.findings import FAILED
 from photopic.measure.record.store import is_record
 from photopic.solvers.characterisation import NOT_ADDITIVE
 from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.finding import Finding
 
 TABLE = ("size", "axis", "white", "target", "room_light")
 COLOUR_TABLE = ("size", "target", "room_light")
@@ -117,6 +119,10 @@ def write_file(name: str, export: Export) -> Written:
     _check_options(name, export)
     per_channel = "axis" in FORMATS[name].options and export.axis == "channels"
     warnings = [one for one in export.warnings if per_channel or one.kind != NOT_ADDITIVE]
+    failed = any(one.severity == "failed" for one in warnings)
+    warnings = [
+        Finding("export", FAILED, "Mend its fault, and calibrate again.", "failed")
+    ] * failed + warnings
     written = FORMATS[name].write(replace(export, warnings=warnings))
     if isinstance(written.content, dict):
         _write_folder(export.out, written.content)
@@ -124,4 +130,4 @@ def write_file(name: str, export: Export) -> Written:
         # A monitor file's calibrations are all in the new content.
         (check_writable if name == "psychopy" else check_replaceable)(export.out)
         write_atomically(export.out, written.content)
-    return replace(written, warnings=warnings + written.warnings)
+    return replace(written, usage=[] if failed else written.usage, warnings=warnings + written.warnings)

@@ -1,9 +1,10 @@
 """Everything that a user must know before trusting a record's numbers, and the verdict that follows."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from photopic.measure import trouble
 from photopic.measure.measurements.catalogue import MEASUREMENTS
 from photopic.measure.record.model import LOST, Record
 from photopic.measure.results.analysis import fit_so_far
@@ -13,7 +14,20 @@ from photopic.solvers.finding import Finding
 Verdict = Literal["fit", "care", "failed"]
 # These say what a calibration is, not what went wrong with it, so they are no warnings.
 LIMITS = ("by-eye", "unverified", "missed-target", "painter")
-WILD = 0.03  # a ramp's RMS residual, over its range
+# What each cause also brings about. Beside it, those are not worth a finding unless they are graver.
+EXPLAINS = {
+    "limited-range": ("uneven-steps", "colour-model", "s-shaped"),
+    "bit-depth": ("uneven-steps", "colour-model"),
+    "clipped": ("s-shaped",),
+    "uneven-steps": ("colour-model",),
+    "memory": ("settling",),
+    "noisy": ("colour-model", "under-range"),
+}
+# Kinds that have one cause, however often they are seen.
+RECURRING = (*trouble.KINDS, "outliers", "unit")
+GRAVITY = {"note": 0, "care": 1, "failed": 2}
+FAILED = "Do not rely on this calibration."
+PASSED = "That was during the run, and no reading of that time is used."
 UNFINISHED = Finding(
     "unfinished", "The run is not finished, so this fit rests on the readings so far.", "Let it finish."
 )
@@ -21,16 +35,46 @@ UNFINISHED = Finding(
 
 def _of_the_fit(record: Record, fit: Characterisation) -> Iterator[Finding]:
     yield from fit.findings
-    measured = [ramp for ramp in fit.ramps.values() if ramp.method != "model" and record.origin != "by-eye"]
-    if record.fit and any(ramp.residual > WILD * ramp.curve.span for ramp in measured):
-        yield Finding("scatter", "The readings scatter too widely for a table.", "Measure again.", "failed")
     if record.fit is None:
         yield UNFINISHED
     yield from filter(None, [fit.grey_finding()])
 
 
+def _logged(record: Record) -> list[Finding]:
+    """Trouble in mid-run is a note once it has passed."""
+    found = record.warnings
+    for event in reversed(record.events if record.status != "complete" else []):
+        if event.kind in ("start", "continue"):
+            break
+        if event.finding in trouble.KINDS:
+            return [replace(one, severity="care") if one == event.as_finding() else one for one in found]
+    return found
+
+
+def _as_one(found: list[Finding]) -> Finding:
+    """Of the same kind. The gravest speaks for all, and the latest of those."""
+    chosen = max(reversed(found), key=lambda one: GRAVITY[one.severity])
+    if chosen.kind not in trouble.KINDS:
+        return replace(chosen, message=" ".join(one.message for one in found))
+    return replace(chosen, message=f"{chosen.message} {PASSED}") if chosen.severity == "note" else chosen
+
+
+def one_for_each_cause(found: list[Finding]) -> list[Finding]:
+    """The gravest come first."""
+    merged = {
+        kind: _as_one(same) for kind in RECURRING if (same := [one for one in found if one.kind == kind])
+    }
+    found = list(dict.fromkeys(merged.get(one.kind, one) for one in found))
+
+    def explained(effect: Finding) -> bool:
+        causes = (one for one in found if effect.kind in EXPLAINS.get(one.kind, ()))
+        return any(GRAVITY[one.severity] >= GRAVITY[effect.severity] for one in causes)
+
+    return sorted((one for one in found if not explained(one)), key=lambda one: -GRAVITY[one.severity])
+
+
 def record_findings(record: Record, fit: Characterisation | None) -> list[Finding]:
-    found = [*record.warnings, *(finding for one in MEASUREMENTS for finding in one.findings(record))]
+    found = [*_logged(record), *(finding for one in MEASUREMENTS for finding in one.findings(record))]
     if record.painted:
         message = "It describes a painter's window, with whatever table was loaded there."
         found.append(
@@ -39,11 +83,11 @@ def record_findings(record: Record, fit: Characterisation | None) -> list[Findin
     if lost := len(record.places(LOST)):
         message = f"{lost} reading(s) were damaged on the disk, and are left out."
         found.append(Finding("lost-readings", message, "Check the disk."))
-    return found + list(_of_the_fit(record, fit) if fit else ())
+    return one_for_each_cause(found + list(_of_the_fit(record, fit) if fit else ()))
 
 
 def warnings_among(findings: Iterable[Finding]) -> list[Finding]:
-    return [finding for finding in findings if finding.kind not in LIMITS]
+    return [finding for finding in findings if finding.kind not in LIMITS and finding.severity != "note"]
 
 
 @dataclass(frozen=True)
@@ -64,12 +108,16 @@ class Assessment:
         return warnings_among(self.findings)
 
     @property
+    def notes(self) -> list[Finding]:
+        return [one for one in self.findings if one.kind not in LIMITS and one.severity == "note"]
+
+    @property
     def headline(self) -> str:
         limits = [finding.message for finding in self.findings if finding.kind in LIMITS]
         warned = [f"It has {len(self.warnings)} warning(s)."] * bool(self.warnings)
         return {
             None: "There is no finished calibration to judge.",
-            "failed": "Do not rely on this calibration.",
+            "failed": FAILED,
             "care": " ".join(["Use this calibration with care.", *limits, *warned]),
             "fit": " ".join(["This calibration is fit for use.", *limits]),
         }[self.verdict]

@@ -37,17 +37,17 @@ def _wait_to_start(scheduler: Scheduler, start: datetime | None) -> None:
         scheduler.suspend(trouble, look)
 
 
-def _begin(scheduler: Scheduler, plan: Plan) -> None:
+def _begin(scheduler: Scheduler, plan: Plan, accept_change: bool) -> None:
     """The meter is tried before the wait for a time of day, while someone is there to mend its aim."""
     record = scheduler.record
     scheduler.log("start", f"Going on from reading {scheduler.first}." if record.readings else "Started.")
     scheduler.log_news()
-    begun = any(one.step != aim.STEP for one in record.readings)
+    begun = aim.has_begun(record)
     scheduler.settle = settling.known_wait(record, plan.screen)
     if plan.delay and not begun:
         scheduler.log("note", f"Starting in {plan.delay:g} s. Leave the room dark.")
         scheduler.hold(BLACK, plan.delay)
-    scheduler.perform(lambda: aim.measure(scheduler, may_be_slow=plan.screen.settle == "auto"))
+    scheduler.perform(lambda: aim.measure(scheduler, accept=accept_change))
     scheduler.suspend_seconds = 60 * plan.suspend_minutes
     if not begun:
         first_started = next(event.time for event in record.events if event.kind == "start")
@@ -62,7 +62,7 @@ def _run(scheduler: Scheduler, plan: Plan, accept_change: bool) -> None:
         scheduler.check_references()
 
     record = scheduler.record
-    _begin(scheduler, plan)
+    _begin(scheduler, plan, accept_change)
     for opening in MEASUREMENTS:
         if opening.run and not opening.due:
             opening.run(scheduler, plan)

@@ -94,6 +94,7 @@ class NotifySettings(Section):
 class VirtualSettings(Section):
     display: str | None = None
     noise: float = Field(default=1.0, ge=0, le=1000)
+    faults: list[str] = Field(default_factory=list)
 
 
 class Plan(Section):

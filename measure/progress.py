@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from photopic.drivers.catalogue import DRIVERS
-from photopic.measure.measurements import aim, settling, warmup
+from photopic.measure.measurements import aim, memory, opening, settling, warmup
 from photopic.measure.measurements.catalogue import ACTIVITIES, MEASUREMENTS
 from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
+from photopic.measure.measurements.ramps import FITTED_STEPS, SHIFTS
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
+from photopic.measure.scheduler import LEAD_IN
 from photopic.solvers.search.methods import find_method
 
 
@@ -21,7 +23,7 @@ def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
     each = [(one, one.planned(plan)) for one in MEASUREMENTS]
     steps = {step: count for _, planned in each for step, count in planned.items()}
     if by_hand:
-        return {**steps, settling.STEP: 0}
+        return {**steps, aim.STEP: len(aim.SHORT_LOOK), settling.STEP: 0}
     sets = 1 + sum(math.ceil(sum(planned.values()) / REFERENCE_READINGS) for one, planned in each if one.due)
     size = len(reference_patches(plan.screen.top))
     return {**steps, PROBE: size, REFERENCE: sets * size}
@@ -81,19 +83,31 @@ class ProgressCounter:
         self._per_target = find_method(plan.search.method).usual
         self._taken: Counter[Step] = Counter()
 
+    def _left(self, step: Step, *, noisy: bool) -> int:
+        passes = len(SHIFTS) if noisy and step in (*FITTED_STEPS, REFERENCE) else 1
+        return max(passes * self._planned.get(step, 0) - self._taken[step], 0)
+
     def update(self, record: Record) -> Progress:
         self._taken.update(reading.step for reading in record.readings[self._taken.total() :])
         left = self._per_target * (len(record.targets) - len(record.searches))
         due = (step for one in MEASUREMENTS if one.due and one.due(record, self._plan) for step in one.steps)
         to_come = due if record.fit else self._planned
-        left += sum(max(self._planned.get(step, 0) - self._taken[step], 0) for step in to_come)
+        found = opening.of(record)
+        left += sum(self._left(step, noisy=found.noise != opening.Noise()) for step in to_come)
+        left *= 1 + (found.cure.lead_in if found.cure else 0)
         done = len(record.readings) - self._taken[warmup.STEP]
         if record.status == "complete":
             return Progress(done, done, "complete", None)
-        step = next((one.step for one in reversed(record.readings) if one.step != REFERENCE), aim.STEP)
+        step = next(
+            (one.step for one in reversed(record.readings) if one.step not in (REFERENCE, LEAD_IN)), aim.STEP
+        )
         state = state_of(record)
         times = [reading.time for reading in record.readings[-20:] if math.isfinite(reading.time)]
-        timed = state == "running" and step not in (aim.STEP, warmup.STEP, settling.STEP) and len(times) > 1
+        timed = (
+            state == "running"
+            and step not in (aim.STEP, memory.STEP, warmup.STEP, settling.STEP)
+            and len(times) > 1
+        )
         seconds = left * float(np.median(np.diff(times))) if timed else None
         activity = ACTIVITIES.get(step, step) if state == "running" else state
         return Progress(done, done + left, activity, seconds)

@@ -4,10 +4,18 @@ A set of references that matches the last one bears out the block of readings be
 not means that the room, the screen or the meter has changed, and the block is taken again.
 """
 
+import math
+from dataclasses import replace
+from typing import Literal
+
 import numpy as np
 
 from photopic.drivers.screens.stimulus import Stimulus
+from photopic.measure.measurements import aim, opening
+from photopic.measure.measurements.aim import sees_patches
 from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
+from photopic.measure.measurements.opening import Noise
+from photopic.measure.measurements.ramps import along
 from photopic.measure.record.model import Reading, Step
 from photopic.measure.references import (
     FAINT,
@@ -16,17 +24,22 @@ from photopic.measure.references import (
     Levels,
     ReferenceSet,
     agree,
+    cause,
     last_accepted,
     unlike_the_opening,
 )
 from photopic.measure.scheduler import Rewind, RunStopped, Scheduler
+from photopic.measure.trouble import ROOM_LIGHT, TINT
 from photopic.solvers.arrays import as_code
 from photopic.solvers.colorimetry import XYZ_to_xyY
+from photopic.solvers.finding import Finding
+from photopic.solvers.samples import CHANNELS
 
 LEAST_DEVIATION = 1.0  # % from the model
 SAME_DISPLAY = "Check that this is the same display, with the same settings."
 PROBES = 4
 SMOOTH = 0.004  # the largest change of white over a break that may be spread over the block before it
+REBALANCED = 0.04  # between the gains of two primaries
 MOST_LOST_BLOCKS = 8  # blocks lost in a row
 
 
@@ -36,20 +49,21 @@ class ReferenceCheck:
         self._replayed = scheduler.replayed
         self._patches = reference_patches(self._record.top)
         self.accepted, levels = last_accepted(self._record)  # the readings before this place are good
-        self._levels = levels or {}
+        self._known = levels is not None
+        self._levels = levels or Levels({}, (math.nan, math.nan))
         self._time, self._breaks = scheduler.clock.ticks(), scheduler.breaks
         self._count = self._lost_blocks = self._marks = 0
-        self._allowance, self._noise = 1.0, 0.0
+        self._allowance, self._opening = 1.0, opening.of(self._record)
+        self._noise = self._opening.noise
         self._glitch = False  # a reference of the latest set was not borne out
 
     @property
     def _expected(self) -> ReferenceSet:
-        return ReferenceSet(
-            self._levels, 0.0 if self._warm else (self._scheduler.clock.ticks() - self._time) / 60
-        )
+        minutes = 0.0 if self._warm else (self._scheduler.clock.ticks() - self._time) / 60
+        return ReferenceSet(self._levels, self._opening.noise, minutes)
 
     def _read(self, step: Step) -> Levels:
-        return {name: self._scheduler.take(code, step).xyY[2] for name, code in self._patches.items()}
+        return Levels.of({name: self._scheduler.take(code, step) for name, code in self._patches.items()})
 
     def _places_since(self, first: int, *steps: Step) -> list[int]:
         readings = self._record.readings
@@ -67,31 +81,54 @@ class ReferenceCheck:
         for place in places:
             self._scheduler.set_aside(place, reason)
 
-    def _probe(self, name: str) -> tuple[float, float]:
-        """A reference's median over several readings, and how far their noise may put one from it."""
-        again = [self._scheduler.take(self._patches[name], PROBE).xyY[2] for _ in range(PROBES)]
-        level = float(np.median(again))
-        return level, 4 * 1.5 * float(np.median(np.abs(np.subtract(again, level))))
+    def _probe(self, name: str, now: Levels) -> float:
+        """Put a reference's median over several readings in `now`. Returns how far noise may put one off."""
+        again = np.array([self._scheduler.take(self._patches[name], PROBE).xyY for _ in range(PROBES)])
+        x, y, now.Y[name] = np.median(again, axis=0).tolist()
+        now.hue = (x, y) if name == "white" else now.hue
+        return 4 * 1.5 * float(np.median(np.abs(again[:, 2] - now[name])))
 
-    def _trouble(self, now: Levels) -> str | None:
+    def _rebalanced(self, now: Levels) -> bool:
+        """A tint, as a meter without colour can see it."""
+        if math.isfinite(now.hue[0]) or not sees_patches(now["white"], now["black"]):
+            return False
+        record = self._record
+        was = np.array([aim.latest(record, name) for name in CHANNELS]) - aim.latest(record, "black")
+        read = np.array([self._scheduler.take(along(name, record.top), PROBE).luminance for name in CHANNELS])
+        noise = [self._noise.difference(Y) / Y for Y in was[was > 0.02 * was.max()]]
+        gains = ((read - now["black"]) / was)[was > 0.02 * was.max()]
+        return bool(np.ptp(gains) > gains.max() * (REBALANCED + max(noise)))
+
+    def _cause(self, now: Levels) -> Finding:
+        """Trouble may have begun halfway through a set, so the cause is judged from a new one."""
+        again = self._read(PROBE)
+        again = again if self._expected.changed(again) else now
+        return cause(self._expected, again, self._rebalanced(again))
+
+    def _trouble(self, now: Levels) -> Finding | None:
         """Look again at whatever has changed in the set just read. A glitch is mended in `now`."""
         baseline, self._glitch = self._expected, False
-        places = dict(zip(now, self._places_since(self.accepted, REFERENCE)[-len(now) :], strict=True))
+        places = dict(zip(now.Y, self._places_since(self.accepted, REFERENCE)[-len(now.Y) :], strict=True))
         for name in baseline.changed(now):
-            odd = now[name]
-            now[name], noise = self._probe(name)
-            if noise > baseline.slack(name, now[name]) / 2:
+            odd, tinted = now[name], name == "white" and baseline.tinted(now)
+            if (noise := self._probe(name, now)) > baseline.slack(name, now[name]) / 2:
                 # Trouble that ends halfway through the probes looks like noise, but only once.
-                now[name], noise = self._probe(name)
-            if abs(now[name] - self._levels[name]) > baseline.slack(name, now[name]) + noise:
-                return baseline.cause(name, now[name])
+                noise = self._probe(name, now)
+            if baseline.differs(name, now, noise * (self._opening.noise == Noise())):
+                return self._cause(now)
             self._scheduler.set_aside(places[name], "not borne out when it was read again")
-            self._glitch |= abs(odd - now[name]) > noise
+            self._glitch |= tinted or abs(odd - now[name]) > noise
             if name != "black":
-                self._noise = noise / max(now[name], 1e-6)
+                share = max(noise / 6 / max(now[name], 1e-6), self._opening.noise.share)
+                self._noise = replace(self._noise, share=share, hue=max(share, self._opening.noise.hue))
         return None
 
-    def _next_set(self) -> tuple[Levels, str | None]:
+    def _report(self, trouble: Finding) -> str:
+        """It is a note, since nothing that it spoilt is used. Returns the reason for setting that aside."""
+        self._scheduler.warn(trouble.kind, trouble.message, trouble.advice, "note")
+        return trouble.message
+
+    def _next_set(self) -> tuple[Levels, Finding | None]:
         """A set of references, and any trouble that it shows."""
         first, now = len(self._record.readings), self._read(REFERENCE)
         if (trouble := self._trouble(now)) or not self._glitch:
@@ -118,27 +155,23 @@ class ReferenceCheck:
 
     def _doubt(self, block: list[int], now: Levels, *, after_break: bool) -> str | None:
         """Why a block is to be taken again, although the references have not changed by much."""
-        if after_break and abs(now["white"] - self._levels["white"]) > SMOOTH * now["white"]:
+        smooth = max(SMOOTH * now["white"], self._opening.noise.difference(now["white"]))
+        if after_break and abs(now["white"] - self._levels["white"]) > smooth:
             return "taken before a break, over which white changed"
         if (after_break or self._glitch) and not self._end_holds(block):
             return "in a block whose end was not borne out"
         return None
 
-    def _second_look(self, trouble: str, now: Levels) -> str | None:
-        """The cause of trouble in a set, or None if it is that a light has gone off.
-
-        Black is read last, so when it has fallen, white and mid-grey may be from before the change.
-        """
-        if self._record.fit is not None or not self._expected.black_fell(now):
-            return trouble
-        again = self._read(PROBE)
-        return None if self._expected.light_went_off(again) else self._expected.trouble(again) or trouble
+    def _light_went_off(self, trouble: Finding, now: Levels) -> bool:
+        return trouble.kind == ROOM_LIGHT and self._record.fit is None and self._expected.black_fell(now)
 
     def _start_afresh(self) -> None:
         """As when a timer turns off the light that someone left on. The dark is what was meant."""
         self._set_aside(self._record.places(*self._replayed, REFERENCE), "taken before a light went off")
         message = "A light went off during the run, which began again in the dark."
-        self._scheduler.warn("room-light", message, "Check that the room was as dark as it will be in use.")
+        self._scheduler.warn(
+            "room-light", message, "Check that the room was as dark as it will be in use.", "note"
+        )
         self._first_set()
 
     def _first_set(self) -> None:
@@ -146,15 +179,16 @@ class ReferenceCheck:
 
         def look() -> Levels | str:
             now = self._read(PROBE)
-            return unlike_the_opening(now, self._record) or now
+            return trouble.message if (trouble := unlike_the_opening(now, self._record)) else now
 
         for tries_left in range(3, -1, -1):
-            if isinstance(before := look(), str):
-                before = self._scheduler.suspend(before, look, self._patches["mid-grey"])
+            if trouble := unlike_the_opening(before := self._read(PROBE), self._record):
+                before = self._scheduler.suspend(self._report(trouble), look, self._patches["mid-grey"])
             first, now = len(self._record.readings), self._read(REFERENCE)
             floor = 2 * FAINT * now["white"]
             if not tries_left or all(
-                abs(now[name] - Y) <= max(0.008 * Y, floor) for name, Y in before.items()
+                abs(now[name] - Y) <= max(0.008 * Y, floor, self._noise.difference(Y))
+                for name, Y in before.Y.items()
             ):
                 break
             self._set_aside(self._places_since(first, REFERENCE), "unlike the look just before it")
@@ -163,7 +197,11 @@ class ReferenceCheck:
     def _compare_with_the_fit(self) -> None:
         """An imported record has no references."""
         fit, white = self._record.fit, self._levels["white"]
-        if fit and not self._record.relative and abs(white / fit.white - 1) > 0.05:
+        if (
+            fit
+            and not self._record.relative
+            and abs(white - fit.white) > 0.05 * fit.white + self._noise.difference(white)
+        ):
             read = (
                 f"White read {white:.4g} cd/m² when this record was added to, but {fit.white:.4g} in its fit."
             )
@@ -173,42 +211,48 @@ class ReferenceCheck:
         """Take the first references, and see that they match any that the record holds."""
         unjudged = [place for place in self._record.places(REFERENCE) if place >= self.accepted]
         self._set_aside(unjudged, "the run stopped before it was judged")
-        if not self._levels:
+        if not self._known:
             self._first_set()
             self._compare_with_the_fit()
             return
         block = [place for place in self._record.places(*self._replayed) if place >= self.accepted]
         first = len(self._record.readings)
         now, trouble = self._next_set()
-        if trouble and not (trouble := self._second_look(trouble, now)):
+        if trouble and self._light_went_off(trouble, now):
             self._start_afresh()
             return
         if trouble and not accept_change:
-            self._set_aside(self._places_since(first, REFERENCE), trouble)
+            self._set_aside(self._places_since(first, REFERENCE), self._report(trouble))
             raise RunStopped(
-                f"The rig does not read as it did. {trouble} Put it back as it was, or start a new run. "
+                f"The rig does not read as it did. {trouble.message} Put it back as it was, or start a new run. "
                 "If the change is only in brightness, `resume --accept-change` goes on."
             )
         if trouble:
-            message = f"The rig had changed when this record was added to. {trouble}"
+            message = f"The rig had changed when this record was added to. {trouble.message}"
             self._scheduler.warn("rig-changed", message, SAME_DISPLAY)
         # Whoever stops a run has often turned the light on first, and no reference saw that.
-        if doubt := trouble or self._doubt(block, now, after_break=True):
+        if doubt := trouble.message if trouble else self._doubt(block, now, after_break=True):
             self._set_aside(block, doubt)
         self._accept(now)
 
-    def _wait_out(self, trouble: str) -> None:
+    def _wait_out(self, trouble: Finding) -> None:
         """On mid-grey, so that the display is as warm as it was."""
+
+        def look() -> Literal[True] | str:
+            nonlocal trouble
+            if not self._expected.changed(now := self._read(PROBE)):
+                return True
+            if math.isfinite(now.hue[0]) or trouble.kind != TINT:
+                trouble = cause(self._expected, now)
+            return trouble.message
+
         while True:
-            self._set_aside(self._places_since(self.accepted, *self._replayed, REFERENCE), trouble)
+            reason = self._report(trouble)
+            self._set_aside(self._places_since(self.accepted, *self._replayed, REFERENCE), reason)
             self._lost_blocks += 1
             if self._lost_blocks > MOST_LOST_BLOCKS:
-                raise RunStopped(f"{trouble} That keeps happening, so the run gets no further.")
-            self._scheduler.suspend(
-                trouble,
-                lambda: self._expected.trouble(self._read(PROBE)) or True,
-                self._patches["mid-grey"],
-            )
+                raise RunStopped(f"{reason} That keeps happening, so the run gets no further.")
+            self._scheduler.suspend(reason, look, self._patches["mid-grey"])
             now, still = self._next_set()
             if not still:
                 self._accept(now)
@@ -222,10 +266,10 @@ class ReferenceCheck:
         block = self._places_since(self.accepted, *self._replayed)
         now, trouble = self._next_set()
         if trouble:
-            if cause := self._second_look(trouble, now):
-                self._wait_out(cause)
-            else:
+            if self._light_went_off(trouble, now):
                 self._start_afresh()
+            else:
+                self._wait_out(trouble)
             raise Rewind
         # After two lost blocks it is the meter's noise that is being doubted.
         broken = self._scheduler.breaks > self._breaks
@@ -241,12 +285,20 @@ class ReferenceCheck:
         """Above 1 a reading is not what was expected."""
         white, black, fit = self._levels["white"], self._levels["black"], self._record.fit
         if not (fit and fit.gamut) or self._record.relative:
-            blank = max(reading.drive) >= 0.5 and reading.xyY[2] <= black + FAINT * white
+            lit = [
+                level
+                for name, level in zip(CHANNELS, reading.drive, strict=True)
+                if name not in self._opening.dark
+            ]
+            blank = max(lit, default=0) >= 0.5 and reading.xyY[2] <= black + FAINT * white
             return 2.0 if blank or reading.xyY[2] > 1.6 * white else 0.0
-        XYZ = fit.gamut.model.predict(np.clip(reading.drive, 0, 1)) * white / fit.white
-        expected = XYZ_to_xyY(np.maximum(XYZ, 1e-4))
+        drive = np.clip(reading.drive, 0, 1)
+        expected = XYZ_to_xyY(np.maximum(fit.gamut.model.predict(drive) * white / fit.white, 1e-4))
         usual = np.hypot(fit.gamut.noise.percent(expected), fit.gamut.quality.percent)
         allowed = np.maximum(6 * usual, LEAST_DEVIATION) + 100 * FAINT * white / expected[2]
+        allowed += (
+            100 * (3 * fit.uncertainty(drive) + self._opening.noise.difference(expected[2])) / expected[2]
+        )
         return float(np.nanmax(np.abs(100 * (reading.xyY / expected - 1)) / allowed))
 
     def measure(self, stimulus: Stimulus, step: Step, target: int) -> Reading:

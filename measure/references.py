@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from photopic.measure.measurements import aim
+from photopic.measure import trouble
+from photopic.measure.measurements import aim, opening
 from photopic.measure.measurements.drift import REFERENCE, reference_patches
+from photopic.measure.measurements.opening import Noise
 from photopic.measure.record.model import Reading, Record
+from photopic.solvers.finding import Finding
 
 REFERENCE_READINGS, REFERENCE_SECONDS = 48, 600.0  # the most between two sets
 FAINT = 0.0003  # of white: no smaller change matters
@@ -14,14 +17,30 @@ METERS_LIMIT = 0.05  # cd/m²: a black this dark may read as 0 one time and not 
 # figure more for each minute, up to the third.
 STEPS = {"white": (0.02, 0.03, 0.06), "mid-grey": (0.04, 0.06, 0.3), "black": (0.25, 0.4, 0.75)}
 
-Levels = dict[str, float]  # the luminance of each reference
+RESHAPED = 0.025  # of mid-grey's share of white
+TINT = 0.004  # the largest change of white's x, y that is drift; twice that if the display is not warm
 
 
-def agree(first: Reading, second: Reading, white: float, noise: float = 0.0) -> bool:
-    """Whether two readings of a patch differ by no more than meters do. `noise` is any more, as a share."""
+@dataclass
+class Levels:
+    """A set of references."""
+
+    Y: dict[str, float]  # the luminance of each
+    hue: tuple[float, float]  # white's x and y, or NaN
+
+    def __getitem__(self, name: str) -> float:
+        return self.Y[name]
+
+    @classmethod
+    def of(cls, readings: dict[str, Reading]) -> "Levels":
+        return cls({name: one.luminance for name, one in readings.items()}, readings["white"].usable.xyY[:2])
+
+
+def agree(first: Reading, second: Reading, white: float, noise: Noise) -> bool:
+    """Whether two readings of a patch differ by no more than meters do, and this rig's `noise` allows."""
     (x, y, Y), (other_x, other_y, other_Y) = first.usable.xyY, second.usable.xyY
-    hue_differs = 0.02 * white < Y and math.hypot(x - other_x, y - other_y) > 0.004 + noise
-    return abs(Y - other_Y) <= max((0.006 + noise) * Y, FAINT * white) and not hue_differs
+    hue_differs = 0.02 * white < Y and math.hypot(x - other_x, y - other_y) > 0.004 + noise.hue_difference(Y)
+    return abs(Y - other_Y) <= max(0.006 * Y + noise.difference(Y), FAINT * white) and not hue_differs
 
 
 @dataclass(frozen=True)
@@ -29,51 +48,68 @@ class ReferenceSet:
     """A set that was judged sound, as a later one is compared with it."""
 
     levels: Levels
+    noise: Noise
     cold_minutes: float = 0.0  # for which a display that is not warm has drifted since
 
     def slack(self, name: str, now: float) -> float:
         step, rate, most = STEPS[name]
         floor = max(FAINT * self.levels["white"], 0.01 if now and self.levels[name] else METERS_LIMIT)
         # Of the lower of the two, or a black that may double could also lose all its light unnoticed.
-        return max((step + min(rate * self.cold_minutes, most)) * min(self.levels[name], now), floor)
+        drift = (step + min(rate * self.cold_minutes, most)) * min(self.levels[name], now)
+        return max(drift, floor, self.noise.difference(self.levels[name]))
+
+    def tinted(self, now: Levels) -> bool:
+        allowed = TINT * (1 + min(self.cold_minutes, 1)) + self.noise.hue_difference(now["white"])
+        return math.dist(now.hue, self.levels.hue) > allowed
+
+    def differs(self, name: str, now: Levels, noise: float = 0.0) -> bool:
+        moved = abs(now[name] - self.levels[name]) > self.slack(name, now[name]) + noise
+        return moved or (name == "white" and self.tinted(now))
 
     def changed(self, now: Levels) -> list[str]:
-        """Black comes first if it rose, since it names a light in the room best."""
-        names = ("black", "white", "mid-grey") if now["black"] > self.levels["black"] else tuple(now)
-        return [name for name in names if abs(now[name] - self.levels[name]) > self.slack(name, now[name])]
-
-    def cause(self, name: str, now: float) -> str:
-        before = self.levels[name]
-        if name == "black":
-            guess = "A light is on, or a door is open." if now > before else "The room has got darker."
-        elif now < 0.05 * before:
-            guess = "The screen is blank, or the meter is covered."
-        else:
-            guess = "The meter has moved, or the light or the display's settings have changed."
-        return f"The {name} reference reads {now:.4g} cd/m², and read {before:.4g} before. {guess}"
-
-    def trouble(self, now: Levels) -> str | None:
-        return next((self.cause(name, now[name]) for name in self.changed(now)), None)
+        return [name for name in STEPS if self.differs(name, now)]
 
     def black_fell(self, now: Levels) -> bool:
         return self.levels["black"] - now["black"] > self.slack("black", now["black"])
 
-    def light_went_off(self, now: Levels) -> bool:
-        """Whether all three have lost the same light."""
-        lost = self.levels["black"] - now["black"]
-        still_lit = {name: Y + lost for name, Y in now.items()}
-        return self.black_fell(now) and not self.changed(still_lit)
+    def same_but_for_black(self, now: Levels) -> bool:
+        """Whether all three have gained or lost the same light."""
+        gained = now["black"] - self.levels["black"]
+        rest = Levels({name: Y - gained for name, Y in now.Y.items()}, self.levels.hue)
+        return self.differs("black", now) and not self.changed(rest)
 
 
-def unlike_the_opening(now: Levels, record: Record) -> str | None:
+def unlike_the_opening(now: Levels, record: Record) -> Finding | None:
     """The first set has only the first look to go by, when the display was cold and someone was there."""
-    white, black = aim.white_and_black(record)
-    opening = ReferenceSet({"white": white, "black": black})
+    white, black, noise = aim.latest(record, "white"), aim.latest(record, "black"), opening.of(record).noise
     if now["white"] < 0.6 * white:
-        return opening.cause("white", now["white"])
-    if now["black"] > max(1.5 * black * now["white"] / white + 0.001 * white, METERS_LIMIT):
-        return opening.cause("black", now["black"])
+        return trouble.gain_changed(white, now["white"])
+    if now["black"] > max(
+        1.5 * black * now["white"] / white + 0.001 * white, METERS_LIMIT
+    ) + noise.difference(black):
+        return trouble.room_light(black, now["black"])
     return None
+
+
+def cause(expected: ReferenceSet, now: Levels, rebalanced: bool = False) -> Finding:
+    """Of a change in the references. `rebalanced` says that the primaries' shares of white have changed."""
+    before = expected.levels
+    if now["white"] < 0.05 * before["white"]:
+        return trouble.gain_changed(before["white"], now["white"])
+    if expected.same_but_for_black(now):
+        return trouble.room_light(before["black"], now["black"])
+    if expected.tinted(now) or rebalanced:
+        return trouble.tint_changed(before.hue, now.hue)
+    was, share = (
+        (one["mid-grey"] - one["black"]) / max(one["white"] - one["black"], 1e-9) for one in (before, now)
+    )
+    noise = math.hypot(
+        *(expected.noise.difference(before[name]) / before[name] for name in ("white", "mid-grey"))
+    )
+    reshaped = abs(share / max(was, 1e-9) - 1) > RESHAPED + noise / 2
+    if reshaped or not expected.differs("white", now):
+        return trouble.table_changed(was, share)
+    return trouble.gain_changed(before["white"], now["white"])
 
 
 def last_accepted(record: Record) -> tuple[int, Levels | None]:
@@ -84,6 +120,6 @@ def last_accepted(record: Record) -> tuple[int, Levels | None]:
     sound = (mark.reading for mark in record.marks if not mark.reason)
     end = 1 + max((place for place in sound if record.readings[place].step == REFERENCE), default=-1)
     recent = [record.readings[place] for place in record.places(REFERENCE) if place < end][-12:]
-    latest = {reading.code(record.top): reading.luminance for reading in recent}
+    latest = {reading.code(record.top): reading for reading in recent}
     found = {name: latest[code] for name, code in reference_patches(record.top).items() if code in latest}
-    return end, found if len(found) == len(STEPS) else None
+    return end, Levels.of(found) if len(found) == len(STEPS) else None

@@ -21,11 +21,12 @@ from photopic.measure.record.journal import Entry
 from photopic.measure.record.model import Event, Mark, Reading, Step
 from photopic.measure.record.store import MemoryWriter, RecordWriter
 from photopic.solvers.arrays import Code, Triple, as_triple
-from photopic.solvers.finding import Finding
+from photopic.solvers.finding import Finding, Severity
 
 BLACK: Code = (0, 0, 0)
 RETRY_PAUSES = (1.0, 2.0)  # seconds
 LONGEST_PAUSE = 60.0  # between tries while the run is suspended
+LEAD_IN = Step("lead-in")  # of a reading that only lets the patches before it fade
 MOST_SPOILT = 3  # tries at a patch that gives no usable reading
 IMAGE_BYTES = 2**28  # compressed. Beyond that a record names its images, and does not keep them.
 
@@ -96,6 +97,7 @@ class Scheduler:
         self.guard: Guard | None = None
         self.started, self.first = rig.clock.now(), len(writer.record.readings)  # its time, and its place
         self.settle = screen.usual_settle  # seconds
+        self.lead_in = 0  # readings of each patch before the one that counts
         self.rest = 0.0  # seconds of black before each patch
         self.suspend_seconds = 0.0  # for which a suspended run waits
         self.breaks = 0  # pauses and suspensions so far
@@ -125,8 +127,8 @@ class Scheduler:
     def log(self, kind: str, message: str) -> None:
         self._add_event(Event(self.clock.now(), kind, message))
 
-    def warn(self, kind: str, message: str, advice: str) -> None:
-        self._add_event(Event.of(Finding(kind, message, advice), self.clock.now()))
+    def warn(self, kind: str, message: str, advice: str, severity: Severity = "care") -> None:
+        self._add_event(Event.of(Finding(kind, message, advice, severity), self.clock.now()))
 
     def log_news(self) -> None:
         for said in self._rig.news():
@@ -171,6 +173,11 @@ class Scheduler:
         stimulus = self._stimulus(shown)
         if isinstance(stimulus, Image):
             self._keep_image(stimulus.bitmap)
+        for _ in range(self.lead_in):
+            self._take(stimulus, LEAD_IN, target)
+        return self._take(stimulus, step, target)
+
+    def _take(self, stimulus: Stimulus, step: Step, target: int) -> Reading:
         drive, layout = _recorded(stimulus)
         for _ in range(MOST_SPOILT):
             try:

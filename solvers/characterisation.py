@@ -57,6 +57,11 @@ class Characterisation:
         return len(self.dark) < 3 and all(name in self.ramps or name in self.dark for name in CHANNELS)
 
     @property
+    def channels(self) -> list[str]:
+        """Those whose own light is known, and is not none."""
+        return [name for name in CHANNELS if self.has_channels and name not in self.dark]
+
+    @property
     def uneven(self) -> bool:
         """Whether the light at a code is not what a smooth curve would give."""
         return any(
@@ -81,6 +86,12 @@ class Characterisation:
     @property
     def findings(self) -> list[Finding]:
         return self.faults + list(self.gamut.quality.findings() if self.gamut else [])
+
+    def knows_steps(self, top: int) -> bool:
+        """Whether the step from each grey code to the next is known to a quarter of itself, as a rule."""
+        drive = np.outer(np.arange(top // 2, top + 1) / top, np.ones(3))
+        step = np.ptp(self.luminance(drive)) / len(drive)
+        return not self.uneven or bool(np.median(self.uncertainty(drive)) < 0.18 * step * (top + 1) / 256)
 
     def two_step(self) -> TwoStep:
         if self.primaries is None and any(one.kind in (DARK, MONOCHROME) for one in self.faults):

@@ -12,13 +12,13 @@ from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve, RampFit, curve_grid
 from photopic.solvers.gamma.faults import ramp_findings
 from photopic.solvers.gamma.fitting import FEWEST_LEVELS, FULL_DRIVE, ramp_fit, responses
-from photopic.solvers.gamma.response import THIN
+from photopic.solvers.gamma.response import THIN, Response
 from photopic.solvers.gamut.fitting import fit_gamut, is_mixed
 from photopic.solvers.gamut.model import GamutModel
 from photopic.solvers.gamut.quality import Gamut
 from photopic.solvers.gamut.ramps import panel_levels, through_ramps
 from photopic.solvers.repeatability import Repeatability, Resolution, learn_repeatability
-from photopic.solvers.samples import AXES, CHANNELS, Samples
+from photopic.solvers.samples import AXES, CHANNELS, Samples, lit_axes
 
 FEWEST_FOR_CURVES = 20  # mixed colours that can stand in for ramps
 NEAR_BLACK = 0.03  # drive
@@ -76,7 +76,7 @@ def _modelled_ramp(name: str, samples: Samples, gamut: Gamut, top: int) -> RampF
 
 def _ramps_to_fit(samples: Samples, dark: tuple[str, ...], may_model: bool) -> tuple[list[str], list[str]]:
     """Their names, and those that are too thin, for which the mixed colours can stand in."""
-    levels = {name: samples.ramp(name, 0.0).levels for name in AXES if name not in dark}
+    levels = {name: samples.ramp(name, 0.0).levels for name in lit_axes(dark)}
     mixed = len(np.unique(samples.drive[is_mixed(samples.drive)], axis=0))
     thin = [name for name, found in levels.items() if len(found) < THIN or found[-1] < FULL_DRIVE]
     reach = len(samples) > 0 and samples.drive.max(axis=0).min() >= FULL_DRIVE
@@ -85,6 +85,17 @@ def _ramps_to_fit(samples: Samples, dark: tuple[str, ...], may_model: bool) -> t
     # With a channel half measured, a table from grey alone would not be what was asked for.
     wanted = [name for name in levels if name != "grey" or name in usable]
     return ["grey"] if usable == ["grey"] or len(dark) == 3 else wanted, modelled
+
+
+def ramp_responses(samples: Samples, top: int, resolution: Resolution) -> dict[str, Response]:
+    """A look at the ramps alone, for a run to decide what more to read."""
+    black, noises = (
+        black_luminance(samples),
+        learn_repeatability(samples.patches, samples.XYZ[:, 1], resolution),
+    )
+    names, _ = _ramps_to_fit(samples, _dark(samples, black, noises[0]), may_model=False)
+    with threadpool_limits(1):
+        return responses({name: samples.ramp(name, black) for name in names}, noises, top)
 
 
 def characterise(

@@ -1,5 +1,6 @@
 """Readings as arrays, which is how the solvers take them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,10 @@ from photopic.solvers.gamma.curve import Ramp
 
 CHANNELS = ("red", "green", "blue")
 AXES = {"red": (1, 0, 0), "green": (0, 1, 0), "blue": (0, 0, 1), "grey": (1, 1, 1)}
+
+
+def lit_axes(dark: Collection[str]) -> list[str]:
+    return [name for name in AXES if name not in dark]
 
 
 @dataclass(frozen=True)

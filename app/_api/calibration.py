@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from photopic._api.contrast import ContrastMethods
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
-from photopic.measure.results.analysis import current_fit
+from photopic.measure.results.analysis import current_fit, fit_with_errors
 from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats, Mask
+from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import SearchResult
@@ -108,6 +109,17 @@ class Calibration(ContrastMethods):
     def luminance(self, rgb: ArrayLike) -> Floats:
         """Y for drive levels (..., 3)."""
         return self._fit.luminance(checked_drive(rgb))
+
+    @cached_property
+    def _fit_with_errors(self) -> Characterisation:
+        return fit_with_errors(self._record, self._fit)
+
+    def uncertainty(self, rgb: ArrayLike) -> Floats:
+        """The standard error of `luminance(rgb)`, in its units. The meter's own scale error is left out."""
+        drive, fit = checked_drive(rgb), self._fit_with_errors
+        if fit is self._fit:
+            return fit.uncertainty(drive)
+        return np.hypot(fit.uncertainty(drive), fit.luminance(drive) - self._fit.luminance(drive))
 
     def predict(self, rgb: ArrayLike) -> Floats:
         """XYZ for drive levels (..., 3)."""

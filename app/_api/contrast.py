@@ -55,8 +55,8 @@ class ContrastMethods:
         key = (self._bits if bits is None else bits, channels, bit_stealing)
         if key not in self._dithers:
             self._dithers[key] = self._dither(*key)
-            if bit_stealing or channels != "same":
-                self._warn_if_not_additive()
+            if bit_stealing or channels != "same" or not self._fit.knows_steps(2**self._bits - 1):
+                self._warn_of_doubt()
         return self._dithers[key](image, generator, noise)
 
     def _dither(self, bits: int, channels: str, bit_stealing: bool) -> NoisyBit:
@@ -77,11 +77,11 @@ class ContrastMethods:
         The method "display" takes those within `hue_error` (0.003 in u'v' by default) of grey.
         The method "paper" takes the nine increments of To et al. (2013).
         """
-        self._warn_if_not_additive()
+        self._warn_of_doubt()
         return bit_stealing_table(self._fit, 2**self._bits - 1, method, hue_error)
 
-    def _warn_if_not_additive(self) -> None:
-        if doubt := near_grey_doubt(self._fit):
+    def _warn_of_doubt(self) -> None:
+        if doubt := near_grey_doubt(self._fit, 2**self._bits - 1):
             warnings.warn(doubt, stacklevel=3)
 
     def advise(

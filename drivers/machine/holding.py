@@ -87,7 +87,7 @@ def held_machine(screen_about: dict[str, Any]) -> Iterator[Machine]:
         machine.about["kept_awake_by"] = [name for name in names if name]
         sleep = "Sleep and the screen saver could not be held off.", "Turn them off for long runs."
         if not any(names) and screen_about:
-            machine.warn(*sleep, "sleep")
+            machine.warn(*sleep, "sleep", "note")
         elif not any(names):  # a painter's display may not be this computer's
             machine.note(" ".join(sleep))
         elif not names[0]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from photopic.solvers.finding import Finding
+from photopic.solvers.finding import Finding, Severity
 
 
 @dataclass
@@ -15,8 +15,8 @@ class Status:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, message: str, advice: str, kind: str = "video-ramp") -> None:
-        if (finding := Finding(kind, message, advice)) not in self.findings:
+    def warn(self, message: str, advice: str, kind: str = "video-ramp", severity: Severity = "care") -> None:
+        if (finding := Finding(kind, message, advice, severity)) not in self.findings:
             self.findings.append(finding)
 
     def news(self) -> list[str | Finding]:

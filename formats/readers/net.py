@@ -111,9 +111,6 @@ def _grey_against_channels(read: dict[Triple, float]) -> list[Finding]:
         )
         advice = f"{CHECK}. If they are right, the display's channels do not add up."
         found.append(Finding("channel-sum", message, advice))
-    if green < 1.05 * max(red, blue):
-        message = f"Green, at {green:.4g}, should be brighter than red ({red:.4g}) and blue ({blue:.4g})."
-        found.append(Finding("import", message, f"{CHECK}."))
     return found
 
 

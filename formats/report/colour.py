@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from photopic.formats.report.plots import gamut_plot, panels_plot
-from photopic.formats.report.section import Picture, Section, listed, unit_of
+from photopic.formats.report.section import Picture, Section, unit_of
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.arrays import Floats, Triple
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.colorimetry import XYZ_to_uv, XYZ_to_xyY
+from photopic.solvers.finding import listed
 from photopic.solvers.samples import AXES, CHANNELS
 
 

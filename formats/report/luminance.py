@@ -27,24 +27,27 @@ def range_section(record: Record, fit: Characterisation) -> Section:
     lines = (
         [] if ratio else ["Black is too dark to measure, or was not measured, so no contrast ratio is given."]
     )
-    if "grey" not in fit.ramps:
-        lines.append("No grey ramp was measured, so white is the sum of the three channels.")
+    if "grey" not in fit.ramps and not (fit.gamut and fit.gamut.quality.additivity is not None):
+        lines.append("No mixture was measured, so white is the sum of the three channels.")
     rows = [[f"{fit.black[1]:.3g}", f"{fit.white:.4g}", ratio or "not known"]]
     return Section(title, lines, [f"Black ({unit})", f"White ({unit})", "Contrast ratio"], rows)
 
 
 def curves_section(record: Record, fit: Characterisation) -> Section:
     samples, black = fitted_readings(record)[1], float(fit.black[1])
-    drive = np.linspace(0, 1, 129)
+    drive = np.linspace(0, 1, 256 if fit.uneven else 86)
     curves = {name: (drive, black + ramp.curve(drive)) for name, ramp in fit.ramps.items()}
     readings: Points = {}
     residuals: Points = {}
+    errors: Points = {}
     rows = []
     for name, ramp in fit.ramps.items():
         measured, span = samples.ramp(name, black), ramp.curve.span
         if len(measured.drive):
             readings[name] = (measured.drive, black + measured.light)
             residuals[name] = (measured.drive, 100 * (measured.light - ramp.curve(measured.drive)) / span)
+        if ramp.curve.error is not None:
+            errors[name] = (drive, 100 * ramp.curve.error_at(drive) / span)
         gamma = f", gamma {ramp.parameters['gamma']:.2f}" if "gamma" in ramp.parameters else ""
         figures = [str(len(measured.levels)), f"{100 * ramp.residual / span:.2g}"] if len(samples) else []
         rows.append([name, f"{span:.4g}", *figures, ramp.method + gamma, ramp.reason])
@@ -52,9 +55,10 @@ def curves_section(record: Record, fit: Characterisation) -> Section:
     steady = ", freed of drift" * (drift.RESULT in record.results)
     aside = " Those set aside are not drawn." * bool(record.set_aside)
     caption = f"Lines are the fits, and points the readings{steady}.{aside}"
+    caption += " The bands reach two standard errors to each side of the fits." * bool(errors)
     if record.origin == "by-eye":
         caption = "The curves that the matches by eye give."
-    picture = Picture(curves_plot(curves, readings, residuals, unit_of(record)), caption)
+    picture = Picture(curves_plot(curves, readings, residuals, errors, unit_of(record)), caption)
     return Section("Curves, fits and residuals", [], [*header, "Fit", "Why this fit"], rows, picture)
 
 

@@ -4,19 +4,20 @@ import numpy as np
 
 from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
-from photopic.formats.report.section import counted, listed
+from photopic.formats.report.section import counted
 from photopic.formats.writers.export import display_name, meter_name
 from photopic.measure.measurements import drift, warmup
 from photopic.measure.measurements.linearity import channel_linearity
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.finding import listed
 from photopic.solvers.gamut.quality import FEWEST_MIXED
 
 FITS = {
     "gog": "a gain-offset-gamma model",
     "gogo": "a gain-offset-gamma-offset model",
-    "spline": "a monotone spline",
+    "spline": "a smoothing spline that follows any departures which the readings bear out",
     "model": "a model of the whole gamut",
 }
 

@@ -26,11 +26,3 @@ def unit_of(record: Record) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(words: list[str]) -> str:
-    """
-    >>> listed(["red", "green", "blue"])
-    'red, green and blue'
-    """
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

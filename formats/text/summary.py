@@ -28,9 +28,10 @@ from photopic.solvers.search.result import SearchResult
 def resolution_lines(fit: Characterisation, bits: int) -> Text:
     steps = smallest_contrasts(fit, bits, (fit.white + float(fit.black[1])) / 2)
     listed = ", ".join(f"{name} {100 * step:.2g} %" for name, step in steps.items())
-    yield from filter(None, [near_grey_doubt(fit)])
+    yield from filter(None, [near_grey_doubt(fit, 2**bits - 1)])
     yield f"One step at half of white, as Michelson contrast: {listed}."
-    yield "Noisy-bit has no steps. `photopic advise` compares these with the threshold for your stimulus."
+    smooth = "Noisy-bit has no steps. " * fit.knows_steps(2**bits - 1)
+    yield f"{smooth}`photopic advise` compares these with the threshold for your stimulus."
 
 
 def _fit(fit: Characterisation, relative: bool) -> Text:
@@ -70,8 +71,10 @@ def _search_row(found: SearchResult) -> list[str]:
 
 
 def summary_lines(path: Path, record: Record, fit: Characterisation | None, assessment: Assessment) -> Text:
+    failures = [one for one in assessment.warnings if one.severity == "failed"]
+    yield from [Caution(assessment.headline), *warning_lines(failures), ""] if failures else ()
     yield Heading(f"{path}: {state_of(record)}, {len(record.readings)} readings ({ORIGINS[record.origin]})")
-    yield (Caution if assessment.verdict in ("care", "failed") else str)(assessment.headline)
+    yield from [] if failures else [(Caution if assessment.verdict == "care" else str)(assessment.headline)]
     yield from _state(path, record)
     yield from _fit(fit, record.relative) if fit else ()
     yield from section(
@@ -92,6 +95,10 @@ def summary_lines(path: Path, record: Record, fit: Characterisation | None, asse
         )
     for heading, lines in results.items():
         yield from section(heading, lines)
-    yield from section("Contrast resolution", resolution_lines(fit, record.bits) if fit else ())
-    yield from [""] * bool(assessment.warnings)
-    yield from warning_lines(assessment.warnings)
+    yield from section(
+        "Contrast resolution", resolution_lines(fit, record.bits) if fit and not failures else ()
+    )
+    yield from [""] * bool(assessment.notes or assessment.warnings)
+    yield from (f"Note: {note}" for note in assessment.notes)
+    yield from warning_lines(one for one in assessment.warnings if one not in failures)
+    yield from [Caution(assessment.headline)] if failures else ()  # the top has scrolled away by now

@@ -74,8 +74,8 @@ class Export:
 
     def shares(self, inputs: Floats) -> Floats:
         """The share of the range above black that the target asks for at each input (0..1)."""
-        curve = self.fit.curves[1]
-        light = curve(self.plain_table("channels", FINE)[:, 1])
+        column, curve = max(enumerate(self.fit.curves), key=lambda pair: pair[1].span)
+        light = curve(self.plain_table("channels", FINE)[:, column])
         return np.asarray(np.interp(inputs, np.linspace(0, 1, FINE), light / curve.span))
 
     def provenance(self) -> dict[str, str]:

@@ -31,7 +31,7 @@ def best_exponent(curve: Curve) -> tuple[float, float]:
     x = np.linspace(0.0, 1.0, 256)
 
     def errors(gamma: float) -> Floats:
-        return np.asarray(curve(x ** (1 / gamma)) / curve.span - x)
+        return np.asarray(curve.share(x ** (1 / gamma)) - x)
 
     gamma = float(minimize_scalar(lambda gamma: rms(errors(gamma)), bounds=(0.2, 10.0), method="bounded").x)
     return gamma, float(np.abs(errors(gamma)).max())

@@ -85,7 +85,9 @@ def cal_file(export: Export) -> Written:
         advice = "For mixed colours use --format ptb-3d, or `photopic search`."
         warnings.append(Finding("export", message, advice))
     drive = np.linspace(0.0, 1.0, len(export.table(export.rows(1024))))
-    rising = np.column_stack([curve(drive) / curve.span + RISE * drive for curve in export.fit.curves])
+    rising = np.column_stack(
+        [curve.rising()(drive) / curve.span + RISE * drive for curve in export.fit.curves]
+    )
     about = {key: one_line(text) for key, text in export.provenance().items()}
     setup = export.record.setup
     describe = {

@@ -9,6 +9,7 @@ from PyQt5.QtCore import Qt, pyqtSignal
 
 from photopic.gui import theme
 from photopic.gui.live.series import ColourSeries, DriftSeries, RampSeries, SearchSeries
+from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES
 
 # Each has a symbol of its own too, for colour-blind users.
@@ -95,17 +96,28 @@ class RampPlot(ReadingsPlot):
         self.aside.setData(aside.ramp.drive, aside.ramp.light, data=aside.places)
         for name, one in ramps.items():
             self.readings[name].setData(one.ramp.drive, one.ramp.light, data=one.places)
-            self.fits[name].setData(*((one.curve.drive[::32], one.curve.light[::32]) if one.curve else ()))
+            self.fits[name].setData(*((one.curve.drive[::16], one.curve.light[::16]) if one.curve else ()))
 
 
 class ResidualPlot(ReadingsPlot):
     def __init__(self) -> None:
-        super().__init__("Residuals", "Reading − fit (% of range)")
+        super().__init__("Residuals, and ± 2 standard errors", "Reading − fit (% of range)")
         self.addLine(y=0, pen=theme.DISABLED)
         self.setLimits(minYRange=0.1)
+        self.bands = {name: self._band(STYLES[name][0]) for name in AXES}
+        self._banded: dict[str, Curve | None] = {}
+
+    def _band(self, colour: str) -> pg.PlotCurveItem:
+        shade = pg.mkColor(colour)
+        shade.setAlpha(40)
+        self.addItem(band := pg.PlotCurveItem(pen=None, brush=shade, fillLevel="enclosed"))
+        return band
 
     def draw(self, ramps: dict[str, RampSeries]) -> None:
         for name, one in ramps.items():
+            if one.curve is not self._banded.get(name):
+                self.bands[name].setData(*one.band)
+                self._banded[name] = one.curve
             if one.curve:
                 self.readings[name].setData(one.ramp.drive, one.residuals, data=one.places)
             else:

@@ -73,6 +73,15 @@ class RampSeries:
             return np.full(len(self.places), np.nan)
         return 100 * (self.ramp.light - self.curve(self.ramp.drive)) / self.curve.span
 
+    @property
+    def band(self) -> tuple[Floats, Floats]:
+        """The outline of two standard errors about the fit, as drives and % of the range. It may be empty."""
+        if self.curve is None or self.curve.error is None:
+            return np.zeros(0), np.zeros(0)
+        drive = np.linspace(0, 1, 256)
+        reach = 200 * self.curve.error_at(drive) / self.curve.span
+        return np.append(drive, drive[::-1]), np.append(reach, -reach[::-1])
+
     def thinned(self) -> "RampSeries":
         worst = np.argsort(np.nan_to_num(np.abs(self.residuals)))[-WORST_POINTS:]
         kept = np.union1d(thinned(len(self.places)), worst)

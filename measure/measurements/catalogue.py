@@ -11,13 +11,15 @@ from photopic.measure.measurements import (
     drift,
     fitting,
     linearity,
+    memory,
+    opening,
     room_light,
     settling,
     uniformity,
     warmup,
 )
 from photopic.measure.measurements.drift import PROBE
-from photopic.measure.measurements.ramps import FITTED_STEPS, MIXED, RAMP, ramp_patches, shuffled_patches
+from photopic.measure.measurements.ramps import FITTED_STEPS, MIXED, RAMP, ramp_patches
 from photopic.measure.measurements.room_light import DARK, LIT
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Step
@@ -41,7 +43,11 @@ class MeasurementType:
 
 STEADINESS = "Steadiness"
 MEASUREMENTS = (
-    MeasurementType({aim.STEP: "checking the meter"}, planned=lambda _: {aim.STEP: aim.READINGS}),
+    MeasurementType(
+        dict.fromkeys((aim.STEP, memory.STEP), "checking the meter"),
+        planned=lambda _: {aim.STEP: len(aim.LOOK)},
+        findings=opening.findings,
+    ),
     MeasurementType(
         {warmup.STEP: "warming up"},
         lambda scheduler, plan: warmup.measure(scheduler, plan.warmup, plan.warmup_limit),
@@ -60,9 +66,7 @@ MEASUREMENTS = (
     ),
     MeasurementType(
         dict.fromkeys(FITTED_STEPS, "measuring"),
-        lambda scheduler, plan: fitting.measure(
-            scheduler, shuffled_patches(plan.ramps, plan.mixed.colours, plan.screen.top, plan.seed)
-        ),
+        lambda scheduler, plan: fitting.measure(scheduler, plan.ramps, plan.mixed.colours, plan.seed),
         lambda plan: {RAMP: len(ramp_patches(plan.ramps, plan.screen.top)), MIXED: plan.mixed.colours},
         lambda record, _: record.fit is None,
         findings=fitting.findings,

@@ -195,7 +195,7 @@ class Check:
         white, black = self._Y(self._white), self._Y(BLACK)
         if self._summed:
             whites = list(self._full.values())
-            white = max(sum(map(self._Y, whites)) - 2 * black, 1e-6)
+            white = max(sum(map(self._Y, whites)) - (len(whites) - 1) * black, 1e-6)
         figures = []
         if not self._baseline.record.relative:
             figures.append(Figure("white", "white", 100 * (white / was - 1), within.white, noise, whites))
@@ -205,7 +205,7 @@ class Check:
             figures.append(Figure("black", "black", change, within.black, 100 * dark, [BLACK]))
         elif self._too_dark(BLACK):
             black = white * float(fit.black[1]) / was
-        for name in CHANNELS if fit.has_channels and not self._baseline.by_eye else ():
+        for name in fit.channels if not self._baseline.by_eye else ():
             share = (self._Y(self._full[name]) - black) / max(white - black, 1e-6)
             change = 100 * (share * (was - float(fit.black[1])) / fit.ramps[name].curve.span - 1)
             patches = [self._full[name], *whites, BLACK]
@@ -221,8 +221,9 @@ class Check:
         departure = 100 * ((np.array([self._Y(code) for code in codes]) - black) / span - wanted)
         departure[[self._too_dark(code) for code in codes]] = 0.0
         worst = int(np.abs(departure).argmax())
+        known = math.hypot(ramp.residual, float(ramp.curve.error_at(max(codes[worst]) / self._top)))
         spread = math.hypot(
-            noise * wanted[worst], 0 if self._baseline.by_eye else 100 * ramp.residual / ramp.curve.span
+            noise * wanted[worst], 0 if self._baseline.by_eye else 100 * known / ramp.curve.span
         )
         patches = [codes[worst], self._full[name], BLACK]
         return Figure("linearity", name, float(departure[worst]), self._within.linearity, spread, patches)

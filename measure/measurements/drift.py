@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from photopic.measure.measurements import opening
 from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Record, Step, as_samples
 from photopic.measure.record.results import ResultKey
@@ -46,7 +47,8 @@ def _trend(record: Record, references: list[int], name: str, wanted: list[int]) 
     if len(rows) < 2:
         return None
     place, time, Y = np.array(rows).T
-    return trend(place, time, Y, np.array(wanted, dtype=float))
+    noise = opening.of(record).noise
+    return trend(place, time, Y, np.array(wanted, dtype=float), noise.relative(Y.mean()))
 
 
 def references_up_to(record: Record, last: int) -> list[int]:
@@ -120,6 +122,12 @@ def lines(record: Record) -> Iterator[str]:
         )
 
 
+def _black_noise(record: Record) -> float:
+    """The most that noise moves black, in percent of white."""
+    Y = [one.luminance for one in record.in_steps(REFERENCE)]
+    return 100 * opening.of(record).noise.difference(min(Y)) / max(*Y, 1e-9) if Y else 0.0
+
+
 def findings(record: Record) -> Iterator[Finding]:
     drift, warm = record.results.get(RESULT), "Warm up for longer, and run again."
     if drift and drift.span > NOTABLE_DRIFT:
@@ -134,7 +142,7 @@ def findings(record: Record) -> Iterator[Finding]:
             f"{drift.shape:.2g} % of the range. No gain corrects that."
         )
         yield Finding("curve-drift", message, warm)
-    if drift and abs(drift.black) > NOTABLE_BLACK:
+    if drift and abs(drift.black) > NOTABLE_BLACK + _black_noise(record):
         message = (
             f"Black changed by {drift.black:+.2g} % of white while the display was measured, which bends "
             "the dark end of the tables."

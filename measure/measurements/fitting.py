@@ -1,106 +1,60 @@
-"""Measuring the ramps and mixed colours, retaking what the others cannot explain, and fitting."""
+"""Measuring the ramps and mixed colours, reading more where the display calls for it, and fitting."""
 
-from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from photopic.drivers.meter import Quality
-from photopic.measure.measurements import aim, drift
-from photopic.measure.measurements.drift import REFERENCE, shape_keeps_changing
-from photopic.measure.measurements.ramps import FITTED_STEPS, MIXED, RAMP
+from photopic.measure.measurements import drift, opening
+from photopic.measure.measurements.drift import REFERENCE
+from photopic.measure.measurements.ramps import FITTED_STEPS, MIXED, RAMP, SHIFTS, along, shuffled_patches
+from photopic.measure.measurements.retakes import retake_strays, screen_ramps
+from photopic.measure.plan import RampSettings
 from photopic.measure.record.model import Record, Step
-from photopic.measure.references import agree
-from photopic.measure.results.analysis import fit_record, fitted_readings
-from photopic.measure.scheduler import Rewind, Scheduler
-from photopic.solvers.arrays import Code, Ints, Triple
+from photopic.measure.results.analysis import fit_record, fitted_readings, meter_resolution
+from photopic.measure.scheduler import Scheduler
+from photopic.solvers.arrays import Code
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.characterise import black_luminance
+from photopic.solvers.characterise import ramp_responses
+from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
-from photopic.solvers.gamma.bursts import disturbed_blocks, residuals
-from photopic.solvers.gamma.outliers import stray_readings
-from photopic.solvers.samples import AXES
+from photopic.solvers.gamma.faults import NOISY, SLIGHTLY_UNEVEN, noise_share, table_error, unevenness
+from photopic.solvers.gamma.response import Response
 
-STRAY = "off the curve of the others, and retaken"
-DISTURBED = "in a block that was disturbed, and retaken"
-BURST = 12  # strays this few readings apart had one cause, which may have spoilt others too
-MOST_RETAKES = 2  # of one patch
-
-
-def _reinstate(scheduler: Scheduler, white: float) -> None:
-    """A stray reading whose retake agrees with it was true."""
-    record = scheduler.record
-    strays = {record.readings[place].drive: place for place, why in record.set_aside.items() if why == STRAY}
-    places = record.places(*FITTED_STEPS) if strays else []
-    latest = {record.readings[place].drive: place for place in places}
-    for drive, place in strays.items():
-        retake = latest.get(drive, -1)
-        if retake > place and agree(record.readings[place], record.readings[retake], white):
-            scheduler.set_aside(place, "")
+MOST_PASSES = len(SHIFTS)
+WANTED = 0.001  # a table's RMS standard error, over its range
+NEIGHBOURS, FROM_DRIVE = 16, 0.66  # codes in a row, which show the steps themselves
+REREAD = 3  # levels of an uneven ramp, which show that its departures repeat
 
 
-def _settled(record: Record) -> set[Triple]:
-    """The patches that are not to be retaken again."""
-    marks = [mark for mark in record.marks if record.readings[mark.reading].step != REFERENCE]
-    tries = Counter(record.readings[mark.reading].drive for mark in marks if mark.reason == STRAY)
-    confirmed = {record.readings[mark.reading].drive for mark in marks if not mark.reason}
-    return confirmed | {drive for drive, count in tries.items() if count >= MOST_RETAKES}
+def _responses(record: Record) -> dict[str, Response]:
+    try:
+        return ramp_responses(fitted_readings(record)[1], record.top, meter_resolution(record))
+    except InputError:  # the references or the fit will name the cause
+        return {}
 
 
-def _blocks(record: Record) -> Ints:
-    """For each reading, a number that it shares with those between the same two references."""
-    return np.cumsum([reading.step == REFERENCE for reading in record.readings])
+def further_patches(found: dict[str, Response], top: int) -> list[Code]:
+    """What tells a display's own steps from chance: repeats of the oddest levels, and neighbouring codes."""
+    uneven, patches = any(unevenness(one) >= SLIGHTLY_UNEVEN for one in found.values()), []
+    for name, one in found.items():
+        codes = set(np.round(one.ramp.levels * top).astype(int).tolist())
+        wanted = [round(level * top) for level in one.lone_exceptions()]
+        if uneven and len(codes) < top / 2:
+            wanted += [round(level * top) for level in one.oddest(REREAD)]
+            wanted += range(round(FROM_DRIVE * top), round(FROM_DRIVE * top) + NEIGHBOURS)
+        patches += [along(name, code) for code in dict.fromkeys(wanted)]
+    return patches
 
 
-def _retake_blocks(scheduler: Scheduler, disturbed: set[int]) -> None:
-    """Up to as many readings as the plan has, since some displays are never steady."""
-    record, blocks = scheduler.record, _blocks(scheduler.record)
-    places = record.places(*FITTED_STEPS)
-    spoilt = [place for place in places if blocks[place] in disturbed]
-    if not spoilt or shape_keeps_changing(record):
-        return  # a curve that is still changing would do the same to the retakes
-    if sum(mark.reason == DISTURBED for mark in record.marks) < len(places):
-        for place in spoilt:
-            scheduler.set_aside(place, DISTURBED)
-        scheduler.log("fault", f"Something disturbed a burst of readings, so {len(spoilt)} are retaken.")
-        raise Rewind
+def _too_noisy(found: dict[str, Response]) -> bool:
+    return any(noise_share(one) > NOISY and table_error(one) > WANTED for one in found.values())
 
 
-def _retake_strays(scheduler: Scheduler, suspects: set[int]) -> None:
-    record = scheduler.record
-    settled, blocks = _settled(record), _blocks(record)
-    # A reference is the evidence of drift, so it stays however far it lies from the curve.
-    doubted = (place for place in suspects if record.readings[place].step != REFERENCE)
-    strays = sorted(place for place in doubted if record.readings[place].drive not in settled)
-    # A block that was itself a retake has shown that its strays are the display's own.
-    again = {record.readings[mark.reading].drive for mark in record.marks if mark.reason == DISTURBED}
-    new = [place for place in strays if record.readings[place].drive not in again]
-    _retake_blocks(
-        scheduler, {blocks[one] for pair in pairwise(new) if np.ptp(pair) <= BURST for one in pair}
-    )
-    if strays:
-        for place in strays:
-            scheduler.set_aside(place, STRAY)
-        scheduler.log("fault", f"{len(strays)} reading(s) lay off the curve of the others, and are retaken.")
-        raise Rewind
-
-
-def _screen_ramps(scheduler: Scheduler) -> None:
-    """Raises Rewind if there is anything to retake. This is quick, so it comes before the fit."""
-    record = scheduler.record
-    _reinstate(scheduler, max(one.luminance for one in record.in_steps(aim.STEP)))
-    found, samples = fitted_readings(record)
-    places, black = np.array(found), black_luminance(samples)
-    ramps = [(places[samples.on_axis(name)], samples.ramp(name, black)) for name in AXES]
-    misses = np.full((len(record.readings), 2), np.nan)
-    for on_axis, ramp in ramps:
-        misses[on_axis] = residuals(ramp)
-    judged = [place for place in record.places(RAMP) if np.isfinite(misses[place, 0])]
-    _retake_blocks(scheduler, disturbed_blocks(misses[judged], _blocks(record)[judged]))
-    _retake_strays(
-        scheduler, {int(place) for on_axis, ramp in ramps for place in on_axis[stray_readings(ramp)]}
-    )
+def _read(scheduler: Scheduler, patches: list[tuple[Code, Step]]) -> None:
+    """Nothing says how far it had got: the record answers for whatever was read before a rewind."""
+    for code, step in patches:
+        scheduler.measure(code, step)
 
 
 def store_fit(record: Record, fit: Characterisation) -> None:
@@ -109,15 +63,25 @@ def store_fit(record: Record, fit: Characterisation) -> None:
     record.results.set(drift.RESULT, drift.up_to_the_fit(record))
 
 
-def measure(scheduler: Scheduler, patches: list[tuple[Code, Step]]) -> None:
-    record = scheduler.record
-    for code, step in patches:
-        scheduler.measure(code, step)
+def measure(scheduler: Scheduler, settings: RampSettings, colours: int, seed: int) -> None:
+    record, top, dark = scheduler.record, scheduler.record.top, opening.of(scheduler.record).dark
+    _read(scheduler, shuffled_patches(settings, colours, top, seed, dark))
+    further = further_patches(found := _responses(record), top)
+    _read(scheduler, [(further[i], RAMP) for i in np.random.default_rng(seed).permutation(len(further))])
     scheduler.check_references()
-    _screen_ramps(scheduler)
+    screen_ramps(scheduler)
+    for done in range(1, 1 if scheduler.by_hand or not _too_noisy(found) else MOST_PASSES):
+        if not _too_noisy(_responses(record)):
+            break
+        note = f"The readings are noisy, so the patches are read again: pass {done + 1} of at most {MOST_PASSES}."
+        if all(event.message != note for event in record.events):
+            scheduler.log("note", note)
+        _read(scheduler, shuffled_patches(settings, colours, top, seed, dark, done))
+        scheduler.check_references()
+        screen_ramps(scheduler)
     fit = fit_record(record)
     doubtful = fit.gamut.doubtful if fit.gamut else []
-    _retake_strays(scheduler, {i for i in record.places(MIXED) if record.readings[i].drive in doubtful})
+    retake_strays(scheduler, {i for i in record.places(MIXED) if record.readings[i].drive in doubtful})
     store_fit(record, fit)
     scheduler.writer.checkpoint()
 
@@ -129,4 +93,5 @@ def findings(record: Record) -> Iterator[Finding]:
             f"{dark} reading(s) were below the meter's range and count as 0, so the black level and the "
             "contrast ratio are not known.",
             "They need a more sensitive meter.",
+            "note",
         )

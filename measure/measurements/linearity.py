@@ -1,6 +1,6 @@
 """Reading the display through its new tables, to see how linear they make it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from photopic.measure.measurements.ramps import RAMP
 from photopic.measure.record.model import Record, Step
 from photopic.measure.results.analysis import current_fit, with_luminance
 from photopic.measure.scheduler import Scheduler
-from photopic.solvers.arrays import Code, Ints, as_code
+from photopic.solvers.arrays import Code, Ints, as_code, rms
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.finding import Finding
+from photopic.solvers.finding import Finding, listed
 from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
-from photopic.solvers.samples import AXES, Samples
+from photopic.solvers.samples import AXES, Samples, lit_axes
 
 STEP = Step("verify")
 POOR = 1.0  # RMS, % of range
@@ -24,10 +24,10 @@ def is_due(record: Record) -> bool:
     return not record.linearity and record.origin in ("measured", "virtual")
 
 
-def patches(table: Ints, fitted: set[Code], levels: int, seed: int) -> list[Code]:
+def patches(table: Ints, fitted: set[Code], levels: int, seed: int, dark: Collection[str] = ()) -> list[Code]:
     """Rows of a table, for each channel and for all three, at codes new to the fit if there are any."""
     found = []
-    for axis in AXES.values():
+    for axis in (AXES[name] for name in lit_axes(dark)):
         rows = [as_code(row * axis) for row in table]
         fresh = np.array([i for i, code in enumerate(rows) if code not in fitted] or range(1, len(rows)))
         wanted = np.linspace(0.05, 0.95, levels) * (len(table) - 1)
@@ -53,7 +53,7 @@ def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linea
 def measure(scheduler: Scheduler, levels: int, seed: int) -> None:
     record, fit, top = scheduler.record, current_fit(scheduler.record), scheduler.record.top
     fitted = {as_code(np.multiply(drive, top)) for drive in {one.drive for one in record.in_steps(RAMP)}}
-    for code in patches(np.round(fit.gamma_table(top + 1) * top).astype(int), fitted, levels, seed):
+    for code in patches(np.round(fit.gamma_table(top + 1) * top).astype(int), fitted, levels, seed, fit.dark):
         scheduler.measure(code, STEP)
     scheduler.check_references()
     record.linearity = verified_linearity(record, fit)
@@ -65,15 +65,33 @@ def channel_linearity(record: Record) -> float | None:
     return max(channels or [found.rms for found in record.linearity.values()], default=None)
 
 
+def _beyond_error(record: Record) -> dict[str, float]:
+    """The ramps that measured further from linear than their noise and standard error explain."""
+
+    def expected(name: str) -> float:
+        if not (ramp := record.fit and record.fit.ramps.get(name)):
+            return 0.0
+        return (
+            100 * float(np.hypot(ramp.residual, rms(ramp.curve.error_at(ramp.curve.drive)))) / ramp.curve.span
+        )
+
+    return {
+        name: one.rms for name, one in record.linearity.items() if one.rms > max(POOR, 4 * expected(name))
+    }
+
+
 def findings(record: Record) -> Iterator[Finding]:
-    for name, found in record.linearity.items():
-        measured = f"{name} measured {found.rms:.2g} % of its range from linear (RMS)"
-        if found.rms > POOR and name != "grey":
-            advice = "The display may have drifted or be unsteady: warm it up, and run again."
-            yield Finding("nonlinear", f"Through its table, {measured}.", advice, "failed")
-        elif found.rms > POOR and not (record.fit and record.fit.grey_finding()):  # that says it already
-            message = f"Through the per-channel tables, {measured}: the channels do not add up."
-            yield Finding("nonlinear", message, "For grey stimuli, export with --axis grey.")
+    poor = _beyond_error(record)
+    if channels := [f"{name} measured {error:.2g} %" for name, error in poor.items() if name != "grey"]:
+        message = f"Through the tables, {listed(channels)} of its range from linear (RMS)."
+        advice = "The display may have drifted or be unsteady: warm it up, and run again."
+        yield Finding("nonlinear", message, advice, "failed")
+    elif poor and not (record.fit and record.fit.grey_finding()):  # that says it already
+        message = (
+            f"Through the per-channel tables, grey measured {poor['grey']:.2g} % of its range from linear "
+            "(RMS): the channels do not add up."
+        )
+        yield Finding("nonlinear", message, "For grey stimuli, export with --axis grey.")
     if record.status == "complete" and record.origin != "by-eye" and record.fit and not record.linearity:
         message = "It is not verified: no meter has read the display through its tables."
         yield Finding(

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from photopic.measure.measurements import opening
 from photopic.measure.measurements.drift import reference_patches
+from photopic.measure.measurements.opening import Cure
 from photopic.measure.plan import ScreenSettings
 from photopic.measure.record.model import Record, Step
 from photopic.measure.record.results import ResultKey
@@ -30,8 +32,9 @@ def _settling_wait(scheduler: Scheduler, start: Code, end: Code) -> float:
         first = after(wait)
         scheduler.settle = 0.0
         second = scheduler.take(end, STEP).xyY[2]
-        return (first + second) / 2, max(SETTLED * second, 2 * abs(first - second))
+        return (first + second) / 2, max(SETTLED * second, 2 * abs(first - second), noise.difference(second))
 
+    noise = opening.of(scheduler.record).noise
     Y, slack = steady(3.0)
     for wait in WAITS:
         if wait == 1.0:  # so slow a display had not settled for those either
@@ -45,11 +48,12 @@ def _settling_wait(scheduler: Scheduler, start: Code, end: Code) -> float:
 
 def measure(scheduler: Scheduler, setting: float | Literal["auto"]) -> None:
     """Each patch then waits twice the longer of a fall and a rise, as others may be slower."""
-    if setting == "auto" and not scheduler.by_hand and RESULT not in scheduler.record.results:
-        white, grey, black = reference_patches(scheduler.record.top).values()
+    record, cure = scheduler.record, opening.of(scheduler.record).cure or Cure()
+    if setting == "auto" and not (scheduler.by_hand or cure.lead_in or RESULT in record.results):
+        white, grey, black = reference_patches(record.top).values()
         seconds = 2 * max(_settling_wait(scheduler, white, grey), _settling_wait(scheduler, black, white))
-        scheduler.settle = seconds
-        scheduler.record.results.set(RESULT, seconds)
+        scheduler.settle = max(seconds, cure.wait)
+        record.results.set(RESULT, scheduler.settle)
 
 
 def known_wait(record: Record, screen: ScreenSettings) -> float:

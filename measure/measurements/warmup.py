@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from photopic.measure.measurements import aim
+from photopic.measure.measurements import aim, memory, opening
 from photopic.measure.measurements.drift import reference_patches
 from photopic.measure.record.model import Record, Step
 from photopic.measure.record.results import ResultKey
-from photopic.measure.scheduler import Scheduler
+from photopic.measure.scheduler import LEAD_IN, Scheduler
 from photopic.solvers.arrays import Floats
 
 STEP = Step("warmup")
@@ -31,22 +31,27 @@ class Warmup:
 RESULT = ResultKey("warmup", Warmup)
 
 
-def is_steady(minutes: Floats, looks: Floats) -> bool:
-    """Whether every column of `looks` has a flat trend lately. The median slope ignores a bad reading."""
-    if minutes[-1] < SHORTEST_WINDOW:
+def is_steady(minutes: Floats, looks: Floats, noise: float = 0.0) -> bool:
+    """Whether every column of `looks` has a flat trend lately. The median slope ignores a bad reading.
+
+    On a noisy rig, whose `noise` is a share of each reading, flat is as flat as the longest window can show.
+    """
+    if minutes[-1] < (LONGEST_WINDOW if noise else SHORTEST_WINDOW):
         return False
     recent = minutes >= minutes[-1] - np.clip(minutes[-1] / 2, SHORTEST_WINDOW + 1, LONGEST_WINDOW)
     first, second = (np.flatnonzero(recent)[index] for index in np.triu_indices(int(recent.sum()), 1))
     if len(first) < 3:
         return False
     slopes = np.median((looks[second] - looks[first]) / (minutes[second] - minutes[first])[:, None], axis=0)
-    return bool(np.all(np.abs(slopes) < STEADY * np.median(looks[recent], axis=0)))
+    limit = max(STEADY, noise / np.sqrt(recent.sum()) / minutes[recent].std())
+    return bool(np.all(np.abs(slopes) < limit * np.median(looks[recent], axis=0)))
 
 
 def _still_warm(scheduler: Scheduler) -> bool:
     last = scheduler.record.readings[: scheduler.first][-1:]
     return RESULT in scheduler.record.results and any(
-        one.step not in (aim.STEP, STEP) and scheduler.started - one.time < STILL_WARM for one in last
+        one.step not in (aim.STEP, memory.STEP, LEAD_IN, STEP) and scheduler.started - one.time < STILL_WARM
+        for one in last
     )
 
 
@@ -64,7 +69,9 @@ def measure(scheduler: Scheduler, setting: float | Literal["auto", "off"], limit
     while True:
         looks.append([scheduler.take(code, STEP).xyY[2] for code in patches])
         times.append((scheduler.clock.ticks() - start) / 60)
-        steady = is_steady(np.array(times), np.array(looks))
+        steady = is_steady(
+            np.array(times), np.array(looks), opening.of(scheduler.record).noise.relative(looks[0][1])
+        )
         if times[-1] >= minutes or (steady and auto):
             break
         scheduler.hold(patches[1], min(INTERVAL, 60 * (minutes - times[-1])))

@@ -74,3 +74,10 @@ def fit_so_far(record: Record) -> Characterisation | None:
     with suppress(InputError):
         return current_fit(record, gamut=False)
     return None
+
+
+def fit_with_errors(record: Record, fit: Characterisation) -> Characterisation:
+    """A record's `fit`, or a new one if it is from format 1, which stored no standard errors."""
+    if record.origin == "by-eye":
+        raise InputError("A calibration by eye has no standard errors. For those, calibrate with a meter.")
+    return fit if all(ramp.curve.error is not None for ramp in fit.ramps.values()) else fit_record(record)

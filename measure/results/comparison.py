@@ -104,7 +104,9 @@ def _compare_luminance(old: Baseline, new: Baseline, found: Comparison) -> None:
     whites = [side.white(summed) for side in (old, new)] if channels or not summed else []
     if absolute:
         spans = {
-            name: [side.fit.ramps[name].curve.span for side in (old, new)] for name in CHANNELS * channels
+            name: [side.fit.curves[i].span for side in (old, new)]
+            for i, name in enumerate(CHANNELS * channels)
+            if name in old.fit.channels
         }
         levels = {"black": blacks, "white": whites, **spans}
         found.luminance = {name: change(*pair) for name, pair in levels.items() if pair}

@@ -37,7 +37,8 @@ class Wrote:
     def lines(self) -> Text:
         wrote = f"Wrote {self.file} ({ORIGINS[self.origin]})."
         yield from warning_lines(self.written.warnings if self.written else ())
-        yield f"{wrote} To load it:" if self.written else f"{wrote} Open it in a browser."
+        how = " To load it:" * bool(self.written.usage) if self.written else " Open it in a browser."
+        yield wrote + how
         yield from (f"  {line}" for line in (self.written.usage if self.written else ()))
 
 

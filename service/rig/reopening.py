@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from photopic.measure.measurements import opening
 from photopic.measure.measurements.catalogue import REPLAYED
+from photopic.measure.measurements.memory import apply_cure
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import MemoryWriter, RecordWriter
@@ -38,6 +40,8 @@ def scheduled(
     with open_rig(plan, caller, stored.readings) as opened:
         scheduler = Scheduler(opened.rig, writer, plan.screen, REPLAYED, on_event=on_event)
         scheduler.rest = plan.screen.rest
+        if not scheduler.by_hand:
+            apply_cure(scheduler, opening.of(stored).cure)
         yield scheduler, opened
 
 

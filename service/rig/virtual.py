@@ -10,8 +10,9 @@ import numpy as np
 from photopic.drivers.clock import VirtualClock
 from photopic.drivers.screens.virtual import Conditions, VirtualScreen
 from photopic.drivers.virtual.display import Display, display_names, load_display
+from photopic.drivers.virtual.display_faults import with_faults
 from photopic.drivers.virtual.faults import Fault
-from photopic.drivers.virtual.measured_display import MeasuredDisplay
+from photopic.drivers.virtual.measured_display import measured_display
 from photopic.drivers.virtual.rig import emulated_meter
 from photopic.formats.importing import recognise
 from photopic.measure.files import read_bytes
@@ -36,12 +37,19 @@ def find_display(name: str) -> Display:
             if is_record(path)
             else recognise(read_bytes(path)).readings
         )
-        return MeasuredDisplay(as_samples(readings), f"made from the readings in {path.name}")
+        return measured_display(as_samples(readings), f"made from the readings in {path.name}")
     except InputError as error:
         raise InputError(
             f"{path} cannot be a virtual display: {str(error).rstrip('.')}. "
             "If it needs options, `photopic import` it first and name the record."
         ) from None
+
+
+def virtual_display(
+    virtual: VirtualSettings,
+    conditions: Conditions = Conditions(),  # noqa: B008  (it is frozen)
+) -> tuple[Display, Conditions]:
+    return with_faults(find_display(str(virtual.display)), conditions, virtual.faults)
 
 
 def virtual_rig(
@@ -55,7 +63,8 @@ def virtual_rig(
 ) -> Rig:
     """Its meter is not yet open. Its clock and its noise go on from the `earlier` readings."""
     clock = VirtualClock(max([time.time(), *(reading.time for reading in earlier[-1:])]), pace)
-    screen = VirtualScreen(find_display(str(virtual.display)), clock, conditions)
+    display, conditions = virtual_display(virtual, conditions)
+    screen = VirtualScreen(display, clock, conditions, seed + len(earlier))
     rng = np.random.default_rng([seed, 3, len(earlier)])
     emulated = emulated_meter(screen.light, clock, rng, virtual.noise, meter.name or "cs100a", faults)
     return Rig(screen, with_correction(emulated, meter.ccmx), clock)

@@ -1,5 +1,6 @@
 """The whole job on a virtual rig."""
 
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from photopic.drivers.virtual.display import display_names
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags
 from photopic.service.rig.meters import meter_driver
-from photopic.service.rig.virtual import find_display
+from photopic.service.rig.virtual import find_display, virtual_display
 from photopic.service.runs.finishing import Finished
 from photopic.service.runs.preflight import check_settings
 from photopic.service.runs.running import start
@@ -33,14 +34,19 @@ def _free_folder() -> Path:
     return next(folder for folder in folders if not folder.exists())
 
 
-def demo(display: str, folder: Path | None, flags: Flags, caller: Caller) -> Finished:
-    truth = find_display(display)
+def demo(
+    display: str, folder: Path | None, flags: Flags, caller: Caller, faults: Sequence[str] = ()
+) -> Finished:
+    find_display(display)
     display = display if display in display_names() else str(Path(display).resolve())
     folder = folder or _free_folder()
-    plan = flags.plan({"out": str(folder / "demo.h5"), "virtual": {"display": display}})
+    plan = flags.plan(
+        {"out": str(folder / "demo.h5"), "virtual": {"display": display, "faults": list(faults)}}
+    )
+    truth, _ = virtual_display(plan.virtual)
     folder.mkdir(parents=True, exist_ok=True)
     targets = check_settings(plan)
-    if not targets and meter_driver(plan.meter.name).colour:
+    if not (targets or faults) and meter_driver(plan.meter.name).colour:
         colours = np.round(XYZ_to_xyY(truth.light(list(COLOURS.values()))), 4)
         targets = [Target(name, as_triple(xyY)) for name, xyY in zip(COLOURS, colours, strict=True)]
     caller.tell(

@@ -60,7 +60,10 @@ def _write_files(path: Path, record: Record, fit: Characterisation) -> Finished:
     summary, beside = summarise(path, record), outputs(path)
     table = Export(path, record, fit, summary.assessment.warnings, beside.table)
     usage = write_file("ptb", table).usage
-    files = {path: "every reading, and the fits", beside.table: "the gamma table"}
+    files = {
+        path: "every reading, and the fits",
+        beside.table: "the gamma table" + ", not to be used" * (not usage),
+    }
     if record.searches:
         check_replaceable(beside.colours)
         write_atomically(beside.colours, searches_csv(record))

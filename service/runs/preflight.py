@@ -13,7 +13,7 @@ from photopic.measure.progress import duration_text, planned_readings
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import check_new
 from photopic.service.rig.meters import check_meter, meter_driver
-from photopic.service.rig.virtual import find_display
+from photopic.service.rig.virtual import virtual_display
 from photopic.service.runs.finishing import outputs
 from photopic.service.runs.notify import Notifier
 from photopic.solvers.errors import InputError
@@ -31,7 +31,7 @@ def _check_common(plan: Plan, targets: Sequence[Target], *, spectra: bool) -> No
             "as a PR-655, or give the targets as x,y,Y."
         )
     if plan.virtual.display:
-        find_display(plan.virtual.display)
+        virtual_display(plan.virtual)
     Notifier(plan.notify).check()
 
 

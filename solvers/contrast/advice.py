@@ -15,6 +15,7 @@ from photopic.solvers.errors import InputError
 
 # With this many steps up to threshold, rounding moves a contrast there by at most 0.06 log unit.
 ENOUGH_STEPS = 4.0
+NEARBY = 0.03  # of the range
 MOST_ELEVATION = 0.05  # of the threshold, by the dither's noise
 # Allard & Faubert (2008), experiment 2: the keener of two observers just saw static uniform noise that
 # spanned 5.9 linear codes around code 128, at 47 cd/m² and 64 pixels a degree, in a disc 2° across.
@@ -80,10 +81,14 @@ def smallest_contrasts(fit: Characterisation, bits: int, luminance: float) -> di
     top = 2**bits - 1
     greys = grey_table(fit, top)
     check_range(greys, np.array([luminance]))
-    steps = {"plain codes": step_at(greys, luminance)}
-    if bits < 10:
+    # On an uneven display a stimulus may need any of the steps nearby.
+    reach = NEARBY * (fit.white - float(fit.black[1])) * fit.uneven
+    steps = {"plain codes": step_at(greys, luminance, reach)}
+    if not fit.knows_steps(top):
+        steps["plain codes"] *= 2  # a code may be skipped
+    if bits < 10 and not fit.uneven:
         steps["10 bits"] = step_at(grey_table(fit, 1023), luminance)
-    if fit.has_channels and not near_grey_doubt(fit):
+    if fit.has_channels and not near_grey_doubt(fit, top):
         # Its steps are uneven, and a stimulus may need any of those nearby.
         steps["bit-stealing"] = step_at(bit_stealing_table(fit, top), luminance, steps["plain codes"] / 2)
     return {name: step / (2 * luminance) for name, step in steps.items()}
@@ -131,6 +136,7 @@ def advise(
     rms = smallest["plain codes"]  # half a step, either way
     elevation = threshold_elevation(rms, u, L, field, resolution)
     enough = {name: ENOUGH_STEPS * step * sensitivity <= 1 for name, step in smallest.items()}
-    enough.setdefault("bit-stealing", False)  # where the calibration does not allow it
+    for name in ["10 bits"] * (bits < 10) + ["bit-stealing"]:
+        enough.setdefault(name, False)  # where the calibration does not allow it
     enough["noisy-bit"] = elevation <= MOST_ELEVATION
     return Advice(1 / sensitivity, smallest, enough, elevation, noise_visibility(rms, L, resolution))

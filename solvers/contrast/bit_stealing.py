@@ -36,11 +36,17 @@ def channel_weights(green_to_red: float, red_to_blue: float) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def near_grey_doubt(fit: Characterisation) -> str | None:
-    """Why the luminance of a near-grey is not to be trusted, if the channels do not add up.
+def near_grey_doubt(fit: Characterisation, top: int) -> str | None:
+    """Why the luminance of a near-grey is not to be trusted, if it is not.
 
-    White light then comes in with the weakest channel, and which is the weakest turns on less than a code.
+    Where the channels do not add up, white light comes in with the weakest, and which is the weakest turns on
+    less than a code.
     """
+    if not fit.knows_steps(top):
+        return (
+            "This display's steps are uneven, and were not read one by one, so a contrast of a few codes may be "
+            "far off by any method. Calibrate with --preset overnight, which reads every code."
+        )
     if not fit.has_channels:
         return None
     drive = np.linspace(0.3, 1, 15)

@@ -94,6 +94,11 @@ class Curve:
         stride = next((last // top for top in (1023, 255) if last % top == 0), 1)
         return stride * _best_rising(self.light[::stride]), stride
 
+    def rising(self) -> "Curve":
+        """Less the codes that a table passes over."""
+        places, _ = self._usable
+        return Curve(np.interp(np.arange(len(self.light)), places, self.light[places]))
+
     def inverse(self, fraction: ArrayLike) -> Floats:
         """The lowest drive that gives a fraction (0..1) of the span. Fractions outside give the ends."""
         wanted = np.clip(np.asarray(fraction, dtype=float), 0, 1)

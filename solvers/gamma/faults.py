@@ -31,14 +31,17 @@ def noise_share(found: Response) -> float:
     return rms(found.noise.deviation(Y)) / found.curve.span
 
 
+def table_error(found: Response) -> float:
+    """The curve's standard error, RMS along it, as a share of its span."""
+    return rms(found.curve.error_at(np.linspace(0, 1, 256))) / found.curve.span
+
+
 def _noisy(found: Responses) -> Iterator[Finding]:
     shares = {name: noise_share(one) for name, one in found.items() if len(one.ramp.levels) >= THIN}
     if not shares or shares[name := max(shares, key=shares.__getitem__)] <= NOISY:
         return
     one, noise = found[name], found[name].noise
-    error = max(
-        rms(found[each].curve.error_at(np.linspace(0, 1, 256))) / found[each].curve.span for each in shares
-    )
+    error = max(table_error(found[each]) for each in shares)
     top = one.ramp.black + one.curve.span
     if noise.freedom < FEWEST_REPEATS:
         seen = "Readings scatter about the curve"
@@ -128,7 +131,7 @@ def _odd_share(found: Response) -> float:
     return float(np.mean((steps + error < 0.25) | (steps - error > 2))) if len(steps) else 0.0
 
 
-def _unevenness(found: Response) -> float:
+def unevenness(found: Response) -> float:
     """The standard deviation of the step from one 8-bit code to the next, as a share of it."""
     if not found.roughness:
         return 0.0
@@ -137,7 +140,7 @@ def _unevenness(found: Response) -> float:
 
 
 def _uneven(found: Responses) -> Iterator[Finding]:
-    sizes = {name: _unevenness(one) for name, one in found.items()}
+    sizes = {name: unevenness(one) for name, one in found.items()}
     if sizes[name := max(sizes, key=sizes.__getitem__)] < SLIGHTLY_UNEVEN:
         return
     worst, names = found[name], [name for name, size in sizes.items() if size >= SLIGHTLY_UNEVEN]

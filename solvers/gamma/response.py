@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import isotonic_regression
 
-from photopic.solvers.arrays import Floats
+from photopic.solvers.arrays import Floats, Ints
 from photopic.solvers.gamma.curve import Curve, Ramp, curve_grid
 from photopic.solvers.gamma.path import SignalPath
 from photopic.solvers.gamma.spline import FEWEST_REPEATS, Spline
@@ -44,6 +44,21 @@ class Response:
     def even(self) -> bool:
         """Whether the panel's curve is the whole of it."""
         return self.path == SignalPath() and not self.roughness
+
+    def _drives(self, places: Ints) -> Floats:
+        """One that was read for each of some of the fit's levels."""
+        drives = self.ramp.levels
+        arrived = self.path.level(drives, self.fit.levels.top)
+        return np.asarray(drives[np.abs(arrived - self.fit.levels.level[places, None]).argmin(axis=1)])
+
+    def lone_exceptions(self) -> Floats:
+        """The drives at which one reading alone bends the curve."""
+        places = np.array([place for place, _ in self.fit.account.exceptions], dtype=int)
+        return self._drives(places[self.fit.levels.count[places] == 1])
+
+    def oddest(self, count: int) -> Floats:
+        """The drives that lie furthest from what the others predict."""
+        return self._drives(np.argsort(np.abs(self.fit.left_out[1]))[-count:])
 
     def levels(self) -> Floats:
         """At each drive of the curve, the level at which the panel's curve has the same light."""

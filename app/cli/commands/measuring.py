@@ -31,12 +31,16 @@ def demo(
     display: Annotated[
         str, Option(help="crt, lcd, dlp, oled, or a file of a real display's readings.")
     ] = "lcd",
+    faults: Annotated[
+        list[str] | None,
+        Option("--fault", metavar="NAME[=SIZE]", help="Give it a fault, such as bits=6. They combine."),
+    ] = None,
     folder: Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write demo.h5.")] = None,
     headless: Annotated[bool, Option("--headless", help="Open no window.")] = False,
 ) -> None:
     """Do the whole job on a virtual display, with an emulated meter."""
     with terminal(watch=not headless) as caller:
-        finished = run_demo(display, folder, flags, caller)
+        finished = run_demo(display, folder, flags, caller, faults or ())
     show(finished.lines())
 
 
