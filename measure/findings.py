@@ -24,7 +24,8 @@ EXPLAINS = {
     "noisy": ("colour-model", "under-range"),
 }
 # Kinds that have one cause, however often they are seen.
-RECURRING = (*trouble.KINDS, "outliers", "unit")
+RECURRING = (*trouble.KINDS, "outliers", "noisy", "unit")
+WILD = 0.03  # a ramp's RMS residual, over its range. It judges format 1, which has no standard errors.
 GRAVITY = {"note": 0, "care": 1, "failed": 2}
 FAILED = "Do not rely on this calibration."
 PASSED = "That was during the run, and no reading of that time is used."
@@ -35,6 +36,9 @@ UNFINISHED = Finding(
 
 def _of_the_fit(record: Record, fit: Characterisation) -> Iterator[Finding]:
     yield from fit.findings
+    unjudged = [one for one in fit.ramps.values() if one.curve.error is None and record.origin != "by-eye"]
+    if any(one.method != "model" and one.residual > WILD * one.curve.span for one in unjudged):
+        yield Finding("noisy", "The readings scatter too widely for a table.", "Measure again.", "failed")
     if record.fit is None:
         yield UNFINISHED
     yield from filter(None, [fit.grey_finding()])

@@ -224,8 +224,8 @@ class ReferenceCheck:
         if trouble and not accept_change:
             self._set_aside(self._places_since(first, REFERENCE), self._report(trouble))
             raise RunStopped(
-                f"The rig does not read as it did. {trouble.message} Put it back as it was, or start a new run. "
-                "If the change is only in brightness, `resume --accept-change` goes on."
+                f"The rig does not read as it did. {trouble.message} Put it back as it was, or start a new "
+                "run. If the change is only in brightness, `resume --accept-change` goes on."
             )
         if trouble:
             message = f"The rig had changed when this record was added to. {trouble.message}"

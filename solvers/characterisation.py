@@ -144,11 +144,12 @@ class Characterisation:
 
     def grey_finding(self) -> Finding | None:
         """What to say with per-channel tables, if they leave grey far from linear."""
-        if "grey" not in self.ramps and not (self.gamut and self.gamut.quality.mixed):
+        if not (self.has_channels and ("grey" in self.ramps or (self.gamut and self.gamut.quality.mixed))):
             return None  # nothing was measured that could show it
         table = self.gamma_table(256)
         Y, error = self.luminance(table), self.uncertainty(table)
-        departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, len(Y)))
+        summed = sum(curve(table[:, i]) for i, curve in enumerate(self.curves))
+        departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - summed / np.max(summed))
         if (worst := np.abs(departure).max()) <= max(GREY_WITHIN, 400 * rms(error) / (Y[-1] - Y[0])):
             return None
         return Finding(

@@ -84,7 +84,8 @@ def _ramps_to_fit(samples: Samples, dark: tuple[str, ...], may_model: bool) -> t
     usable = [name for name in levels if len(levels[name]) >= FEWEST_LEVELS or name in modelled]
     # With a channel half measured, a table from grey alone would not be what was asked for.
     wanted = [name for name in levels if name != "grey" or name in usable]
-    return ["grey"] if usable == ["grey"] or len(dark) == 3 else wanted, modelled
+    grey_alone = usable == ["grey"] or all(len(found) < 2 for name, found in levels.items() if name != "grey")
+    return ["grey"] if grey_alone and set(modelled) <= {"grey"} else wanted, modelled
 
 
 def ramp_responses(samples: Samples, top: int, resolution: Resolution) -> dict[str, Response]:

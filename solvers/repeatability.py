@@ -9,7 +9,7 @@ from photopic.solvers.arrays import Floats, Ints
 from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 
 USUAL_NOISE = 0.001  # of a bright reading
-# Noise is a share of the reading plus a floor. These are tried as the share of white at which the two are equal.
+# Noise is a share of the reading plus a floor. The two may be equal at any of these shares of white.
 KNEES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 USUAL_KNEE = 0.03
 RIVALS_WITHIN = 8.0  # of the likeliest knee's deviance

@@ -83,6 +83,16 @@ def test_a_record_of_version_1_says_all_that_its_own_release_said(rewritten):
     assert {"Uniformity", "Contrast, checked with the meter"} <= set(Page("v1-tested.h5").sections)
 
 
+def test_a_record_of_version_1_gains_standard_errors_and_keeps_its_numbers():
+    calibration, drive = api.load(RECORDS / "v1.h5"), np.outer(np.linspace(0, 1, 50), [0, 1, 0])
+    before, error = calibration.luminance(drive), calibration.uncertainty(drive)
+    assert np.mean(np.abs(before - load_display("crt").light(drive)[:, 1]) < 2 * error) > 0.85
+    assert error.max() < 0.005 * before.max()
+    np.testing.assert_array_equal(calibration.luminance(drive), before)
+    with pytest.raises(ValueError, match="by eye"):
+        api.load(RECORDS / "v1-by-eye.h5").uncertainty(drive)
+
+
 def test_a_crashed_record_of_version_2_keeps_what_was_shown():
     """It is a script's. Its second image, and the reading of that, are in the journal alone."""
     shutil.copytree(RECORDS, ".", dirs_exist_ok=True)

@@ -23,17 +23,19 @@ def set_bad_black_aside(record: Record) -> None:
     """A first reading is often of what the screen showed before, and every fit starts from black."""
     level = np.array([max(reading.drive) for reading in record.readings])
     Y = np.array([reading.xyY[2] for reading in record.readings])
-    dim = np.unique(level[(level > 0) & (level < 0.25)])[:3]
+    dim = np.unique(level[(level > 0) & (level < 0.25)])[:5]
     if not (len(dim) and (level == 0).any()):
         return
+    dim = dim if dim[-1] <= NEAR_BLACK else dim[:3]
     black, next_up = np.median(Y[level == 0]), np.median(Y[np.isin(level, dim)])
     if black > 1.5 * next_up + 0.001 * np.nanmax(Y):
         message = f"Black reads {black:.3g}, but the levels just above it read {next_up:.3g}."
         if dim[0] <= NEAR_BLACK:
-            record.marks += [
-                Mark(int(i), "brighter than the levels above it") for i in np.flatnonzero(level == 0)
-            ]
-            message += " It was set aside, and the darkest of them stands for black."
+            # It may have taken more than one reading to fade.
+            sound = next(one for one in dim if np.median(Y[level == one]) <= 1.03 * next_up or one == dim[-1])
+            bad = np.flatnonzero(level < (sound if sound <= NEAR_BLACK else dim[0]))
+            record.marks += [Mark(int(i), "brighter than the levels above it") for i in bad]
+            message += " It was set aside, and the darkest sound level stands for black."
         advice = "Every fit starts from black, so measure it again."
         record.events.append(Event.of(Finding("outliers", message, advice)))
 

@@ -70,7 +70,8 @@ def _check(look: Look) -> Look:
     white, black = look.Y("white", "black")
     if not sees_patches(white, black):
         raise NotSeen(
-            f"The meter does not see the patches: white reads {white:.4g} cd/m² and black {black:.4g}. {ADVICE}"
+            f"The meter does not see the patches: white reads {white:.4g} cd/m² and black {black:.4g}. "
+            + ADVICE
         )
     for name, luminance in zip(CHANNELS, look.Y(*CHANNELS), strict=True):
         if not -0.02 < (luminance - black) / (white - black) < 1.5:

@@ -73,7 +73,7 @@ def measure(scheduler: Scheduler, settings: RampSettings, colours: int, seed: in
     for done in range(1, 1 if scheduler.by_hand or not _too_noisy(found) else MOST_PASSES):
         if not _too_noisy(_responses(record)):
             break
-        note = f"The readings are noisy, so the patches are read again: pass {done + 1} of at most {MOST_PASSES}."
+        note = f"The readings are noisy, so all are taken again: pass {done + 1} of at most {MOST_PASSES}."
         if all(event.message != note for event in record.events):
             scheduler.log("note", note)
         _read(scheduler, shuffled_patches(settings, colours, top, seed, dark, done))

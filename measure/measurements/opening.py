@@ -12,8 +12,8 @@ MEMORY = "memory"
 DIM_HUE = 0.02  # in x, y at 1 cd/m²
 USUAL_WAIT = 3.0  # seconds: many meters and displays need up to this
 DYNAMIC = (
-    "Turn off dynamic contrast, local dimming and power saving on the monitor, and adaptive brightness in the "
-    "operating system; turn off any averaging in the meter."
+    "Turn off dynamic contrast, local dimming and power saving on the monitor, adaptive brightness in the "
+    "operating system, and any averaging in the meter."
 )
 
 

@@ -44,8 +44,8 @@ def near_grey_doubt(fit: Characterisation, top: int) -> str | None:
     """
     if not fit.knows_steps(top):
         return (
-            "This display's steps are uneven, and were not read one by one, so a contrast of a few codes may be "
-            "far off by any method. Calibrate with --preset overnight, which reads every code."
+            "This display's steps are uneven, and were not read one by one, so a contrast of a few codes "
+            "may be far off by any method. Calibrate with --preset overnight, which reads every code."
         )
     if not fit.has_channels:
         return None

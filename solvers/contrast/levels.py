@@ -78,7 +78,7 @@ def rising(values: Floats) -> Mask:
 
 
 def grey_table(fit: Characterisation, top: int, stride: int = 1) -> LuminanceTable:
-    """Every `stride`-th R = G = B up to the code `top`, in the order of their light, and less those that add none."""
+    """Every `stride`-th R = G = B up to the code `top`, in order of light, less those that add none."""
     codes = np.repeat(np.arange(0, top + 1, stride)[:, None], 3, axis=1)
     luminance = fit.luminance(codes / top)
     order = np.argsort(luminance, kind="stable") if fit.uneven else np.arange(len(codes))

@@ -1,7 +1,7 @@
 """The search for the likeliest account of a display's ramps.
 
-A plain spline comes first. A corner, an exception, roughness, clipping or lost bits must each earn its place by
-a fall in deviance, so that the readings decide between a smooth curve and themselves.
+A plain spline comes first. A corner, an exception, roughness, clipping or lost bits must each earn its place
+by a fall in deviance, so that the readings decide between a smooth curve and themselves.
 """
 
 from collections.abc import Iterable, Iterator
@@ -22,7 +22,7 @@ ROUGHNESS = 7.0
 LOST_BITS = 20.0
 FEWEST_FOR_CORNERS, FEWEST_FOR_PATHS = 16, 8  # levels
 MOST_CORNERS, MOST_ADDITIONS = 3, 10
-FEWEST_BITS = 4
+FEWEST_BITS, FEWEST_JUMPS = 4, 5
 BELIEVED = 4.0  # standard deviations: a level that is further from the fit is followed
 
 
@@ -168,6 +168,16 @@ def _within_noise(fit: Spline) -> bool:
     return usual and not (fit.account.roughness or fit.account.exceptions)
 
 
+def _would_show(fit: Spline, path: SignalPath) -> bool:
+    """Levels that keep step with the fewer codes are all rounded alike, which a smooth curve does as well."""
+    drive = fit.levels.ramp.levels
+    drive = drive[(drive > max(path.low, 0.15)) & (drive < path.high)]
+    if len(drive) <= FREE:
+        return False
+    offset = path.level(drive, fit.levels.top) - replace(path, bits=0).level(drive, fit.levels.top)
+    return bool(np.sum(np.abs(np.diff(offset, 2)) > 0.4 / 2**path.bits) >= FEWEST_JUMPS)
+
+
 def _with_lost_bits(fits: list[Spline], noises: list[Repeatability]) -> list[Spline]:
     """The ramps share the price, since they share the cause."""
     if all(map(_within_noise, fits)):
@@ -184,9 +194,10 @@ def _with_lost_bits(fits: list[Spline], noises: list[Repeatability]) -> list[Spl
         for way in range(len(ROUNDINGS) if 2**bits <= top else 2)
         for kept, first in sorted(ranges)
     ]
+    paths = [each for each in paths if any(map(_would_show, fits, each))]
     before = np.array(list(map(_quick_score, fits, now)))
     gains = [np.maximum(before - list(map(_quick_score, fits, each)), 0).sum() for each in paths]
-    if max(gains) < LOST_BITS / 2:
+    if max(gains, default=0) < LOST_BITS / 2:
         return fits
     coarse = [_through(fit, path, noises) for fit, path in zip(fits, paths[np.argmax(gains)], strict=True)]
     gain = np.subtract(list(map(score, fits)), list(map(score, coarse)))

@@ -51,7 +51,7 @@ def disturbed_blocks(misses: Floats, block: Ints) -> set[int]:
 
 
 def disturbed_stretches(ramp: Ramp) -> Mask:
-    """For readings in the order of time, with no references to go by. Neighbouring levels stand in for those."""
+    """For readings in the order of time, with no references. Neighbouring levels stand in for those."""
     levels, level_of = np.unique(ramp.drive, return_inverse=True)
     turns = np.cumsum(np.diff(level_of, prepend=-1) != 0) - 1  # repeats in a row are one look at the display
     order = group_medians(turns, level_of.astype(float)) if len(levels) > 8 * STRETCH else None

@@ -55,7 +55,7 @@ def _best_rising(light: Floats) -> Ints:
 
 @dataclass(frozen=True)
 class Curve:
-    """Light above black, in cd/m², at evenly spaced drive levels from 0 to 1. It falls where a display does."""
+    """Light above black, in cd/m², at evenly spaced drives from 0 to 1. It falls where a display does."""
 
     light: Floats
     error: Floats | None = field(default=None, compare=False)  # standard, of black plus that light
@@ -87,7 +87,7 @@ class Curve:
 
     @cached_property
     def _usable(self) -> tuple[Ints, int]:
-        """A gamma table must not fall, so it passes over codes that are out of order. Also the usual stride."""
+        """The places that a table uses, and their usual stride. It passes over codes where light falls."""
         last = len(self.light) - 1
         if np.all(np.diff(self.light) >= 0):
             return np.arange(last + 1), 1

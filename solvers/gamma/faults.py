@@ -12,7 +12,7 @@ from photopic.solvers.gamma.spline import CODE, FEWEST_REPEATS
 
 Responses = dict[str, Response]
 
-NOISY = 0.003  # a reading's RMS noise, over its ramp's span
+NOISY, VERY_NOISY = 0.003, 0.008  # a reading's RMS noise, over its ramp's span
 ROUGH_TABLE, USELESS_TABLE = 0.002, 0.01  # its RMS standard error, over the span
 UNEVEN, SLIGHTLY_UNEVEN = 0.2, 0.1  # the standard deviation of the step from one 8-bit code to the next
 ODD_STEPS = 0.02  # the share of steps that may be under a quarter of their neighbours', or over twice
@@ -45,7 +45,7 @@ def _noisy(found: Responses) -> Iterator[Finding]:
     top = one.ramp.black + one.curve.span
     if noise.freedom < FEWEST_REPEATS:
         seen = "Readings scatter about the curve"
-        advice = "Too few were repeated to tell the meter's noise from the display's own steps. Measure with repeats."
+        advice = "Too few were repeated to tell noise from the display's own steps. Measure with repeats."
     elif noise.share * top < 0.7 * noise.deviation(top):
         seen = "The light is near the meter's limit: repeats differ"
         advice = "Take off any filter while you calibrate, or use a more sensitive meter."
@@ -59,7 +59,8 @@ def _noisy(found: Responses) -> Iterator[Finding]:
         f"{seen} by {100 * shares[name]:.2g} % of the {name} range (RMS), which leaves the tables "
         f"uncertain by up to {100 * error:.2g} % of theirs."
     )
-    severity: Severity = "failed" if error > USELESS_TABLE else "care" if error > ROUGH_TABLE else "note"
+    harmful = error > ROUGH_TABLE or shares[name] > VERY_NOISY
+    severity: Severity = "failed" if error > USELESS_TABLE else "care" if harmful else "note"
     yield Finding("noisy", message, advice, severity)
 
 
@@ -151,10 +152,12 @@ def _uneven(found: Responses) -> Iterator[Finding]:
     )
     if _every_code(worst):
         steps, error = _steps(worst)
+        where = f" in {name}" * (len(names) > 1)
         falls = int(np.sum(steps + 2 * error < 0))
         message = (
-            f"{opening}: from {steps.min():z.1f} to {steps.max():.1f} times the usual one in {name}"
-            f"{f', and {falls} go down' * bool(falls)}. Every code was read, so the calibration uses the true steps."
+            f"{opening}: from {steps.min():z.1f} to {steps.max():.1f} times the usual one{where}"
+            f"{f', and {falls} go down' * bool(falls)}. "
+            "Every code was read, so the calibration uses the true steps."
         )
     else:
         drive = np.linspace(FROM_DRIVE, 1, 224)
@@ -163,8 +166,8 @@ def _uneven(found: Responses) -> Iterator[Finding]:
             100 * rms(error / Y) for error in (worst.curve.error_at(drive), worst.noise.variance(Y, 3) ** 0.5)
         )
         message = (
-            f"{opening}: {name} departs from a smooth curve by {worst.roughness / CODE:.2g} of an 8-bit code (RMS). "
-            f"Luminance is therefore uncertain by {now:.2g} %, and any one step is not known."
+            f"{opening}: {name} departs from a smooth curve by {worst.roughness / CODE:.2g} of an 8-bit code "
+            f"(RMS). Luminance is therefore uncertain by {now:.2g} %, and any one step is not known."
         )
         if worst.noise.freedom < FEWEST_REPEATS:
             message += " Few readings were repeated, so some of this may be the meter's noise."
@@ -189,7 +192,8 @@ def _shape(found: Responses) -> Iterator[Finding]:
     }
     if names := [name for name, fall in falls.items() if fall > 0.02]:
         message = _the_ramps(names, "is", "are") + " not monotonic: the light falls by up to"
-        fall = f"{100 * max(falls.values()):.2g} % of its range as the drive rises. The table passes those codes by"
+        fall = f"{100 * max(falls.values()):.2g} % of its range as the drive rises"
+        fall += ". The table passes those codes by"
         yield Finding(
             "not-monotonic", f"{message} {fall}.", "Turn off any dynamic contrast, and measure again."
         )

@@ -71,7 +71,8 @@ def _choose(found: Response) -> tuple[str, str]:
         )
     errors = {name: 100 * cross_validate(name, fit) / fit.levels.span for name in METHODS[1:]}
     best, *_ = ranked = sorted(errors, key=errors.__getitem__)
-    figures = f"at levels left out (RMS error: {', '.join(f'{one} {errors[one]:.2g}' for one in ranked)} % of range)"
+    each = ", ".join(f"{one} {errors[one]:.2g}" for one in ranked)
+    figures = f"at levels left out (RMS error: {each} % of range)"
     if best == "spline":
         return best, f"best {figures}"
     # A formula's faults are systematic and the spline's are not, so the spline wins a near tie.

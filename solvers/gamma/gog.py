@@ -22,7 +22,7 @@ def gog(drive: ArrayLike, gain: float, gamma: float) -> Floats:
 def fit_gog(
     level: Floats, light: Floats, weight: Floats, wanted: Floats, *, offset: bool = False
 ) -> tuple[Floats, dict[str, float]]:
-    """The light at the `wanted` levels, and the parameters. With `offset` it is GOGO (Eq. 2), with a floor."""
+    """The light at the `wanted` levels, and the parameters. `offset` adds the floor of GOGO (Eq. 2)."""
     scale = float(light.max())
 
     def model(parameters: Floats, drive: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Readings that are mistakes. What repeats is the display, however rough, and never one of them."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import median_filter
 
@@ -10,7 +11,7 @@ from photopic.solvers.repeatability import USUAL_NOISE, WILD, Repeatability
 
 SMALLEST = 0.002  # of the span: anything smaller cannot harm the table
 FEWEST_LEVELS = 10
-NEIGHBOURS = 4
+NEIGHBOURS, WINDOW = 4, 21  # levels
 STANDS_OUT = 4.0  # times as far off as its neighbours are without it
 LAST_STEP = 0.08  # of the span: how far white may lie from where the rest lead, if that is over three steps
 MOST = 40
@@ -57,11 +58,18 @@ def _against_repeats(ramp: Ramp, noise: Repeatability) -> Mask:
     return np.asarray(np.abs(ramp.light - usual[level_of]) > np.where(split, 1.4 * within, within)[level_of])
 
 
+def _local_deviation(misses: Floats) -> Floats:
+    """Around each level. A low quantile stands for it, since one stray spoils the misses of six levels."""
+    windows = sliding_window_view(np.abs(misses), min(WINDOW, len(misses)))
+    first = np.clip(np.arange(len(misses)) - WINDOW // 2, 0, len(windows) - 1)
+    return np.asarray(np.quantile(windows, 0.38, axis=1)[first] / 0.496)
+
+
 def _worst_lone(level: Floats, light: Floats, noise: Floats, lone: Mask) -> int | None:
-    """A stray leaves its neighbours smooth when it is taken out. A knee, a step or a rough display does not."""
+    """Taking out a stray leaves its neighbours smooth. With a knee, a step or a rough display it does not."""
     span = float(median_filter(light, 3, mode="nearest").max())
     miss, spread = _from_neighbours(level, light, noise)
-    usual = np.maximum(1.5 * median_filter(np.abs(miss) / spread, 21, mode="reflect"), 1) * spread
+    usual = np.maximum(_local_deviation(miss / spread), 1) * spread
     limit = np.maximum(WILD * usual, SMALLEST * span)
     step = median_filter(np.abs(np.gradient(light, level)), 7, mode="mirror") * np.gradient(level)
     # Several strays together hide each other from that test, but not their place in the ramp's order.

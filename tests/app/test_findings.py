@@ -13,6 +13,7 @@ from photopic.measure.record.format_1 import KINDS as KINDS_OF_FORMAT_1
 from photopic.measure.record.hdf5 import read_record, write_record
 from photopic.measure.record.model import Event
 from photopic.solvers.finding import Finding
+from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.gamma.linearity import Linearity
 from support.commands import answered, photopic, shown
 from support.machine import ROOT
@@ -32,8 +33,9 @@ def failed_contrast(record):
 
 
 def wild_red(record):
+    """As format 1 stored it, with no standard errors."""
     red = record.fit.ramps["red"]
-    record.fit.ramps["red"] = replace(red, residual=0.05 * red.curve.span)
+    record.fit.ramps["red"] = replace(red, curve=Curve(red.curve.light), residual=0.05 * red.curve.span)
 
 
 def logged(severity):
@@ -54,7 +56,7 @@ CASES = [
     ),
     (lambda record: record.linearity.update(blue=Linearity(3.0, 5.0, 5)), "failed", ["nonlinear"]),
     (failed_contrast, "failed", ["contrast"]),
-    (wild_red, "failed", ["scatter"]),
+    (wild_red, "failed", ["noisy"]),
     (lambda record: setattr(record, "status", "interrupted"), None, []),
 ]
 
@@ -67,14 +69,31 @@ def test_every_way_of_asking_gives_the_same_verdict(demo_record, change, verdict
     assert (summary["verdict"], [found["kind"] for found in summary["findings"]]) == (verdict, kinds)
     assert (calibration.verdict, list(map(asdict, calibration.findings))) == (verdict, summary["findings"])
     assert HEADLINES[verdict] in page.verdict
-    assert page.verdict == photopic("show", "run.h5").splitlines()[1]
+    assert page.verdict == photopic("show", "run.h5").splitlines()[verdict != "failed"]
 
 
-def test_each_warning_is_a_finding_with_advice(demo_record):
+def test_warnings_are_the_findings_above_a_note(demo_record):
     summary = shown(demo_record("dlp"))
-    assert "not-additive" in [found["kind"] for found in summary["findings"]]
-    assert summary["warnings"] == ["{message} {advice}".format(**found) for found in summary["findings"]]
-    assert all(found["advice"] and found["severity"] == "care" for found in summary["findings"])
+    found = [(one["kind"], one["severity"]) for one in summary["findings"]]
+    assert found == [("not-additive", "care"), ("s-shaped", "note")]
+    assert summary["warnings"] == ["{message} {advice}".format(**summary["findings"][0])]
+
+
+def test_a_good_lcd_is_fit_with_one_note(demo_record):
+    text = photopic("show", demo_record("lcd"))
+    assert "fit for use" in text
+    assert (text.count("S-shaped"), text.count("Warning"), text.count("fails")) == (1, 0, 0)
+
+
+def test_a_failed_calibration_gives_no_load_lines_and_its_exports_warn(demo_record):
+    record = read_record(demo_record("crt"))
+    record.linearity.update(blue=Linearity(3.0, 5.0, 5), red=Linearity(2.0, 5.0, 5))
+    write_record(Path("run.h5"), record)
+    finished, exported = photopic("resume", "run.h5"), photopic("export", "run.h5", "--out", "table.txt")
+    for text in (finished, exported):
+        assert "Do not rely" in text.strip().splitlines()[0]
+        assert ("Screen(" in text, text.count("Through the tables")) == (False, 1)
+    assert "Do not rely" in Path("table.txt").read_text()
 
 
 def test_a_check_has_a_verdict(record):

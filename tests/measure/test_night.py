@@ -279,4 +279,4 @@ def test_a_run_waits_for_its_delay_and_its_start_time():
     start = datetime.fromtimestamp(EVENING + 2 * HOUR)
     record = stopped_after(quick(delay=45, start=f"{start:%H:%M}"), "ramp")
     assert 45 < record.readings[0].time - EVENING < 50
-    assert 0 < record.readings[5].time - start.timestamp() < 5
+    assert 0 < record.readings[9].time - start.timestamp() < 5

@@ -60,7 +60,10 @@ def test_two_runs_cannot_share_a_record():
 def test_plain_h5py_reads_the_documented_layout(record):
     with h5py.File(record) as file:
         assert (file.attrs["format"], file.attrs["format_version"]) == ("photopic record", 2)
-        assert file["readings/code"][:5].tolist() == [[255] * 3, [0] * 3, *(255 * np.eye(3)).tolist()]
+        assert file["readings/code"][:7].tolist() == [
+            *([Y] * 3 for Y in (255, 127, 0, 127)),
+            *(255 * np.eye(3)).tolist(),
+        ]
         assert file["readings/xyY"][0, 2] == pytest.approx(198.35, rel=0.005)  # the virtual LCD's white
         assert "cd/m^2" in file["readings/xyY"].attrs["units"]
         assert file["readings/reply"][0].startswith(b"OK00,")

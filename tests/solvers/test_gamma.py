@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from photopic.solvers.characterise import characterise
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Ramp
-from photopic.solvers.gamma.fitting import fit_ramp
 from photopic.solvers.gamma.linearity import linearity
 from photopic.solvers.samples import Samples
 
@@ -36,6 +35,20 @@ def ramp(shape, noise=0.001, levels=LEVELS, seed=0):
     )
 
 
+def characterised(ramp, method="auto"):
+    return characterise(
+        Samples(np.outer(ramp.drive, np.ones(3)), np.outer(ramp.light, [np.nan, 1, np.nan])), method
+    )
+
+
+def fit_ramp(ramp, method="auto"):
+    return characterised(ramp, method).ramps["grey"]
+
+
+def kinds(ramp):
+    return [found.kind for found in characterised(ramp).findings]
+
+
 def departure(shape, fit):
     """In percent of the range, RMS."""
     return 100 * np.sqrt(np.mean((shape(fit.curve.table(256)) - LINE) ** 2))
@@ -43,35 +56,36 @@ def departure(shape, fit):
 
 @pytest.mark.parametrize("method", ["gog", "gogo"])
 def test_the_parameters_of_a_crt_are_recovered(method):
-    fit = fit_ramp("red", ramp(lambda drive: np.maximum(1.08 * drive - 0.08, 0) ** 2.35, noise=0), method)
+    fit = fit_ramp(ramp(lambda drive: np.maximum(1.08 * drive - 0.08, 0) ** 2.35, noise=0), method)
     assert fit.parameters == pytest.approx({"gain": 1.08, "gamma": 2.35}, abs=1e-3)
 
 
 def test_a_power_law_gets_a_gamma_fit_and_no_warning():
-    fit = fit_ramp("red", ramp(power))
+    fit = fit_ramp(ramp(power))
     assert departure(power, fit) < 0.05
-    assert not fit.faults
+    assert not kinds(ramp(power))
 
 
 def test_cross_validation_picks_the_spline_for_an_s_and_says_why():
-    fit = fit_ramp("red", ramp(s_shaped))
+    fit = fit_ramp(ramp(s_shaped))
     assert fit.method == "spline"
     assert "levels left out" in fit.reason
-    assert departure(s_shaped, fit) < 0.1 < 1 < departure(s_shaped, fit_ramp("red", ramp(s_shaped), "gog"))
+    assert departure(s_shaped, fit) < 0.1 < 1 < departure(s_shaped, fit_ramp(ramp(s_shaped), "gog"))
 
 
 @pytest.mark.parametrize(
     ("shape", "noise", "fault", "limit"),
     [
-        (s_shaped, 0.001, "is S-shaped", 0.1),
-        (clipped, 0.001, "is clipped: it gains no light above drive 0.88", 0.5),
-        (crushed, 0.001, "is clipped at the dark end", 0.15),
-        (power, 0.03, "is noisy", 1.5),
+        (s_shaped, 0.001, "s-shaped", 0.1),
+        (clipped, 0.001, "clipped", 0.1),
+        (crushed, 0.001, "clipped", 0.15),
+        (power, 0.03, "noisy", 1.5),
     ],
 )
 def test_a_faulty_ramp_gives_a_monotone_table_and_names_its_fault(shape, noise, fault, limit):
-    fit = fit_ramp("blue", ramp(shape, noise))
-    assert [message for message in fit.faults if f"The blue ramp {fault}" in str(message)]
+    readings = ramp(shape, noise, np.tile(LEVELS, 2))
+    fit = fit_ramp(readings)
+    assert kinds(readings) == [fault]
     assert np.all(np.diff(fit.curve.table(256)) >= 0)
     assert departure(shape, fit) < limit
 
@@ -80,9 +94,37 @@ def test_a_faulty_ramp_gives_a_monotone_table_and_names_its_fault(shape, noise, 
 def test_one_wild_reading_is_left_out(where):
     readings = ramp(s_shaped)
     readings.light[where] += 20
-    fit = fit_ramp("red", readings)
+    fit = fit_ramp(readings)
     assert departure(s_shaped, fit) < 0.2
-    assert "1 stray reading" in " ".join(map(str, fit.faults))
+    assert "1 stray reading" in " ".join(map(str, characterised(readings).findings))
+
+
+def test_a_level_that_repeats_is_believed_however_far_off():
+    readings = ramp(power, levels=np.tile(LEVELS, 3))
+    readings.light[readings.drive == 0.5] += 3
+    assert fit_ramp(readings).curve(0.5) == pytest.approx(100 * power(0.5) + 3, abs=0.1)
+    assert "outliers" not in kinds(readings)
+
+
+def test_the_table_of_a_display_whose_codes_fall_rises_and_uses_the_best_of_them():
+    light = 100 * power(LINE)
+    light[[200, 201]] = light[[201, 200]]
+    light[120] = light[100]
+    codes = np.round(
+        255 * fit_ramp(ramp(lambda _: np.tile(light, 3) / 100, 0.0003, np.tile(LINE, 3))).curve.table(256)
+    )
+    assert np.all(np.diff(codes) >= 0)
+    assert np.abs(light[codes.astype(int)] - 100 * LINE).max() < 0.7  # a step near code 200 is 0.65
+
+
+@pytest.mark.parametrize("noise", [0.001, 0.02])
+def test_two_standard_errors_cover_the_truth(noise):
+    fits = [characterised(ramp(s_shaped, noise, np.tile(LEVELS, 2), seed)) for seed in range(20)]
+    grey = np.outer(LINE, np.ones(3))
+    covered = [
+        np.abs(fit.luminance(grey) - 100 * s_shaped(LINE)) <= 2 * fit.uncertainty(grey) for fit in fits
+    ]
+    assert 0.9 < np.mean(covered) < 0.995
 
 
 def test_flare_is_subtracted():
@@ -103,14 +145,14 @@ def test_flare_is_subtracted():
 )
 def test_a_ramp_that_cannot_give_a_table_is_refused(levels, shape, message):
     with pytest.raises(InputError, match=message):
-        fit_ramp("red", ramp(shape, levels=levels))
+        fit_ramp(ramp(shape, levels=levels))
 
 
 @settings(max_examples=30)
 @given(st.lists(st.floats(-1, 300), min_size=4, max_size=20))
 def test_any_readings_give_a_table_that_psychtoolbox_takes_or_a_message(light):
     try:
-        table = fit_ramp("red", Ramp(np.linspace(0, 1, len(light)), np.array(light))).curve.table(256)
+        table = fit_ramp(Ramp(np.linspace(0, 1, len(light)), np.array(light))).curve.table(256)
     except InputError:
         return
     assert table[0] == 0

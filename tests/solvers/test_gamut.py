@@ -68,7 +68,7 @@ def test_on_a_well_behaved_display_it_is_no_worse_than_curves_and_a_matrix():
 
 
 def test_the_user_is_told_which_assumptions_fail(demo_record):
-    assert "Constancy of the primaries fails" in photopic("show", demo_record("lcd"))
+    assert "Constancy of the primaries is only approximate" in photopic("show", demo_record("lcd"))
     assert shown(demo_record("dlp"))["model"]["additivity"] > 10  # its white segment
     assert "Additivity fails" in photopic("show", demo_record("oled"))
 

@@ -21,11 +21,12 @@ def faulty_run(path, display, faults, seed, targets=(), **flags):
     plan = make_plan(
         flags=merge({"seed": seed, "virtual": {"display": str(display), "faults": faults}}, flags)
     )
-    record = new_record("virtual", plan.screen.bits, {})
-    record.plan, record.targets = plan.model_dump(), list(targets)
-    with suppress(RunStopped), open_rig(plan, Caller()) as opened, RecordWriter(path, record) as writer:
-        writer.begin()
-        run_job(plan, opened.rig, writer)
+    with open_rig(plan, Caller()) as opened:
+        record = new_record("virtual", plan.screen.bits, opened.setup)
+        record.plan, record.targets = plan.model_dump(), list(targets)
+        with suppress(RunStopped), RecordWriter(path, record) as writer:
+            writer.begin()
+            run_job(plan, opened.rig, writer)
     return record, virtual_display(plan.virtual)[0]
 
 

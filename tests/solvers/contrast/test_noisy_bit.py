@@ -86,6 +86,8 @@ def test_separate_noise_for_the_channels_lowers_the_noise_in_luminance(channels,
 @pytest.mark.parametrize("channels", ["independent", "green-inverted"])
 def test_the_mean_stays_exact_where_the_channels_do_not_add_up(channels):
     class Oled:
+        uneven = False
+
         def luminance(self, drive):
             return load_display("oled").light(drive)[..., 1]
 
