@@ -12,6 +12,7 @@ from photopic import Calibration
 from photopic.measure.by_eye.session import room_light_options
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from support import careless
 from support import observer as simulated
 
 warnings.filterwarnings("ignore", "This display's channels")  # the table shows how far off it is
@@ -25,6 +26,40 @@ CASES = [
     ("lcd", "--curve --per-channel", {"curve": True, "per_channel": True}, 0.005),
     *((name, "default, twice the noise", {}, 0.01) for name in ("power", "lcd")),
 ]
+FIRST_SEED = 1000  # the limits in measure/by_eye/faults.py were chosen on lower ones
+# Each has its observers, which take turns, the options, and words of the advice that names the right task.
+HABITS = [{"dial": habit} for habit in careless.AT_A_DIAL if habit != "enter only"]
+ENTER, CHANNELS = [{"dial": "enter only"}], {"per_channel": True}
+CARELESS = [
+    *(
+        (f"{label} at {where}", careless.Careless, [{**one, "at": at} for one in habits], options, task)
+        for label, habits in (("Enter alone", ENTER), ("Blind keys", HABITS))
+        for where, at, options, task in (
+            ("every match", careless.MATCHES, {}, "grey brightness"),
+            ("the coloured lines", ["coloured lines"], {}, "coloured lines"),
+            ("green's matches", ["green"], CHANNELS, "green brightness"),
+        )
+    ),
+    ("Blind keys at the bars", careless.Careless, [{"choice": c} for c in careless.AT_A_CHOICE], {}, "bars"),
+    ("One wild match, never put right", careless.Stubborn, [{}], {}, "grey brightness"),
+]
+CAREFUL = [
+    ("Usual noise", simulated.Observer, [{}], {}),
+    (
+        "Twice the noise, --curve --per-channel",
+        simulated.Observer,
+        [{"noise": 0.01, "drift_noise": 0.06}],
+        {"curve": True, **CHANNELS},
+    ),
+    ("Matches scatter by 2 %, drifts by 9 %", simulated.Observer, [{"noise": 0.02, "drift_noise": 0.09}], {}),
+    ("One wild match, put right when asked", careless.Fallible, [{"noise": 0.01}], {}),
+]
+VERY_NOISY = (
+    "Matches scatter by 3 %, drifts by 12 %",
+    simulated.Observer,
+    [{"noise": 0.03, "drift_noise": 0.12}],
+    {},
+)
 
 
 def minutes(observer):
@@ -68,7 +103,35 @@ def room_light(method, share, seed):
     return found["share"], abs(found["share"] - share) <= 2 * found["error"], minutes(observer)
 
 
+def advice_of_failures(kind, settings, options, seed):
+    threadpool_limits(1)
+    own = settings[seed // len(careless.DISPLAYS) % len(settings)]
+    return [found.advice for found in careless.failures(careless.sitting(kind, seed, options, **own))]
+
+
+def verdicts(label, kind, settings, options, task=None):
+    """A row: how many sittings there were, how many failed, and how many named the spoilt task alone."""
+    seeds = range(FIRST_SEED, FIRST_SEED + 2 * OBSERVERS)
+    found = in_parallel(advice_of_failures, [(kind, settings, options, seed) for seed in seeds])
+    named = sum(len(advice) == 1 and task in advice[0] for advice in found) if task else ""
+    return [label, len(found), sum(map(bool, found)), named]
+
+
+def print_verdicts():
+    bad, good = ([verdicts(*case) for case in cases] for cases in (CARELESS, CAREFUL))
+    rows = [
+        *bad,
+        ["**All careless**", *(sum(row[column] for row in bad) for column in (1, 2, 3))],
+        *good,
+        ["**All careful**", *(sum(row[column] for row in good) for column in (1, 2)), ""],
+        verdicts(*VERY_NOISY),
+    ]
+    print("Verdicts, over five virtual displays\n")
+    print_table(["Simulated observer", "Sittings", "Failed", "Named that task alone"], rows)
+
+
 if __name__ == "__main__":
+    print_verdicts()
     medians, shares = [], []
     for name, label, options, noise in CASES:
         found = np.array(in_parallel(score, [(name, options, noise, seed) for seed in range(OBSERVERS)]))

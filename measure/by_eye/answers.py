@@ -6,7 +6,7 @@ interrupted task goes on. The record keeps every answer, and the undoing of one 
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 from photopic.measure.by_eye.pages import Page, Task
@@ -28,6 +28,14 @@ def open_answers(record: Record) -> list[Answer]:
     return []
 
 
+def standing(answers: Iterable[Answer]) -> list[Answer]:
+    """Those that were not undone."""
+    kept: list[Answer] = []
+    for answer in answers:
+        kept = kept[:-1] if answer.task == UNDO else [*kept, answer]
+    return kept
+
+
 def save(writer: RecordWriter, task: str, value: Any = None) -> None:
     writer.add(Answer(time.time(), task, json.dumps(value)))
 
@@ -43,10 +51,7 @@ class TaskRunner(Generic[T]):
         self._replay()
 
     def _standing(self) -> list[Answer]:
-        standing: list[Answer] = []
-        for answer in open_answers(self._writer.record)[1:]:
-            standing = standing[:-1] if answer.task == UNDO else [*standing, answer]
-        return standing
+        return standing(open_answers(self._writer.record)[1:])
 
     def _replay(self) -> None:
         self._task = self._make_task()

@@ -1,16 +1,19 @@
 """The whole calibration by eye, and the fit that it gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from photopic.measure.by_eye import stimuli
-from photopic.measure.by_eye.matching import ResponseCurve, measure_additivity, measure_response
-from photopic.measure.by_eye.motion import MOTION_INTRODUCTION, find_balance
+from photopic.measure.by_eye.additivity import ChannelSum, measure_additivity
+from photopic.measure.by_eye.estimates import ByEye, Drifts, Ratio
+from photopic.measure.by_eye.faults import RATIOS, SUM, Fault, first_fault
+from photopic.measure.by_eye.matching import ResponseCurve, measure_response
+from photopic.measure.by_eye.motion import MOTION_INTRODUCTION, DriftLog, find_balance
 from photopic.measure.by_eye.pages import Page, Task, still
-from photopic.measure.by_eye.preparation import prepare
-from photopic.measure.by_eye.result import ByEye, Ratio
+from photopic.measure.by_eye.preparation import Preparation, prepare
+from photopic.measure.by_eye.result import doubts
 from photopic.solvers.by_eye.matches import CodeRange
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.bit_stealing import bit_stealing_table, channel_weights
@@ -18,6 +21,7 @@ from photopic.solvers.gamma.curve import Curve, RampFit
 from photopic.solvers.samples import CHANNELS
 
 TOP = 255
+TASKS = ("grey", SUM, *CHANNELS, RATIOS)
 PAIRS = (("green", "red"), ("red", "blue"))  # the brighter of each is varied
 STRIPES_BELOW_TOP = 4  # codes, so that every increment fits
 
@@ -32,26 +36,80 @@ NOT_ADDITIVE = Page(
 
 
 @dataclass(frozen=True)
+class Method:
+    per_channel: bool
+    curve: bool
+    cross_checks: bool  # a sitting that an older release began has none, and must go on as it began
+
+
+@dataclass(frozen=True)
 class Outcome:
     fit: Characterisation
     result: ByEye
     room_light_next: bool
 
 
-def _ratios(
-    responses: dict[str, ResponseCurve], codes: CodeRange, rng: np.random.Generator
-) -> Task[dict[str, Ratio]]:
+@dataclass(frozen=True)
+class Progress:
+    """What the tasks so far have found."""
+
+    prepared: Preparation
+    responses: dict[str, ResponseCurve] = field(default_factory=dict)
+    summed: ChannelSum = ChannelSum(TOP, 1.0, [])  # noqa: RUF009  # it is frozen
+    ratios: dict[str, Ratio] = field(default_factory=dict)
+    drifts: Drifts | None = None
+
+    def response(self, name: str) -> ResponseCurve:
+        return self.responses.get(name, self.responses["grey"])
+
+    def result(self, stripes: str | None = None) -> ByEye:
+        return ByEye(
+            **vars(self.prepared),
+            responses=dict(self.responses),
+            additivity=self.summed.additivity,
+            sums=self.summed.sums,
+            ratios=self.ratios,
+            drifts=self.drifts,
+            stripes=stripes,
+        )
+
+    def _spans(self) -> dict[str, float]:
+        if not self.ratios:
+            return {"grey": 1.0}
+        weights = channel_weights(self.ratios["green/red"].ratio, self.ratios["red/blue"].ratio)
+        if self.summed.additivity != 1:
+            grey, *channels = (
+                self.response(name).at(self.summed.code, self.prepared.codes) for name in ("grey", *CHANNELS)
+            )
+            weights = weights * self.summed.additivity * grey / (weights @ channels)
+        return {**dict(zip(CHANNELS, weights.tolist(), strict=True)), "grey": 1.0}
+
+    def fit(self) -> Characterisation:
+        """Relative luminance: black is 0 and white 1."""
+        ramps = {}
+        for name, span in self._spans().items():
+            found = self.response(name)
+            light = span * found.at(np.arange(16 * TOP + 1) / 16, self.prepared.codes)
+            own = name in self.responses
+            reason = f"from {len(found.matches)} matches by eye" if own else "taken to follow grey"
+            parameters = {"gamma": found.gamma} if found.method == "power law" else {}
+            residual = span * (found.residual / 7) ** 0.5
+            ramps[name] = RampFit(Curve(light), found.method, reason, parameters, residual)
+        return Characterisation(np.array([np.nan, 0.0, np.nan]), ramps, None)
+
+
+def _ratios(found: Progress, log: DriftLog, rng: np.random.Generator) -> Task[dict[str, Ratio]]:
     """Of the channels at their fullest. With one gamma this is the paper's (fixed / matched) ** gamma."""
-    ratios = {}
+    ratios, codes = {}, found.prepared.codes
     yield MOTION_INTRODUCTION
     for varied, fixed in PAIRS:
-        balance = yield from find_balance(fixed, varied, codes, rng)
+        balance = yield from find_balance(fixed, varied, codes, log, rng)
         if balance is None:
             return {}
         # Neighbouring reversals are not independent, so the six count as three.
         matched, spread = np.mean(balance.reversals), np.std(balance.reversals, ddof=1) / 3**0.5
-        held = responses.get(fixed, responses["grey"]).at(balance.fixed, codes)
-        around = responses.get(varied, responses["grey"]).at(matched + spread * np.array([-1, 0, 1]), codes)
+        held = found.response(fixed).at(balance.fixed, codes)
+        around = found.response(varied).at(matched + spread * np.array([-1, 0, 1]), codes)
         low, middle, high = np.maximum(around, 1e-6)
         error = held / middle * (high - low) / (2 * middle)
         ratios[f"{varied}/{fixed}"] = Ratio(
@@ -60,27 +118,36 @@ def _ratios(
     return ratios
 
 
-def make_fit(
-    responses: dict[str, ResponseCurve], ratios: dict[str, Ratio], codes: CodeRange, sum_at: tuple[int, float]
-) -> Characterisation:
-    """Relative luminance: black is 0 and white 1. `sum_at` is what `measure_additivity` found."""
-    spans = {"grey": 1.0}
-    if ratios:
-        weights = channel_weights(ratios["green/red"].ratio, ratios["red/blue"].ratio)
-        code, additivity = sum_at
-        if additivity != 1:
-            summed = weights @ [responses[name].at(code, codes) for name in CHANNELS]
-            weights = weights * additivity * responses["grey"].at(code, codes) / summed
-        spans = {**dict(zip(CHANNELS, weights.tolist(), strict=True)), **spans}
-    ramps = {}
-    for name, span in spans.items():
-        found = responses.get(name, responses["grey"])
-        light = span * found.at(np.arange(16 * TOP + 1) / 16, codes)
-        reason = f"from {len(found.matches)} matches by eye" if name in responses else "taken to follow grey"
-        parameters = {"gamma": found.gamma} if found.method == "power law" else {}
-        residual = span * (found.residual / 7) ** 0.5
-        ramps[name] = RampFit(Curve(light), found.method, reason, parameters, residual)
-    return Characterisation(np.array([np.nan, 0.0, np.nan]), ramps, None)
+def _do(task: str, found: Progress, method: Method, rng: np.random.Generator) -> Task[Progress]:
+    """One of TASKS, unless what was found before leaves it out."""
+    codes, curve = found.prepared.codes, method.curve
+    additive, channels_begun = found.summed.additivity == 1, len(found.responses) > 1
+    if task == SUM:
+        summed = yield from measure_additivity(found.responses["grey"], codes, method.cross_checks, rng)
+        return replace(found, summed=summed)
+    if task == RATIOS:
+        if not (additive or channels_begun):
+            return found
+        ratios = yield from _ratios(found, log := DriftLog(), rng)
+        return replace(found, ratios=ratios, drifts=Drifts.of(log.keys, log.unsettled))
+    if task in CHANNELS:
+        offered = task == CHANNELS[0] and not additive
+        if not (method.per_channel or channels_begun or (offered and (yield NOT_ADDITIVE))):
+            return found
+        curve = found.responses["grey"].method == "curve"
+    response = yield from measure_response(task, codes, curve, method.cross_checks, rng)
+    return replace(found, responses={**found.responses, task: response})
+
+
+def _fault_page(fault: Fault) -> Page:
+    """Enter does not repeat, or a sitting with no other key would never end."""
+    keys, choices = "R: repeat it now", {"r": "again", "enter": "keep"}
+    if fault.task != "grey":
+        keys, choices = f"{keys}     G: finish with grey alone", {**choices, "g": "grey"}
+    text = f"{fault.evidence}\n\n{fault.remedy} The tasks before it are kept."
+    return Page(
+        "unusable", "These answers cannot be used", text, f"{keys}     Enter: finish as failed", choices
+    )
 
 
 def _stripes_page(fit: Characterisation, codes: CodeRange) -> Page:
@@ -100,31 +167,39 @@ def _stripes_page(fit: Characterisation, codes: CodeRange) -> Page:
     )
 
 
-def calibrate(seed: int, screen: dict[str, Any], per_channel: bool, curve: bool) -> Task[Outcome]:
-    rng = np.random.default_rng(seed)
-    prepared = yield from prepare(screen)
-    codes = prepared.codes
-    responses = {"grey": (yield from measure_response("grey", codes, curve, rng))}
-    sum_at = yield from measure_additivity(responses["grey"], codes, rng)
-    additive = sum_at[1] == 1
-    if not additive and not per_channel:
-        per_channel = yield NOT_ADDITIVE
-    for name in CHANNELS if per_channel else ():
-        responses[name] = yield from measure_response(name, codes, responses["grey"].method == "curve", rng)
-    order: str | None = "again"
-    while order == "again":
-        ratios = (yield from _ratios(responses, codes, rng)) if additive or per_channel else {}
-        fit = make_fit(responses, ratios, codes, sum_at)
-        order = (yield _stripes_page(fit, codes)) if ratios else None
-    results = ByEye(
-        **vars(prepared), responses=dict(responses), additivity=sum_at[1], ratios=ratios, stripes=order
-    )
-    room_light_next = yield Page(
+def _result_page(found: ByEye) -> Page:
+    return Page(
         "result",
         "The result: Enter keeps it",
-        "\n".join([*results.lines(brief=True), *map(str, results.findings())])
+        "\n".join([*found.lines(brief=True), *map(str, doubts(found))])
         + "\n\nIf the room will be lit during experiments, two more minutes measure the reflections.",
         "Enter: finish     R: measure the room light",
         {"enter": False, "r": True},
     )
-    return Outcome(fit, results, room_light_next)
+
+
+def calibrate(seed: int, screen: dict[str, Any], method: Method) -> Task[Outcome]:
+    """Each task is judged as it ends, while it can still be repeated alone."""
+    rng = np.random.default_rng(seed)
+    found, stripes = Progress((yield from prepare(screen))), None
+    before: list[Progress] = []  # what was known as each task began
+    while len(before) < len(TASKS):
+        before.append(found)
+        found = yield from _do(TASKS[len(before) - 1], found, method, rng)
+        again = None
+        if fault := first_fault(found.result(), found.fit()):
+            choice = yield _fault_page(fault)
+            if choice == "keep":
+                return Outcome(found.fit(), found.result(), room_light_next=False)
+            if choice == "grey":
+                found = before[TASKS.index(fault.task)]
+                break
+            again = fault.task
+        elif (
+            found.ratios and (stripes := (yield _stripes_page(found.fit(), found.prepared.codes))) == "again"
+        ):
+            again, stripes = RATIOS, None
+        if again:
+            *before, found = before[: TASKS.index(again) + 1]
+    result = found.result(stripes)
+    return Outcome(found.fit(), result, (yield _result_page(result)))

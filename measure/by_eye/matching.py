@@ -8,19 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic.measure.by_eye import stimuli
+from photopic.measure.by_eye.estimates import Response, StoredMatch
+from photopic.measure.by_eye.faults import WILD, neglect
 from photopic.measure.by_eye.pages import Dial, Image, Page, Task, still
-from photopic.measure.by_eye.result import Response, StoredMatch
-from photopic.solvers.arrays import Code, Floats, as_code
+from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.by_eye.curve import MatchedCurve, contrast_error, curve_from_matches
 from photopic.solvers.by_eye.matches import CodeRange, Match, gamma_error, parents, power_law
-from photopic.solvers.errors import InputError
 
 SEVEN = [Fraction(share) for share in ("1/2", "1/4", "3/4", "1/8", "3/8", "5/8", "7/8")]
 # The last two are where displays stray most from a power law.
 MORE = [*(Fraction(odd, 16) for odd in range(1, 16, 2)), Fraction(1, 32), Fraction(31, 32)]
+# Halving reaches each level by one path, so a free curve can bend to a wrong match. These are second paths.
+CROSS_CHECKS = [(Fraction(darker, 4), Fraction(brighter, 4)) for darker, brighter in ((1, 3), (0, 3), (1, 4))]
 LARGEST_RESIDUAL = 0.001  # the sum of squared errors above which the supplement repeats the matches
 SLIP = 0.04  # of luminance: a match this far from the curve is asked for again
-ADDITIVE = 0.07  # how far the channels' sum may lie from grey
+MENDS = 3  # times that a wild match is asked for again, so that two lapses cannot fail a sitting
 DIAL_STEPS = {"up": 1, "down": -1, "right": 8, "left": -8}
 
 
@@ -33,7 +35,7 @@ class ResponseCurve(Response):
         return np.asarray(np.interp(np.asarray(code), np.arange(codes.low, codes.top + 1), self.light))
 
 
-def _match_page(
+def match_page(
     axis: str,
     mixed: tuple[Code, Code],
     near: int,
@@ -73,8 +75,10 @@ class Matcher:
     def _match(self, share: Fraction, darker: int, brighter: int, progress: str) -> Task[Match]:
         mixed = stimuli.colour(self._axis, darker), stimuli.colour(self._axis, brighter)
         near, count = (darker + 2 * brighter) // 3, len(self.matches)
-        code = yield _match_page(self._axis, mixed, near, self._codes, count, progress, self._rng)
-        self.matches.append(Match(share, darker, brighter, code))
+        page = match_page(self._axis, mixed, near, self._codes, count, progress, self._rng)
+        assert page.dial
+        code = yield page
+        self.matches.append(Match(share, darker, brighter, code, code != page.dial.start))
         return self.matches[-1]
 
     def ask(self, shares: Sequence[Fraction]) -> Task[list[Match]]:
@@ -85,22 +89,29 @@ class Matcher:
             ).code
         return self.matches[-len(shares) :]
 
-    def mend_slips(self) -> Task[MatchedCurve]:
-        """Each slip is asked for once more, and the new match takes its place."""
-        curve = curve_from_matches(self.matches, self._codes)
-        slips = [match for match, off in zip(self.matches, curve.residuals, strict=True) if abs(off) > SLIP]
-        for match in slips:
-            yield from self._match(match.share, match.darker, match.brighter, "once more")
-        for match in slips:
-            self.matches.remove(match)
-        return curve_from_matches(self.matches, self._codes) if slips else curve
+    def cross_check(self) -> Task[None]:
+        for place, (darker, brighter) in enumerate(CROSS_CHECKS, 1):
+            progress = f"check {place} of {len(CROSS_CHECKS)}"
+            yield from self._match(
+                (darker + brighter) / 2, self._known[darker], self._known[brighter], progress
+            )
+
+    def mend(self, matches: list[Match], limits: Sequence[float]) -> Task[tuple[list[Match], MatchedCurve]]:
+        """For each limit in turn, the matches farther from the curve are made again, and replaced."""
+        matches, curve = list(matches), curve_from_matches(matches, self._codes)
+        for limit in limits:
+            if not len(slips := np.flatnonzero(np.abs(curve.residuals) > limit)):
+                break
+            for place in slips:
+                slip = matches[place]
+                matches[place] = yield from self._match(slip.share, slip.darker, slip.brighter, "once more")
+                self.matches.remove(slip)
+            curve = curve_from_matches(matches, self._codes)
+        return matches, curve
 
 
-def _power_law(seven: list[Match], codes: CodeRange) -> tuple[float, float] | None:
-    try:
-        return power_law(seven, codes)
-    except InputError:
-        return None
+def _stored(matches: Sequence[Match]) -> list[StoredMatch]:
+    return [StoredMatch(float(m.share), m.darker, m.brighter, m.code, m.adjusted) for m in matches]
 
 
 def _repeat_page(rounds: int) -> Page:
@@ -118,26 +129,31 @@ def _repeat_page(rounds: int) -> Page:
 
 
 def measure_response(
-    axis: str, codes: CodeRange, free: bool, rng: np.random.Generator
+    axis: str, codes: CodeRange, free: bool, cross_checks: bool, rng: np.random.Generator
 ) -> Task[ResponseCurve]:
     """A power law if it fits, unless a `free` curve is wanted. Only grey's curve gets further matches."""
     matcher, rounds = Matcher(axis, codes, rng), 0
     while True:
         seven, rounds = (yield from matcher.ask(SEVEN)), rounds + 1
-        law = _power_law(seven, codes)
-        if law and (free or law[1] <= LARGEST_RESIDUAL):
+        gamma, residual = power_law(seven, codes)
+        if neglected := neglect(axis, _stored(seven), codes):  # further matches would be wasted
+            matcher.matches, free = seven, False
             break
-        if (yield _repeat_page(rounds if law else 1)) == "curve" and law:
-            free = True
+        if free or residual <= LARGEST_RESIDUAL:
             break
-    gamma, residual = law
+        if free := (yield _repeat_page(rounds)) == "curve":
+            break
     if free:
         if axis == "grey":
             yield from matcher.ask(MORE)
-        curve = yield from matcher.mend_slips()
+        if cross_checks:
+            yield from matcher.cross_check()
+        _, curve = yield from matcher.mend(matcher.matches, [SLIP, *[WILD] * (MENDS - 1)])
         light = curve.light
     else:
-        curve = curve_from_matches(seven, codes)
+        # The squared error hardly feels a wild match in the dark.
+        seven, curve = yield from matcher.mend(seven, [] if neglected else [WILD] * MENDS)
+        gamma, residual = power_law(seven, codes)
         light = codes.drive(np.arange(codes.low, codes.top + 1)) ** gamma
     return ResponseCurve(
         "curve" if free else "power law",
@@ -146,26 +162,7 @@ def measure_response(
         residual,
         (contrast_error(light, curve, 1.0), contrast_error(light, curve, 0.5)),
         int((np.abs(curve.residuals) > SLIP).sum()),
-        [StoredMatch(float(one.share), one.darker, one.brighter, one.code) for one in matcher.matches],
+        _stored(matcher.matches),
         light,
+        farthest=float(np.abs(curve.residuals).max()),
     )
-
-
-def measure_additivity(
-    grey: ResponseCurve, codes: CodeRange, rng: np.random.Generator
-) -> Task[tuple[int, float]]:
-    """A middle code, and the channels' sum there as a multiple of grey: 1 unless clearly otherwise.
-
-    The paper takes the channels to add up, which those of a display with a white subpixel or segment do not.
-    Lines of a primary and of its complement fuse to a grey of half their sum, and light no white.
-    """
-    middle, near = (codes.low + int(np.searchsorted(grey.light, share)) for share in (0.5, 0.25))
-    found = []
-    for count, name in enumerate(("blue", "red", "green"), len(grey.matches)):
-        primary = stimuli.colour(name, middle)
-        mixed = primary, as_code([middle - code for code in primary])
-        code = yield _match_page("grey", mixed, near, codes, count, "against coloured lines", rng)
-        found.append(float(2 * grey.at(code, codes) / grey.at(middle, codes)))
-        if abs(found[-1] - 1) <= ADDITIVE:
-            return middle, 1.0
-    return middle, float(np.median(found))

@@ -1,10 +1,11 @@
 """The codes at which two channels are equally bright, by minimum motion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from photopic.measure.by_eye import stimuli
+from photopic.measure.by_eye.faults import MOST_UNSETTLED
 from photopic.measure.by_eye.pages import Page, Task
 from photopic.solvers.by_eye.matches import CodeRange
 from photopic.solvers.by_eye.staircases import FINE_REVERSALS, MatchStaircase
@@ -32,8 +33,16 @@ class Balance:
     reversals: list[int]  # the varied colour's codes
 
 
+@dataclass
+class DriftLog:
+    """Of all the pairs and tries."""
+
+    keys: list[str] = field(default_factory=list)
+    unsettled: int = 0
+
+
 def _trial(
-    fixed: tuple[str, int], varied: tuple[str, int], count: int, rng: np.random.Generator
+    fixed: tuple[str, int], varied: tuple[str, int], count: int, log: DriftLog, rng: np.random.Generator
 ) -> Task[bool]:
     """Whether the varied colour is the brighter. Which way that moves is random, in case of a bias."""
     brighter_moves = int(rng.choice([-1, 1]))
@@ -47,28 +56,31 @@ def _trial(
         surround=0,
         ink=150,
     )
+    log.keys.append(seen)
     return DIRECTIONS[seen] == brighter_moves
 
 
 def _interleave(
-    stairs: list[MatchStaircase], fixed: tuple[str, int], varied: str, rng: np.random.Generator
+    stairs: list[MatchStaircase], fixed: tuple[str, int], varied: str, log: DriftLog, rng: np.random.Generator
 ) -> Task[None]:
     for count in range(1, MOST_TRIALS + 1):
         going = [stair for stair in stairs if not stair.done]
         if not going or any(stair.pinned >= MOST_PINNED for stair in stairs):
             return
         stair = going[rng.integers(len(going))]
-        stair.update((yield from _trial(fixed, (varied, stair.code), count, rng)))
+        stair.update((yield from _trial(fixed, (varied, stair.code), count, log, rng)))
 
 
-def find_balance(fixed: str, varied: str, codes: CodeRange, rng: np.random.Generator) -> Task[Balance | None]:
-    """The dimmer channel is held fixed. None if the answers never settle, and the person gives up."""
+def find_balance(
+    fixed: str, varied: str, codes: CodeRange, log: DriftLog, rng: np.random.Generator
+) -> Task[Balance | None]:
+    """The dimmer channel is held fixed. None if the person gives up, or the tries run out."""
     # The bright bars' codes are 17/16 of these, and must not pass the top.
     level = highest = int(codes.top / stimuli.BRIGHTER)
     while True:
         lower = round(codes.low + LOWER_START * (codes.top - codes.low))
         stairs = [MatchStaircase(start, codes.low, highest) for start in (highest, lower)]
-        yield from _interleave(stairs, (fixed, level), varied, rng)
+        yield from _interleave(stairs, (fixed, level), varied, log, rng)
         if all(stair.done for stair in stairs):
             upper_end, lower_end = (stair.reversals[-FINE_REVERSALS:] for stair in stairs)
             if abs(np.mean(upper_end) - np.mean(lower_end)) <= WIDEST_GAP:
@@ -78,6 +90,9 @@ def find_balance(fixed: str, varied: str, codes: CodeRange, rng: np.random.Gener
         ):
             level = round(codes.low + DIMMED * (level - codes.low))
             continue
+        log.unsettled += 1
+        if log.unsettled >= MOST_UNSETTLED:
+            return None
         again = yield Page(
             "unsettled",
             "4. The answers did not settle",

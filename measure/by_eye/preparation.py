@@ -122,7 +122,7 @@ def fading_patches(top: int) -> Task[tuple[CodeRange, list[str]]]:
     still_faulty = []
     for end in faults:
         limit = yield _patches_page(end, ends[end], restrict=True)
-        if abs(limit - ends[end]) == MOST_LOST:
+        if abs(limit - ends[end]) in (0, MOST_LOST):  # not moved, or moved in vain
             still_faulty.append(end)
         ends[end] = limit
     return CodeRange(ends["cut-off"], ends["saturation"]), still_faulty

@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from photopic.measure.by_eye.answers import BEGIN, END, TaskRunner, open_answers, save
-from photopic.measure.by_eye.calibration import Outcome, calibrate
-from photopic.measure.by_eye.result import BY_EYE
+from photopic.measure.by_eye.calibration import Method, Outcome, calibrate
+from photopic.measure.by_eye.result import BY_EYE, UNUSABLE_THRESHOLDS
 from photopic.measure.by_eye.room_light import measure_room_light
+from photopic.measure.by_eye.thresholds import Unusable
 from photopic.measure.measurements import room_light
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import RecordWriter, new_record
@@ -24,7 +25,8 @@ def new_by_eye_record(screen: dict[str, Any]) -> Record:
 
 
 def calibration_options(per_channel: bool = False, curve: bool = False, screen: int = 0) -> Options:
-    return {"task": "calibration", "per_channel": per_channel, "curve": curve, "screen": screen}
+    method = Method(per_channel, curve, cross_checks=True)
+    return {"task": "calibration", **vars(method), "screen": screen}
 
 
 def room_light_options(method: str = "tableau", pedestal: float = USUAL_PEDESTAL, screen: int = 0) -> Options:
@@ -53,7 +55,8 @@ class Session:
             begun = {"seed": secrets.randbelow(2**31), **options}
             save(self._writer, BEGIN, begun)
         if begun["task"] == "calibration":
-            settings = begun["seed"], record.setup.get("screen", {}), begun["per_channel"], begun["curve"]
+            method = Method(begun["per_channel"], begun["curve"], begun.get("cross_checks", False))
+            settings = begun["seed"], record.setup.get("screen", {}), method
             return TaskRunner(self._writer, lambda: calibrate(*settings))
         assert record.fit
         arguments = begun["seed"], record.fit, record.relative, begun["method"], begun["pedestal"]
@@ -67,6 +70,8 @@ class Session:
         if isinstance(result, Outcome):
             record.fit, record.status = result.fit, "complete"
             record.results.set(BY_EYE, replace(result.result, screen={"number": self._screen}))
+        elif isinstance(result, Unusable):
+            record.results.set(UNUSABLE_THRESHOLDS, result)
         elif result:
             record.results.set(room_light.RESULT, result)
         self._writer.checkpoint()

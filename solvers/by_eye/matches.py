@@ -33,6 +33,7 @@ class Match:
     darker: int
     brighter: int
     code: int
+    adjusted: bool = True  # or left where the dial started
 
 
 def parents(share: Fraction) -> tuple[Fraction, Fraction]:
@@ -50,6 +51,23 @@ def squared_error(gamma: ArrayLike, drive: Floats, luminances: Floats) -> Floats
     return np.asarray(((drive ** np.asarray(gamma)[..., None] - luminances) ** 2).sum(axis=-1))
 
 
+def _best_gamma(drive: Floats, luminances: Floats) -> float:
+    """One of the two GAMMAS if the best lies beyond them."""
+    from scipy.optimize import minimize_scalar  # slow to load, and an experiment needs none of it
+
+    trials = np.geomspace(*GAMMAS, 200)
+    best = int(squared_error(trials, drive, luminances).argmin())
+    if best in (0, len(trials) - 1):
+        return GAMMAS[best > 0]
+    found = minimize_scalar(
+        lambda gamma: float(squared_error(gamma, drive, luminances)),
+        bounds=(trials[best - 1], trials[best + 1]),
+        method="bounded",
+        options={"xatol": 1e-10},
+    )
+    return float(found.x)
+
+
 def gamma_from_matches(codes: ArrayLike, luminances: ArrayLike, top: int = 255) -> float:
     """The gamma for which (code / top) ** gamma comes closest to relative luminances on 0..1.
 
@@ -58,34 +76,25 @@ def gamma_from_matches(codes: ArrayLike, luminances: ArrayLike, top: int = 255) 
     >>> round(gamma_from_matches([64, 128], [1 / 16, 1 / 4], top=256), 6)
     2.0
     """
-    from scipy.optimize import minimize_scalar  # slow to load, and an experiment needs none of it
-
     drive = finite("codes", codes) / positive("top code", top)
     wanted = shares("relative luminance", luminances)
     if drive.ndim != 1 or drive.shape != wanted.shape:
         raise InputError(f"Give one luminance for each code, not shapes {drive.shape} and {wanted.shape}.")
     if ((drive < 0) | (drive > 1)).any() or not ((drive > 0) & (drive < 1)).any():
         raise InputError(f"The codes must lie in 0..{top}, and at least one of them between the two ends.")
-    trials = np.geomspace(*GAMMAS, 200)
-    best = int(squared_error(trials, drive, wanted).argmin())
-    if best in (0, len(trials) - 1):
+    if (gamma := _best_gamma(drive, wanted)) in GAMMAS:
         raise InputError(
             "No gamma fits these matches. Check that codes and luminances are in the same order."
         )
-    found = minimize_scalar(
-        lambda gamma: float(squared_error(gamma, drive, wanted)),
-        bounds=(trials[best - 1], trials[best + 1]),
-        method="bounded",
-        options={"xatol": 1e-10},
-    )
-    return float(found.x)
+    return gamma
 
 
 def power_law(matches: Sequence[Match], codes: CodeRange) -> tuple[float, float]:
-    """Gamma, and the sum of squared errors that it leaves."""
-    drive, shares = codes.drive([match.code for match in matches]), [float(match.share) for match in matches]
-    gamma = gamma_from_matches(drive, shares, top=1)
-    return gamma, float(squared_error(gamma, drive, np.array(shares)))
+    """Gamma, and the sum of squared errors that it leaves, however wild the matches."""
+    drive = codes.drive([match.code for match in matches])
+    wanted = np.array([float(match.share) for match in matches])
+    gamma = _best_gamma(drive, wanted)
+    return gamma, float(squared_error(gamma, drive, wanted))
 
 
 def gamma_error(matches: Sequence[Match], codes: CodeRange, gamma: float, noise: float) -> float:
@@ -96,7 +105,7 @@ def gamma_error(matches: Sequence[Match], codes: CodeRange, gamma: float, noise:
     inherited = (
         np.array([[other.share in parents(match.share) for other in matches] for match in matches]) / 2
     )
-    drive = np.maximum(codes.drive([match.code for match in matches]), 1e-9)
+    drive = np.clip(codes.drive([match.code for match in matches]), 1e-3, 1 - 1e-3)
     slope, light = drive**gamma * np.log(drive), drive**gamma
     influence = slope / (slope @ slope) @ np.linalg.inv(np.eye(len(matches)) - inherited)
     rounding = gamma * light / drive / (codes.top - codes.low) / 12**0.5

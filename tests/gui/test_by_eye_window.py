@@ -17,6 +17,7 @@ import photopic as library
 from photopic.measure.by_eye.session import Session, open_options
 from photopic.measure.record.store import open_record, save_new
 from support import bench_meter, observer
+from support.careless import Careless
 from support.commands import finished, photopic, refused, shown, started, wait_until
 from support.machine import COMMAND
 
@@ -130,6 +131,15 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
     remapped = library.load(RECORD).gamma_table(256, target="ambient")
     assert display.light(remapped[51])[1] + 9 == pytest.approx(light[51], rel=0.3)
     assert "never overwritten" in refused("by-eye", "--out", RECORD)
+
+
+def test_enter_on_every_page_fails_and_says_what_to_repeat(open_desktop):
+    desktop = open_desktop(f"{WIDTH}x{HEIGHT}x24")
+    with started("by-eye", "--out", RECORD, env=desktop.env) as process:
+        Hands(desktop, Careless(observer.POWER_LAW, 0, dial="enter only", advice="k")).work_until()
+        text, _ = process.communicate(timeout=120)
+    assert "7 of the 7 grey matches were not adjusted. Repeat step 3" in " ".join(text.split())
+    assert shown(RECORD)["verdict"] == "failed"
 
 
 @contextmanager

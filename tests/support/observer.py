@@ -30,9 +30,9 @@ def display_named(name, **changes):
 class Observer:
     """`noise` is the SD of a match, as a share of luminance. The example in To et al. scatters by 0.5 %."""
 
-    def __init__(self, display, seed, noise=0.005, lapses=0.02, room_light=0.0, **answers):
+    def __init__(self, display, seed, noise=0.005, lapses=0.02, room_light=0.0, drift_noise=0.03, **answers):
         self.display, self.rng = display, np.random.default_rng(seed)
-        self.noise, self.lapses = noise, lapses
+        self.noise, self.lapses, self.drift_noise = noise, lapses, drift_noise
         self.room_light, self.reflected = room_light, 0.0
         self.answers = {**READ, **{task.replace("_", " "): keys for task, keys in answers.items()}}
         self.tasks = []
@@ -98,7 +98,7 @@ class Observer:
         return -(np.roll(waves, -1) * waves.conj()).imag.mean() / np.abs(waves[1])
 
     def motion(self, look):
-        rightward = self.drift(look()) + self.rng.normal(0, 0.03) > 0
+        rightward = self.drift(look()) + self.rng.normal(0, self.drift_noise) > 0
         yield "right" if (self.rng.random() < 0.5 if self.lapse() else rightward) else "left"
 
     def blotchiness(self, codes):
