@@ -15,7 +15,7 @@ from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
 from photopic.measure.scheduler import LEAD_IN
-from photopic.solvers.search.methods import find_method
+from photopic.solvers.search.methods import usual_readings
 
 
 def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
@@ -80,7 +80,7 @@ class ProgressCounter:
             plan, by_hand=plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
         )
         self._plan = plan
-        self._per_target = find_method(plan.search.method).usual
+        self._per_target = usual_readings(plan.search.method, plan.screen.bits)
         self._taken: Counter[Step] = Counter()
 
     def _left(self, step: Step, *, noisy: bool) -> int:

@@ -4,81 +4,68 @@ import numpy as np
 
 from photopic.solvers.arrays import Code, Floats, as_code
 from photopic.solvers.colorimetry import percent_error
-from photopic.solvers.search.learner import Learner
+from photopic.solvers.search.distant import distant_code
+from photopic.solvers.search.learner import Learner, covariance_root
+from photopic.solvers.search.rivals import distinct_levels, rivals_near
 from photopic.solvers.search.task import SearchTask
 
-RIVALS = 24
-WIDEST = 10  # codes either side, for a channel so dim that many of its codes make up for one of another's
-SURE_AFTER = 3  # readings; more would fight the meter's noise for little
-DRAWS = 200
-# A gain in the paper's measure is worth a reading if it passes a floor plus a share of the error.
-NEW_CODE_GAIN = (0.005, 0.02)
-DOUBT_GAIN = (0.015, 0.04)
-LATE_GAIN = (0.1, 0.1)  # for a target that is still missed, as it is when the model is poor
+DRAWS = 400
+# What a reading must be expected to take off the error at 8 bits, in the paper's measure. It falls with the
+# step between codes by a power, which is set so that 10 bits come within 1.2 times the best code's error.
+PRICE, PRICE_POWER = 0.004, 1.75
+DISTANT_READINGS = 3  # what it takes to follow up a distant code
+LEAST_REMOVED = 0.025  # the share of the doubt that a reading must remove
+PREFERENCE = 1.3  # for reading the likeliest code, whose readings also prove the result
 
 
-def _box(centre: Floats, radius: Floats, stride: int, top: int) -> Floats:
-    axes = [
-        np.unique(np.clip(c + stride * np.arange(-r, r + 1), 0, top))
-        for c, r in zip(centre, radius, strict=True)
-    ]
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
+def _possible_errors(task: SearchTask, colours: Floats, covariance: Floats) -> Floats:
+    """Draws (DRAWS, n) of the errors that the codes may truly have."""
+    half = task.rng.standard_normal((DRAWS // 2, len(covariance))) @ covariance_root(covariance)
+    percent = np.vstack([half, -half]).reshape(DRAWS, -1, 3)
+    return percent_error(colours * np.exp(percent / 100), task.target)
 
 
-def _radius(task: SearchTask, centre: Floats) -> Floats:
-    low, high = np.clip([centre - np.eye(3), centre + np.eye(3)], 0, task.top)
-    steps = np.maximum(percent_error(task.predict(low), task.predict(high)), 1e-9)
-    return np.asarray(np.clip(np.ceil(steps.max() / steps) + 1, 2, WIDEST))
+def _doubt_removed(covariance: Floats, noise: Floats, chances: Floats) -> Floats:
+    """For each code, the share that reading it removes of the doubt about those with a chance to be best."""
+    count = len(noise)
+    blocks = covariance.reshape(count, 3, count, 3).transpose(0, 2, 1, 3)
+    own = blocks[np.arange(count), np.arange(count)]
+    removed = (np.linalg.inv(own + noise[:, :, None] * np.eye(3))[:, None] @ blocks * blocks).sum(axis=(2, 3))
+    return np.asarray(removed @ chances / (np.trace(own, axis1=1, axis2=2) @ chances))
 
 
-def _rivals(task: SearchTask, learner: Learner, centre: Floats) -> Floats:
-    """The codes likeliest to be best, the likeliest first. Long strides cross to a far edge of the gamut."""
-    for stride in (task.top // 16, task.top // 64, 1):
-        for _ in range(16):
-            codes = _box(centre, _radius(task, centre) if stride == 1 else np.full(3, 2), stride, task.top)
-            errors = percent_error(learner.colour(codes, learner.error(centre[None])), task.target)
-            if np.array_equal(best := codes[errors.argmin()], centre):
-                break
-            centre = best
-    codes = codes[np.argsort(errors, kind="stable")[: 4 * RIVALS]]
-    return codes[np.argsort(percent_error(learner.colour(codes), task.target), kind="stable")[:RIVALS]]
-
-
-def _worth(gain: float, error: float, price: tuple[float, float]) -> bool:
-    return gain > price[0] + price[1] * error
-
-
-def _next_code(task: SearchTask, learner: Learner, rivals: Floats, best: Code) -> Code | None:
-    """The code to measure, or None if no other is likely to be better than the best so far."""
-    codes = np.unique(np.vstack([best, rivals]), axis=0)
-    errors = percent_error(learner.draws(codes, task.rng, DRAWS), task.target)
-    own = errors[:, np.all(codes == best, axis=1)][:, 0]
-    likeliest = as_code(codes[errors.mean(axis=0).argmin()])
-    expected_gain = own.mean() - errors.mean(axis=0).min()
-    if _worth(expected_gain, own.mean(), NEW_CODE_GAIN) and likeliest not in task.tried:
-        return likeliest
-    gain = np.mean(own - errors.min(axis=1))
-    if len(task.path) < SURE_AFTER:
-        doubtful = _worth(gain, own.mean(), DOUBT_GAIN)
-    else:
-        doubtful = own.mean() > task.tolerance and _worth(gain, own.mean(), LATE_GAIN)
-    return as_code(codes[np.maximum(own[:, None] - errors, 0).mean(axis=0).argmax()]) if doubtful else None
+def _choose(task: SearchTask, learner: Learner, rivals: Floats) -> tuple[Code, Code | None]:
+    """The best code that has been read, and the code to read next if any is worth it."""
+    tried = np.array(task.tried, dtype=float)
+    codes, places = np.unique(np.vstack([tried, rivals]), axis=0, return_inverse=True)
+    covariance = learner.covariance(codes)
+    errors = _possible_errors(task, learner.colour(codes), covariance)
+    expected, least = errors.mean(axis=0), errors.min(axis=1).mean()
+    place, likeliest = min(places[: len(tried)], key=expected.__getitem__), expected.argmin()
+    best, price = as_code(codes[place]), PRICE * (255 / task.top) ** PRICE_POWER
+    if expected[place] - expected[likeliest] > price:
+        return best, as_code(codes[likeliest])
+    chances = np.bincount(errors.argmin(axis=1), minlength=len(codes)) / DRAWS
+    shares = _doubt_removed(covariance, learner.noise(codes), chances)
+    shares[likeliest] *= PREFERENCE
+    regret = expected[place] - least  # the error that it is expected to have beyond the best code's
+    if regret * shares.max() > price and shares.max() > LEAST_REMOVED:
+        return best, as_code(codes[shares.argmax()])
+    return best, distant_code(task, learner, best, DISTANT_READINGS * price)
 
 
 def adaptive(task: SearchTask) -> Code:
-    centre = np.array(task.first_guess, dtype=float)
+    learner, levels, centre = Learner(task), distinct_levels(task), np.array(task.first_guess, dtype=float)
     while True:
-        learner = Learner(task.gamut, task.top, task.earlier + task.path, centre)
-        rivals = _rivals(task, learner, centre)
+        learner.learn(centre)
+        rivals = rivals_near(task, learner, levels, centre)
         centre = rivals[0]
         if not task.path:
             task.measure(centre)
             continue
-        tried = np.array(task.tried, dtype=float)
-        best = as_code(tried[percent_error(learner.colour(tried), task.target).argmin()])
+        best, code = _choose(task, learner, rivals)
         # A reading with no chromaticity teaches nothing, and nor would the next.
         blind = not np.isfinite(task.path[-1].xyY).all()
-        code = None if blind or len(task.path) >= task.budget else _next_code(task, learner, rivals, best)
-        if code is None:
+        if code is None or blind or len(task.path) >= task.budget:
             return best
         task.measure(code)

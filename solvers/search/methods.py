@@ -1,20 +1,23 @@
 """The search methods by name, and one search from start to result."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from photopic.solvers.arrays import Code, as_triple
-from photopic.solvers.colorimetry import xyY_to_XYZ
 from photopic.solvers.errors import unknown_name
 from photopic.solvers.search import plugins
 from photopic.solvers.search.adaptive import adaptive
 from photopic.solvers.search.direct import nelder_mead, powell, residual_adjustment
 from photopic.solvers.search.linear import recursive_linear, two_step
+from photopic.solvers.search.reach import approach, edge_from
 from photopic.solvers.search.result import SearchResult
 from photopic.solvers.search.task import BudgetSpent, SearchTask
+
+# A target this little beyond the gamut is searched for: a code other than the nearest may reach it.
+TOLERANCES, MODEL_ERRORS = 2.0, 3.0
+USUAL_WHEN_FINE = 18  # readings
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Method:
 
 
 METHODS = {
-    "adaptive": Method(adaptive, 12, 2),
+    "adaptive": Method(adaptive, 40, 2),
     "two-step": Method(two_step, 1, 1),
     "recursive-linear": Method(recursive_linear, 96, 25),
     "recursive-linear-grid": Method(partial(recursive_linear, grid=True), 96, 25),
@@ -46,21 +49,41 @@ def find_method(name: str) -> Method:
     return Method(plugins.load(name), 100, 25)
 
 
-def _outcome(task: SearchTask, code: Code) -> str:
-    if task.error_of(code) <= task.tolerance:
-        return "reached"
-    # The gamut is judged as the meter finds it here, which may be beyond the model's, or short of it.
-    seen, modelled = xyY_to_XYZ([task.colour_of(code), task.predict(code)])
-    _, inside = task.gamut.inverse.solve(task.XYZ - np.nan_to_num(seen - modelled))
-    return "closest" if inside else "out-of-gamut"
+def usual_readings(name: str, bits: int) -> int:
+    """For one target. The adaptive search averages where the codes are finer than the meter's noise."""
+    return USUAL_WHEN_FINE if name == "adaptive" and bits > 8 else find_method(name).usual
 
 
-def run_search(task: SearchTask, method: str, name: str) -> SearchResult:
+def _by_method(task: SearchTask, method: str) -> Code:
     try:
         code = task.nearest_code(find_method(method).search(task))
         task.colour_of(code)
     except BudgetSpent:
-        code = task.best_tried()
-    error, outcome = task.error_of(code), _outcome(task, code)
-    measured = as_triple(task.colour_of(code))
+        return task.best_tried()
+    return code
+
+
+def _hopeless(task: SearchTask) -> float:
+    """How far beyond the gamut a target must lie for no code to reach it, in the paper's measure."""
+    return TOLERANCES * task.tolerance + MODEL_ERRORS * math.hypot(*task.gamut.quality.percent)
+
+
+def _found(task: SearchTask, method: str) -> tuple[Code, str]:
+    """The code and the outcome. A method is not set a target that no code can come near."""
+    if not task.gamut.inverse.solve(task.XYZ)[1] and edge_from(task, task.first_guess).beyond:
+        edge = approach(task, task.first_guess)
+        if edge.beyond > _hopeless(task):
+            return edge.code, "out-of-gamut"
+    code = _by_method(task, method)
+    if task.error_of(code) <= task.tolerance:
+        return code, "reached"
+    edge = approach(task, code)
+    if task.error_of(edge.code) <= task.tolerance:
+        return edge.code, "reached"
+    return (edge.code, "out-of-gamut") if edge.beyond else (code, "closest")
+
+
+def run_search(task: SearchTask, method: str, name: str) -> SearchResult:
+    code, outcome = _found(task, method)
+    measured, error = as_triple(task.colour_of(code)), task.error_of(code)
     return SearchResult(name, as_triple(task.target), method, code, measured, error, len(task.path), outcome)

@@ -43,6 +43,16 @@ def test_a_target_is_added_to_a_record(record, header, values):
     np.testing.assert_allclose(true_XYZ(found), WANTED, rtol=0.012)
 
 
+def test_an_unreachable_green_ends_on_the_green_that_convert_gives(record):
+    printed = photopic(
+        "search", record, "--targets", write_targets("x,y,Y", [0.1, 0.8, 40]), "--warmup", "off"
+    )
+    red, green, blue = shown(record)["searches"][-1]["code"]
+    assert "out-of-gamut" in printed
+    assert green > 3 * max(red, blue)
+    assert f"{red} {green} {blue}" in photopic("convert", record, "--xyY", 0.1, 0.8, 40)
+
+
 def test_cone_contrasts_are_those_of_the_measured_spectra():
     targets = write_targets("L,M,S", [0, 0, 0], [0.08, 0, 0], [0, 0, 0.5])
     photopic(
