@@ -42,15 +42,15 @@ FAULTS = {
     "dark-channel": ("dark=r", "dark=g", "dark=b"),
     "monochrome": ("dark=rb", "dark=gb", "dark=rg"),
     "swapped-channels": ("swapped=bgr", "swapped=grb", "swapped=gbr"),
-    "table-changed": ("new-table=9", "new-table=14", "new-table=17"),
-    "tint-changed": ("tint=9", "tint=14", "tint=17"),
-    "room-light": ("lamp=9", "lamp=14", "lamp=17"),
-    "gain-changed": ("knock=9", "knock=14", "knock=17"),
+    "table-changed": ("new-table=5", "new-table=9", "new-table=12"),
+    "tint-changed": ("tint=5", "tint=9", "tint=12"),
+    "room-light": ("lamp=5", "lamp=9", "lamp=12"),
+    "gain-changed": ("knock=5", "knock=9", "knock=12"),
     "limited-range + bit-depth": ("limited-range+bits=6",),
     "limited-range + noisy": ("limited-range+flicker=0.02",),
     "dark-channel + uneven-steps": ("dark=r+contrast=0.8",),
     "memory + noisy": ("carry-over=0.2+flicker=0.015",),
-    "bit-depth + room-light": ("bits=6+lamp=12",),
+    "bit-depth + room-light": ("bits=6+lamp=8",),
 }
 
 

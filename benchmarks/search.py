@@ -1,6 +1,6 @@
 """The colour searches side by side, and `solve`, scored against the virtual truth.
 
-Arguments name the parts to run: usual, dim, 10-bit and real; and any methods, to run only those.
+Arguments name the parts to run: usual, dim, 10-bit, uneven and real; and any methods, to run only those.
 """
 
 import sys
@@ -9,6 +9,8 @@ from copy import deepcopy
 import numpy as np
 from _virtual import DATA, DISPLAYS, carry_out, in_parallel, print_table, scratch, virtual_run
 
+from photopic.drivers.screens.virtual import Conditions
+from photopic.drivers.virtual.display_faults import with_faults
 from photopic.measure.plan import make_plan, merge
 from photopic.service.rig.virtual import find_display
 from photopic.solvers.colorimetry import XYZ_to_xyY, delta_E00, percent_error, xyY_to_XYZ
@@ -16,11 +18,13 @@ from photopic.solvers.search.methods import METHODS
 from photopic.solvers.search.result import Target
 
 TARGETS = 50
+UNEVEN = ("crt uneven=0.5", "lcd contrast=0.85", "lcd bits=6", "dlp uneven=1", "oled warm=0.85")
 # For each part: its displays, seeds, bits, and range of luminance in cd/m².
 PARTS = {
     "usual": (DISPLAYS, range(3), 8, (5, np.inf)),
     "dim": (DISPLAYS, range(3, 5), 8, (5, 15)),
     "10-bit": (DISPLAYS, range(5, 7), 10, (5, np.inf)),
+    "uneven": (UNEVEN, [8], 8, (5, np.inf)),
     "real": ([str(file) for file in sorted((DATA / "dense").glob("*.ti3"))], [7], 8, (5, np.inf)),
 }
 
@@ -31,17 +35,28 @@ def best_error(truth, drive, wanted, top):
     return percent_error(XYZ_to_xyY(truth.light(np.clip(codes, 0, top) / top)), wanted).min()
 
 
+def same_light(faulty, sound, drives):
+    """The drives at which each channel of a faulty display is nearest to the sound one's."""
+    ramps = faulty.light(np.eye(3)[:, None] * np.arange(256)[:, None] / 255)[..., 1]
+    return np.abs(ramps - sound.light(drives[:, None] * np.eye(3))[..., 1:2]).argmin(axis=2) / 255
+
+
 def score(display, seed, bits, luminances, methods):
     """For each method: every target's error, the best code's, its readings, and whether it is "reached"."""
-    truth, top = find_display(display), 2**bits - 1
-    drives = np.random.default_rng(seed).random((5000, 3))
-    Y = truth.light(drives)[:, 1]
+    display, *faults = display.split() if display in UNEVEN else [display]
+    sound, top = find_display(display), 2**bits - 1
+    truth = with_faults(sound, Conditions(), faults)[0]
+    # An uneven display is read at every code, and may not reach full drive.
+    flags = {"preset": "overnight", "virtual": {"faults": faults}} if faults else {"screen": {"bits": bits}}
+    drives = np.random.default_rng(seed).random((5000, 3)) * (0.83 if faults else 1)
+    Y = sound.light(drives)[:, 1]
     drives = drives[(luminances[0] <= Y) & (luminances[1] >= Y)][:TARGETS]
-    wanted = XYZ_to_xyY(truth.light(drives))
-    floor = [best_error(truth, *pair, top) for pair in zip(drives, wanted, strict=True)]
+    wanted = XYZ_to_xyY(sound.light(drives))
+    near = same_light(truth, sound, drives) if faults else drives
+    floor = [best_error(truth, *pair, top) for pair in zip(near, wanted, strict=True)]
     found = {}
     with scratch() as folder:
-        run = virtual_run(folder / "run.h5", display, seed, screen={"bits": bits})
+        run = virtual_run(folder / "run.h5", display, seed, **flags)
         for method in methods:
             record = deepcopy(run)
             record.targets = [Target("", tuple(xyY)) for xyY in wanted]

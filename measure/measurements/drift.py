@@ -122,10 +122,13 @@ def lines(record: Record) -> Iterator[str]:
         )
 
 
-def _black_noise(record: Record) -> float:
-    """The most that noise moves black, in percent of white."""
-    Y = [one.luminance for one in record.in_steps(REFERENCE)]
-    return 100 * opening.of(record).noise.difference(min(Y)) / max(*Y, 1e-9) if Y else 0.0
+def _noise(record: Record, drive: float) -> float:
+    """The most that noise moves a grey near `drive`, in percent of white."""
+    readings = record.in_steps(REFERENCE)
+    if not readings:
+        return 0.0
+    Y = min(readings, key=lambda one: abs(one.drive[0] - drive)).luminance
+    return 100 * opening.of(record).noise.difference(Y) / max(*(one.luminance for one in readings), 1e-9)
 
 
 def findings(record: Record) -> Iterator[Finding]:
@@ -136,13 +139,13 @@ def findings(record: Record) -> Iterator[Finding]:
             "luminances are those at the end, but the display may go on changing."
         )
         yield Finding("drift", message, "`photopic check` shows whether it has.")
-    if drift and drift.shape > NOTABLE_SHAPE:
+    if drift and drift.shape > NOTABLE_SHAPE + _noise(record, 0.5):
         message = (
             f"The curve changed shape while it was measured: mid-grey moved against white by "
             f"{drift.shape:.2g} % of the range. No gain corrects that."
         )
         yield Finding("curve-drift", message, warm)
-    if drift and abs(drift.black) > NOTABLE_BLACK + _black_noise(record):
+    if drift and abs(drift.black) > NOTABLE_BLACK + _noise(record, 0):
         message = (
             f"Black changed by {drift.black:+.2g} % of white while the display was measured, which bends "
             "the dark end of the tables."

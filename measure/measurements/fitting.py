@@ -34,13 +34,13 @@ def _responses(record: Record) -> dict[str, Response]:
         return {}
 
 
-def further_patches(found: dict[str, Response], top: int) -> list[Code]:
+def further_patches(found: dict[str, Response], top: int, *, first: bool) -> list[Code]:
     """What tells a display's own steps from chance: repeats of the oddest levels, and neighbouring codes."""
     uneven, patches = any(unevenness(one) >= SLIGHTLY_UNEVEN for one in found.values()), []
     for name, one in found.items():
         codes = set(np.round(one.ramp.levels * top).astype(int).tolist())
         wanted = [round(level * top) for level in one.lone_exceptions()]
-        if uneven and len(codes) < top / 2:
+        if first and uneven and len(codes) < top / 2:
             wanted += [round(level * top) for level in one.oddest(REREAD)]
             wanted += range(round(FROM_DRIVE * top), round(FROM_DRIVE * top) + NEIGHBOURS)
         patches += [along(name, code) for code in dict.fromkeys(wanted)]
@@ -65,20 +65,17 @@ def store_fit(record: Record, fit: Characterisation) -> None:
 
 def measure(scheduler: Scheduler, settings: RampSettings, colours: int, seed: int) -> None:
     record, top, dark = scheduler.record, scheduler.record.top, opening.of(scheduler.record).dark
-    _read(scheduler, shuffled_patches(settings, colours, top, seed, dark))
-    further = further_patches(found := _responses(record), top)
-    _read(scheduler, [(further[i], RAMP) for i in np.random.default_rng(seed).permutation(len(further))])
-    scheduler.check_references()
-    screen_ramps(scheduler)
-    for done in range(1, 1 if scheduler.by_hand or not _too_noisy(found) else MOST_PASSES):
-        if not _too_noisy(_responses(record)):
-            break
+    for done in range(1 if scheduler.by_hand else MOST_PASSES):
         note = f"The readings are noisy, so all are taken again: pass {done + 1} of at most {MOST_PASSES}."
-        if all(event.message != note for event in record.events):
+        if done and all(event.message != note for event in record.events):
             scheduler.log("note", note)
         _read(scheduler, shuffled_patches(settings, colours, top, seed, dark, done))
+        further = further_patches(found := _responses(record), top, first=not done)
+        _read(scheduler, [(further[i], RAMP) for i in np.random.default_rng(seed).permutation(len(further))])
         scheduler.check_references()
         screen_ramps(scheduler)
+        if not (_too_noisy(found) and (not further or _too_noisy(_responses(record)))):
+            break
     fit = fit_record(record)
     doubtful = fit.gamut.doubtful if fit.gamut else []
     retake_strays(scheduler, {i for i in record.places(MIXED) if record.readings[i].drive in doubtful})

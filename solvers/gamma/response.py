@@ -66,9 +66,8 @@ class Response:
         if not self.roughness:
             return level
         lean = 1e-6 * self.panel.span  # it settles the matter where the panel's curve is flat
-        matched = np.interp(
-            self.curve.light + lean * level, self.panel.light + lean * self.panel.drive, self.panel.drive
-        )
+        rising = np.maximum.accumulate(self.panel.light) + lean * self.panel.drive
+        matched = np.interp(self.curve.light + lean * level, rising, self.panel.drive)
         return np.asarray(np.clip(matched, level - FURTHEST, level + FURTHEST))
 
 
@@ -125,6 +124,6 @@ def response(fit: Spline) -> Response:
     moved = light[0] * (light[-1] - light) / max(light[-1] - light[0], 1e-9 * fit.levels.span)
     light, error = np.maximum(light - moved, 0), np.hypot(error, moved)
     light[0] = 0
-    smooth = Curve.through(isotonic_regression(panel(grid)).x)
-    scaled = Curve(smooth.light * light[-1] / max(smooth.span, 1e-200))
-    return Response(fit, Curve(light, error), scaled)
+    smooth = _rising(panel(grid), np.interp(grid, nodes, np.sqrt(variance)))
+    smooth = np.maximum(smooth - smooth[0], 0)
+    return Response(fit, Curve(light, error), Curve(smooth * light[-1] / max(smooth[-1], 1e-200)))

@@ -58,7 +58,7 @@ def test_a_meter_aimed_at_another_screen_stops_the_run(open_desktop):
     with bench_meter(desktop.frame_buffer(1)) as port:
         text = photopic("run", *QUICK, "--port", port, "--settle", 0, "--no-watch", status=3)
     assert "does not see the patches" in text
-    assert shown("run.h5")["readings"] == 5
+    assert shown("run.h5")["readings"] == 9
 
 
 @pytest.mark.parametrize("how", ["Escape", signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=str)

@@ -16,6 +16,7 @@ from scipy.io import savemat
 from photopic.formats.importing import import_file, recognise
 from photopic.formats.readers.imported import Hints
 from photopic.formats.readers.net import hold_against_readings
+from photopic.measure.findings import assess
 from photopic.solvers.errors import InputError
 from support.commands import photopic, refused, shown
 from support.machine import real_data
@@ -274,14 +275,18 @@ def test_objects_past_the_limit_are_refused(monkeypatch):
         (GREY, set()),
         ("level,Y1,Y2\n" + rows(CODES, W, 0.94 * W), {"repeats"}),
         ("Input,RGB,R,G,B\n" + rows(CODES, 0.88 * W, R, G, B), {"channel-sum"}),
-        ("level,R,G,B\n" + rows(CODES, R, B, G), {"import"}),
         ("level,Y,other\n" + rows(CODES, W, W / 2), {"unused-column"}),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_the_net_warns(content, kinds):
     Path("file").write_text(content)
     assert {event.finding for event in import_file(Path("file")).events if event.finding} == kinds
+
+
+def test_columns_in_the_wrong_order_are_suspected():
+    Path("file").write_text("level,R,G,B\n" + rows(CODES, R, B, G))
+    assert [one.kind for one in assess(import_file(Path("file"))).warnings] == ["swapped-channels"]
 
 
 @pytest.mark.parametrize(("level", "factor", "name"), [(1, 1.02, "white is 103.5"), (0, 2, "black is 0.5")])

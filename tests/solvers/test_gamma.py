@@ -163,3 +163,15 @@ def test_any_readings_give_a_table_that_psychtoolbox_takes_or_a_message(light):
 def test_linearity_is_in_percent_of_the_range():
     found = linearity(np.array([0.5, 0.5, 1.0]), np.array([101.0, 99.0, 200.0]))
     assert (found.rms, found.worst) == pytest.approx((0.5, 0.5))
+
+
+def test_a_level_that_is_brighter_than_white_leaves_the_rest_of_a_limited_ramp_alone():
+    def light(drive):
+        each = np.clip((255 * drive - 16) / 219, 0, 1) ** 2.2 * np.where(drive == 231 / 255, 1.1, 1)
+        return 0.2 + each @ [[41, 21, 2], [36, 72, 12], [18, 7, 95]]
+
+    ramps = np.repeat(np.eye(3)[:, None] * np.arange(0, 256, 3)[:, None] / 255, 2, axis=1).reshape(-1, 3)
+    noise = np.random.default_rng(1).normal(1, 0.001, (len(ramps), 1))
+    fit = characterise(Samples(ramps, light(ramps) * noise))
+    drive = np.outer([120, 180, 255], [0, 1, 0]) / 255
+    np.testing.assert_allclose(fit.luminance(drive), light(drive)[:, 1], rtol=0.003)

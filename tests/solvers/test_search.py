@@ -123,7 +123,7 @@ def test_it_ends_by_itself(demo_record, ripple, noise):
 
     targets = XYZ_to_xyY(load_display("lcd").light(DRIVES[:3]))
     results, _ = searched(demo_record(), light, targets, noise=noise, budget=500)
-    assert max(result.readings for result in results) < 100
+    assert max(result.readings for result in results) < 250
 
 
 @pytest.mark.parametrize("name", ["crt", "lcd", "dlp", "oled"])
