@@ -23,6 +23,8 @@ EXPLAINS = {
     "memory": ("settling",),
     "noisy": ("colour-model", "under-range"),
 }
+# What noise can mimic, once it is bad enough to fail a calibration.
+MIMICKED = ("bit-depth", "clipped", "uneven-steps", "not-monotonic", "s-shaped", *trouble.KINDS)
 # Kinds that have one cause, however often they are seen.
 RECURRING = (*trouble.KINDS, "outliers", "noisy", "unit")
 WILD = 0.03  # a ramp's RMS residual, over its range. It judges format 1, which has no standard errors.
@@ -71,6 +73,8 @@ def one_for_each_cause(found: list[Finding]) -> list[Finding]:
     found = list(dict.fromkeys(merged.get(one.kind, one) for one in found))
 
     def explained(effect: Finding) -> bool:
+        if effect.kind in MIMICKED and "noisy" in merged and merged["noisy"].severity == "failed":
+            return True
         causes = (one for one in found if effect.kind in EXPLAINS.get(one.kind, ()))
         return any(GRAVITY[one.severity] >= GRAVITY[effect.severity] for one in causes)
 

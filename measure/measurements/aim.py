@@ -22,6 +22,7 @@ LOOK = ("white", "mid-grey", "black", "mid-grey", *CHANNELS, "mid-grey", "mid-gr
 REPEATS = 7  # of a patch, for its noise
 QUIET = 0.003  # of a reading
 QUIET_BLACK = 0.0002  # of white
+NOISE_REPEATS = {"mid-grey": 20, "black": 10}  # once there is a sign of noise
 DIM = 10.0  # cd/m²: with a darker white, many meters are near their limit
 ADVICE = "Check that the meter is uncapped and aimed at the middle of the measured screen, and the room dark."
 
@@ -94,12 +95,13 @@ def _scatter(values: Floats) -> float:
 
 def _noise(scheduler: Scheduler, look: Look) -> Noise:
     """Too few readings for a fit, but enough to tell noise from a change."""
-    greys, blacks = (_look(scheduler, (name,) * (2 * REPEATS)).readings[2:] for name in ("mid-grey", "black"))
+    greys, blacks = (_look(scheduler, (name,) * count).readings[2:] for name, count in NOISE_REPEATS.items())
     x, y, Y = np.array([one.xyY for one in greys]).T
     floor = max(_scatter(np.array([one.luminance for one in blacks])), look.rounding(0.0) / 2)
     Y = np.delete(Y, np.abs(Y - np.median(Y)).argmax())  # one wild reading is a glitch
     grey, white = max(float(np.median(Y)), 1e-9), float(look.Y("white")[0])
-    share = float(np.sqrt(max(_scatter(Y) ** 2 - floor**2, 0))) / grey
+    _, (squares,), *_ = np.polyfit(np.arange(len(Y)), Y, 2, full=True)  # about any drift
+    share = float(np.sqrt(max(squares / (len(Y) - 3) - floor**2, 0))) / grey
     noisy = share > QUIET or floor > QUIET_BLACK * white
     return Noise(share, floor, max(_scatter(x), _scatter(y))) if noisy else Noise()
 

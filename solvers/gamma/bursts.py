@@ -35,9 +35,9 @@ def disturbed_blocks(misses: Floats, block: Ints) -> set[int]:
     if not count:
         return set()
     scores = ndtri((np.argsort(np.argsort(misses[:, 0])) + 0.5) / count)
-    chance = np.sqrt(2 * np.log(count)) + 0.8  # a calm run passes this about one time in twenty
+    chance = np.sqrt(2 * np.log(count)) + 1.1  # a calm run passes this about one time in fifty
     # Where ordinary residuals are not harmless, that would throw sound blocks away.
-    chance += 1.0 * (np.median(np.abs(misses[:, 1])) > HARMLESS / 3)
+    chance += 0.7 * (np.median(np.abs(misses[:, 1])) > HARMLESS / 3)
     numbers, starts = np.unique(block, return_index=True)
     found = set()
     for number, rows in zip(numbers, np.split(np.arange(count), starts[1:]), strict=True):

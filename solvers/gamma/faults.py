@@ -14,7 +14,7 @@ Responses = dict[str, Response]
 
 NOISY, VERY_NOISY = 0.003, 0.008  # a reading's RMS noise, over its ramp's span
 ROUGH_TABLE, USELESS_TABLE = 0.002, 0.01  # its RMS standard error, over the span
-UNEVEN, SLIGHTLY_UNEVEN = 0.2, 0.1  # the standard deviation of the step from one 8-bit code to the next
+UNEVEN, SLIGHTLY_UNEVEN = 0.2, 0.14  # the standard deviation of the step from one 8-bit code to the next
 ODD_STEPS = 0.02  # the share of steps that may be under a quarter of their neighbours', or over twice
 FROM_DRIVE = 0.125  # darker steps are too small for a meter
 FLAT = 0.2  # of a straight line's slope: on less, the steps are too small to compare

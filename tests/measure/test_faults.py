@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import photopic as api
-from photopic.measure.findings import assess
+from photopic.measure.findings import assess, one_for_each_cause
 from photopic.measure.record.hdf5 import read_record, write_record
+from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import Target
 from support.commands import answered, photopic, refused, shown
 from support.faulty import covered, faulty_run, ramp_error
@@ -142,3 +143,9 @@ def test_a_change_that_passed_is_a_note():
 )
 def test_a_fault_that_is_misspelt_is_explained(fault, advice):
     assert advice in refused("demo", "--headless", "--fault", fault)
+
+
+@pytest.mark.parametrize(("noise", "kinds"), [("care", ["noisy", "bit-depth"]), ("failed", ["noisy"])])
+def test_noise_that_fails_a_calibration_is_not_also_given_other_causes(noise, kinds):
+    found = [Finding("noisy", "", "", noise), Finding("bit-depth", "", "")]
+    assert [one.kind for one in one_for_each_cause(found)] == kinds
