@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import cho_solve_banded, cholesky_banded, eigh
+from scipy.ndimage import uniform_filter1d
 
 from photopic.solvers.arrays import Floats
 from photopic.solvers.gamma.curve import Ramp
@@ -97,6 +98,8 @@ class Levels:
             min(abs(exponent - 1), abs(exponent - 2)) < 0.015
         )  # those are free
         self.slopes = self.span * self.exponent * np.linspace(0.02, 1, 50) ** (self.exponent - 1)
+        # Noise that was judged by a level's own reading would give the low readings too much weight.
+        self._expected = uniform_filter1d(self.light, len(self.light) // 48 * 2 + 1, mode="nearest").clip(0)
 
     @staticmethod
     def _means(ramp: Ramp) -> tuple[Floats, Floats, Floats]:
@@ -114,7 +117,7 @@ class Levels:
 
     def noise(self, noise: Repeatability) -> tuple[Floats, float, float]:
         """Each level's variance; and for drives that share a level, their misfit and its log determinant."""
-        each = noise.variance(self.ramp.black + np.maximum(self.light[self._merged], 0), self._count)
+        each = noise.variance(self.ramp.black + self._expected[self._merged], self._count)
         each += (1e-7 * self.span) ** 2
         variance = 1 / np.bincount(self._merged, 1 / each)
         misfit = np.sum((self._read - self.light[self._merged]) ** 2 / each)

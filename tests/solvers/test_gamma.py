@@ -175,3 +175,12 @@ def test_a_level_that_is_brighter_than_white_leaves_the_rest_of_a_limited_ramp_a
     fit = characterise(Samples(ramps, light(ramps) * noise))
     drive = np.outer([120, 180, 255], [0, 1, 0]) / 255
     np.testing.assert_allclose(fit.luminance(drive), light(drive)[:, 1], rtol=0.003)
+
+
+def test_noise_that_grows_with_the_light_does_not_pull_the_curve_down():
+    levels = np.concatenate([np.linspace(0, 1, 171), np.zeros(16), np.ones(16)])
+    fits = [characterised(ramp(power, 0.08, levels, seed)) for seed in range(6)]
+    middle = np.outer(np.linspace(0.3, 0.8, 11), np.ones(3))
+    assert np.mean([fit.luminance(middle) / power(middle[:, 0]) for fit in fits]) == pytest.approx(
+        100, abs=0.7
+    )
