@@ -2,6 +2,7 @@
 
 python bootstrap.py demo [OPTIONS]      any photopic command
 python bootstrap.py test [OPTIONS]      the tests; options go to pytest
+python bootstrap.py test-windows [...]  the same in Windows Python, under Wine
 python bootstrap.py lint                ruff, mypy and import-linter
 python bootstrap.py benchmark NAME      benchmarks/NAME.py
 """
@@ -22,6 +23,7 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 SOURCES = ("app", "gui", "service", "formats", "measure", "drivers", "solvers", "data")
 SETTINGS = ("pyproject.toml", "constraints.txt", "tests/peers.txt")
+PYTEST = ("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
 
 
 def call(*command: object, cwd: Path | None = ROOT) -> None:
@@ -69,10 +71,10 @@ def is_installed(package: str) -> bool:
     return subprocess.run(query, capture_output=True, text=True).stdout.endswith("ok installed")
 
 
-def install_debian_packages() -> None:
+def install_debian_packages(listing: str = "tests/debian-packages.txt") -> None:
     if not (shutil.which("apt-get") and shutil.which("dpkg-query")):
         return
-    lines = (ROOT / "tests" / "debian-packages.txt").read_text().splitlines()
+    lines = (ROOT / listing).read_text().splitlines()
     missing = [name for line in lines for name in line.partition("#")[0].split() if not is_installed(name)]
     if not missing:
         return
@@ -100,12 +102,17 @@ def main(arguments: list[str]) -> None:
     if not arguments:
         sys.exit(__doc__)
     task, options = arguments[0], arguments[1:]
-    if task == "test":
+    if task in ("test", "test-windows"):
         install_for_tests()
     else:
         install("[dev]" if task in ("lint", "benchmark") else "")
     if task == "test":
-        call(PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *options)
+        call(PYTHON, *PYTEST, *options)
+    elif task == "test-windows":
+        if sys.platform != "linux":
+            sys.exit("test-windows runs Wine, on Linux. On Windows itself, use `py bootstrap.py test`.")
+        install_debian_packages("tests/wine/debian-packages.txt")
+        call(PYTHON, ROOT / "tests" / "wine" / "run.py", *PYTEST, *options)
     elif task == "lint":
         call(PYTHON, "-m", "ruff", "check", ".")
         call(PYTHON, "-m", "ruff", "format", "--check", ".")

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from contextlib import ExitStack
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import settings
 
 from support.commands import photopic
 from support.desktop import desktop
+from support.machine import WINDOWS
 
 settings.register_profile("seeded", derandomize=True, max_examples=100, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -17,7 +19,9 @@ def _apart_from_the_user(tmp_path_factory):
     """No test opens a window on the user's desktop, or touches their settings."""
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "FORCE_COLOR"):
         os.environ.pop(name, None)
-    for name in ("XDG_STATE_HOME", "XDG_CONFIG_HOME"):
+    if sys.platform != "linux":  # where a desktop is there unasked
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    for name in ("XDG_STATE_HOME", "XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
         os.environ[name] = str(tmp_path_factory.mktemp("home"))
 
 
@@ -33,7 +37,7 @@ def open_desktop(tmp_path_factory, monkeypatch):
 
         def start(*screens, **options):
             made = stack.enter_context(desktop(tmp_path_factory.mktemp("desktop"), *screens, **options))
-            monkeypatch.setenv("DISPLAY", made.name)
+            monkeypatch.setenv(*(("QT_QPA_PLATFORM", "windows") if WINDOWS else ("DISPLAY", made.name)))
             return made
 
         yield start

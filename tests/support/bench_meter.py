@@ -48,6 +48,15 @@ def serve(frame_buffer):
 @contextmanager
 def bench_meter(frame_buffer):
     """Yields the port."""
+    if sys.platform == "win32":
+        from support.wine import host
+
+        port = host("A virtual COM port").open_bench_meter(str(Path(frame_buffer).absolute()))
+        try:
+            yield port
+        finally:
+            host("A virtual COM port").close(port)
+        return
     command = [sys.executable, Path(__file__), frame_buffer]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:

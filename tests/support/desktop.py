@@ -1,13 +1,21 @@
-"""An X server for one test."""
+"""A screen for one test: an X server of its own, or Wine's."""
 
+import ctypes
 import os
 import subprocess
+import tempfile
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from filelock import FileLock
+
+from support import wine
+from support.commands import wait_until
 from support.frame_buffer import read_pixels
-from support.machine import need
+from support.machine import WINDOWS, lacking, need
+
+TURN = FileLock(Path(tempfile.gettempdir(), "photopic-tests-screen.lock"))
 
 
 @dataclass
@@ -31,6 +39,28 @@ class Desktop:
         return subprocess.run(command, env=self.env, capture_output=True, text=True, timeout=20).stdout
 
 
+class WineDesktop(Desktop):
+    @property
+    def env(self):
+        return {**os.environ, "QT_QPA_PLATFORM": "windows"}
+
+    def xdotool(self, *arguments):
+        return wine.host("xdotool").xdotool(list(map(str, arguments)))
+
+
+@contextmanager
+def wine_desktop(screens):
+    """Wine has one screen, of 8 bits, which the tests take in turn."""
+    (width, height, depth), *others = (map(int, size.split("x")) for size in screens)
+    host = wine.host("Xvfb")
+    if others or depth != 24:
+        lacking("Xvfb is not installed, and Wine has only one screen, of 8 bits")
+    with TURN:
+        folder = Path(host.resize(width, height))
+        wait_until(lambda: [ctypes.windll.user32.GetSystemMetrics(i) for i in (0, 1)] == [width, height])
+        yield WineDesktop("", folder)
+
+
 @contextmanager
 def running(command, **options):
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, **options) as process:
@@ -43,8 +73,13 @@ def running(command, **options):
 @contextmanager
 def desktop(folder, *screens, window_manager=False):
     """Each screen is WIDTHxHEIGHTxDEPTH."""
+    screens = screens or ["320x240x24"]
+    if WINDOWS:
+        with wine_desktop(screens) as made:
+            yield made
+        return
     need("Xvfb", *(["openbox"] if window_manager else []))
-    layout = [word for i, size in enumerate(screens or ["320x240x24"]) for word in ("-screen", str(i), size)]
+    layout = [word for i, size in enumerate(screens) for word in ("-screen", str(i), size)]
     command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-fbdir", folder, *layout]
     with ExitStack() as stack:
         server = stack.enter_context(running(command, stdout=subprocess.PIPE, text=True))

@@ -4,6 +4,7 @@ import os
 import select
 import threading
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from photopic.drivers.clock import VirtualClock
 from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.rig import emulated_meter
 from photopic.drivers.virtual.sensor import Sensor
+from support import wine
+from support.machine import WINDOWS
 
 WHITE = (95.047, 100.0, 108.883)  # D65: x 0.3127, y 0.3290
 ORANGE = (24.0, 20.0, 6.0)  # x 0.48, y 0.40
@@ -30,25 +33,46 @@ class Bench:
 
 
 @contextmanager
-def on_terminal(emulator):
-    """Yields the name of a pseudo-terminal at whose far end the emulator answers at once."""
+def _pseudo_terminal():
     import tty
 
     ours, theirs = os.openpty()
     tty.setraw(theirs)
-    done = threading.Event()
-
-    def serve():
-        while not done.is_set():
-            if select.select([ours], [], [], 0.02)[0]:
-                os.write(ours, emulator.receive(os.read(ours, 1024))[0])
-
-    server = threading.Thread(target=serve)
-    server.start()
     try:
-        yield os.ttyname(theirs)
+        yield (
+            os.ttyname(theirs),
+            lambda seconds: os.read(ours, 1024) if select.select([ours], [], [], seconds)[0] else b"",
+            partial(os.write, ours),
+        )
     finally:
-        done.set()
-        server.join()
         os.close(ours)
         os.close(theirs)
+
+
+@contextmanager
+def _com_port():
+    host = wine.host("A virtual COM port")
+    name = host.open_line()
+    try:
+        yield name, partial(host.read, name), partial(host.write, name)
+    finally:
+        host.close(name)
+
+
+@contextmanager
+def on_terminal(emulator):
+    """Yields the name of a serial port at whose far end the emulator answers at once."""
+    with _com_port() if WINDOWS else _pseudo_terminal() as (name, read, write):
+        done = threading.Event()
+
+        def serve():
+            while not done.is_set():
+                if command := read(0.02):
+                    write(emulator.receive(command)[0])
+
+        (server := threading.Thread(target=serve)).start()
+        try:
+            yield name
+        finally:
+            done.set()
+            server.join()

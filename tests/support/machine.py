@@ -3,18 +3,20 @@
 import os
 import shutil
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("PHOTOPIC_DATA", ROOT.parent / "shared" / "data"))
-COMMAND = str(Path(sys.executable).with_name("photopic"))
+WINDOWS = sys.platform == "win32"
+COMMAND = str(Path(sysconfig.get_path("scripts"), "photopic.exe" if WINDOWS else "photopic"))
 
 
 def lacking(reason):
-    """CI installs all that the tests need, so there a skip would hide a fault."""
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    """On Linux CI installs all that the tests need, so there a skip would hide a fault."""
+    (pytest.fail if os.environ.get("CI") == "true" and sys.platform == "linux" else pytest.skip)(reason)
 
 
 def need(*programs):

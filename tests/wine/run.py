@@ -1,0 +1,77 @@
+"""Run Windows Python under Wine, with an X screen of its own. The arguments are Python's."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from support.desktop import desktop
+from support.machine import DATA
+from wine.host import serving
+from wine.setup_python import FOLDER, PYTHON, ROOT, prepare
+
+PREFIX = FOLDER / "prefix"
+LARGEST_SCREEN = "1920x1080x24"
+# No Mono or Gecko; the C runtime that comes with Python; and no debugger, in which a crash would wait.
+LIBRARIES = "mscoree,mshtml=;ucrtbase=n,b;winedbg.exe=d;winemenubuilder.exe=d"
+NEEDED = ("wine", "wineserver", "micromamba", "ld", "Xvfb", "openbox", "xrandr", "xdotool")
+
+
+def wine(*words, env):
+    """Through pipes, since Wine cannot hand every kind of Linux file on as a standard stream."""
+    # Debian's `wine` is a script that asks for 32-bit Wine each time.
+    command = [shutil.which("/usr/lib/wine/wine64") or "wine", *map(str, words)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, env=env, cwd=ROOT, **pipes) as process:
+        process.stdin.close()
+        while text := process.stdout.read1():
+            print(text.decode("cp1252", errors="replace").replace("\r\n", "\n"), end="", flush=True)
+    return process.returncode
+
+
+@contextmanager
+def booted(env):
+    """The server ends with the block, and with it all that was started in this prefix."""
+    PREFIX.mkdir(exist_ok=True)
+    quiet = {
+        "env": env,
+        "stdin": subprocess.DEVNULL,
+        "stdout": subprocess.DEVNULL,
+        "stderr": subprocess.DEVNULL,
+    }
+    subprocess.run(["wineserver", "--persistent"], check=True, **quiet)
+    try:
+        subprocess.run(["wine", "wineboot"], check=True, **quiet)
+        for port in (PREFIX / "dosdevices").glob("com*"):  # this computer's own, which no test is to reach
+            port.unlink()
+        yield
+    finally:
+        subprocess.run(["wineserver", "--kill"], **quiet)
+
+
+def main(arguments):
+    if missing := [program for program in NEEDED if not shutil.which(program)]:
+        sys.exit(f"Install {', '.join(missing)}. docs/architecture.md says what the Windows tests need.")
+    wheel, python = prepare(), PYTHON / "python.exe"
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        desktop(folder, LARGEST_SCREEN, window_manager=True) as screen,
+        serving(screen, PREFIX) as address,
+    ):
+        ours = ("PIP_", "PYTHON", "QT_", "LC_", "XDG_")
+        env = {name: value for name, value in screen.env.items() if not name.startswith(ours)}
+        env |= {"WINEPREFIX": str(PREFIX), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": LIBRARIES}
+        env |= {"LANG": "C.UTF-8", "PHOTOPIC_DATA": f"Z:{DATA}", "PHOTOPIC_WINE_HOST": address}
+        with booted(env):
+            install = ["install", "-qq", "--isolated", "--no-index", "--no-deps", "--force-reinstall"]
+            return wine(python, "-m", "pip", *install, f"Z:{wheel}", env=env) or wine(
+                python, *arguments, env=env
+            )
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
