@@ -4,11 +4,20 @@ import errno
 import os
 import shutil
 import subprocess
+import sys
 import threading
 from contextlib import suppress
+from typing import Any
 
 from photopic.drivers.meter import Disconnected
 from photopic.drivers.transport import LONGEST_LINE, POLL_SECONDS, traffic
+
+
+def detached() -> dict[str, Any]:
+    """Popen's options for a process that neither Ctrl-C in this terminal nor the closing of it reaches."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def end_process(process: "subprocess.Popen[bytes]", seconds: float) -> None:
@@ -40,9 +49,7 @@ class Program:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 env={**os.environ, **(environment or {})},
-                # Ctrl-C is for the run, which finishes its reading first.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                **detached(),  # Ctrl-C is for the run, which finishes its reading first
             )
         except OSError as error:
             raise Disconnected(f"{path} does not start: {error.strerror}. {advice}") from error

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from photopic.drivers.disk import remove, write_atomically
 from photopic.formats.importing import recognise
 from photopic.formats.readers.imported import Hints
 from photopic.formats.writers import argyll, cube, mcalibrator2, psychopy, psychtoolbox, spreadsheet
 from photopic.formats.writers.bit_stealing import bit_stealing
 from photopic.formats.writers.export import Export, Written
-from photopic.measure.files import check_writable, read_bytes, write_atomically
+from photopic.measure.files import check_writable, read_bytes
 from photopic.measure.findings import FAILED
 from photopic.measure.record.store import is_record
 from photopic.solvers.characterisation import NOT_ADDITIVE
@@ -108,7 +109,7 @@ def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
         folder.mkdir()
     # A table left from an earlier export would pass for this record's.
     for name in set(mcalibrator2.OPTIONAL_FILES) - set(files):
-        (folder / name).unlink(missing_ok=True)
+        remove(folder / name)
     for name, content in files.items():
         write_atomically(folder / name, content)
 

@@ -3,10 +3,12 @@
 import json
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from photopic.drivers.program import detached
 from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
 from photopic.drivers.screens.screen import ScreenError
 from photopic.measure.by_eye.session import Options
@@ -18,7 +20,7 @@ def live_plots(record: Path, screen: int, *, stay: bool = False) -> Iterator[Non
     """They never hold up the run. They `stay` after it for someone who is there to close them."""
     nowhere = subprocess.DEVNULL
     command = module_command("gui.watch_window", record.resolve(), screen)
-    window = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True)
+    window = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, **detached())
     try:
         yield
     finally:
@@ -33,11 +35,17 @@ def by_eye_window(path: Path, options: Options) -> None:
         # The window leaves when its input ends, as it does after Ctrl-C or if this process is killed.
         with (
             subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=said, stderr=stderr, env=unscaled_environment()
+                command,
+                stdin=subprocess.PIPE,
+                stdout=said,
+                stderr=stderr,
+                env=unscaled_environment(),
+                **detached(),
             ) as window,
             suppress(KeyboardInterrupt),
         ):
-            window.wait()
+            while window.poll() is None:  # on Windows, Ctrl-C does not reach wait()
+                time.sleep(0.05)
         window.wait()
         said.seek(0)
         stderr.seek(0)

@@ -1,16 +1,18 @@
-"""Reading users' text files, and writing files so that none is ever half written."""
+"""Reading users' text files, and checking the names that they give for new ones."""
 
 import codecs
 import locale
-import os
 import re
-import tempfile
+import uuid
 from pathlib import Path
 
+from photopic.drivers import disk
 from photopic.solvers.errors import InputError
 
 LARGEST_INPUT = 64 * 2**20  # bytes
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# After a colon the content would go into a hidden stream of another file, and under a device's name nowhere.
+NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$|^(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]) *(\.|$)', re.IGNORECASE)
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,7 +25,7 @@ def read_bytes(path: Path, limit: int = LARGEST_INPUT) -> bytes:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file in it.")
     try:
-        with path.open("rb") as file:
+        with disk.patiently(lambda: path.open("rb"), path) as file:
             content = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its name and folder.") from error
@@ -77,36 +79,17 @@ def decode(content: bytes) -> str:
 
 
 def check_writable(path: Path) -> None:
+    if disk.WINDOWS and NOT_ON_WINDOWS.search(path.name):
+        raise InputError(
+            f'Windows cannot have a file named {path.name}. Avoid <>:"|?*, a last dot, and names like AUX.'
+        )
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another place.")
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
-        tempfile.TemporaryFile(dir=path.parent).close()
+        # Not tempfile, which on Windows answers a refusal by trying two billion other names.
+        (trial := path.with_name(f".{uuid.uuid4().hex[:8]}")).touch(exist_ok=False)
+        disk.remove(trial)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
-
-
-def sync_folder(folder: Path) -> None:
-    """Make a new name survive a power cut. Windows and some shares have no such call."""
-    try:
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
-    except OSError:
-        pass
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    partial = path.with_name(path.name + ".partial")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-        sync_folder(path.parent)
-    finally:
-        partial.unlink(missing_ok=True)

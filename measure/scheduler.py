@@ -186,6 +186,7 @@ class Scheduler:
                 for place in self._withdrawable(step)[-1:]:
                     self.set_aside(place, "withdrawn")
                 raise Rewind from None
+            self._rig.screen.check()  # or else the reading may be of the desktop
             reading = Reading(
                 drive, step=step, time=self.clock.now(), target=target, stimulus=layout, **vars(found)
             )

@@ -10,6 +10,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from photopic.drivers.disk import HeldOpen
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.painter import Painter
 from photopic.drivers.screens.screen import ScreenError
@@ -75,6 +76,8 @@ REFUSALS = (InputError, MeterError, ScreenError, OSError)  # what a user can men
 
 
 def in_words(error: BaseException) -> str:
+    if isinstance(error, HeldOpen):
+        return f"{error.filename}: {error.strerror}. Close it there, and try again."
     if isinstance(error, OSError):
         return f"{error.filename or 'A file'}: {error.strerror}. Check the place and its disk."
     if isinstance(error, (*REFUSALS, RunStopped, Cancelled)):

@@ -13,6 +13,10 @@ from support.machine import WINDOWS
 settings.register_profile("seeded", derandomize=True, max_examples=100, deadline=None, database=None)
 settings.load_profile("seeded")
 
+collect_ignore = ["drivers/machine/test_x11.py"] * (sys.platform != "linux") + ["app/test_windows.py"] * (
+    not WINDOWS
+)
+
 
 @pytest.fixture(autouse=True, scope="session")
 def _apart_from_the_user(tmp_path_factory):

@@ -14,6 +14,7 @@ from typing import IO, Any, TypeVar, cast
 from rich import progress
 from rich.console import Console
 
+from photopic.drivers.machine.console import input_mode, without_quick_edit
 from photopic.formats.text.lines import Caution, Heading, Result
 from photopic.gui.launch import by_eye_window, live_plots
 from photopic.measure.progress import Progress
@@ -76,13 +77,7 @@ def show_result(result: R, to_json: Callable[[R], object], as_json: bool) -> Non
 def attended() -> bool:
     if sys.stdin is None or not sys.stdin.isatty():
         return False
-    if sys.platform == "win32":  # where NUL passes for a terminal too
-        import ctypes
-        import msvcrt
-
-        handle = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdin.fileno()))
-        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
-    return True
+    return sys.platform != "win32" or input_mode() is not None  # there NUL passes for a terminal too
 
 
 def enter_pressed() -> bool:
@@ -145,6 +140,7 @@ def terminal(*, watch: bool = False, as_json: bool = False) -> Iterator[Caller]:
     enter = enter_pressed if attended() else None
     plots = partial(live_plots, stay=attended()) if watch else None
     with redirect_stdout(sys.stderr) if as_json else nullcontext(), ExitStack() as stack:
+        stack.enter_context(without_quick_edit())
         try:
             yield Caller(_Printer(stack), enter, plots=plots, by_eye_window=by_eye_window, owns_signals=True)
         except Cancelled:

@@ -1,7 +1,6 @@
 """The user's own ramps, kept on disk while runs hold their screens, so that a crash does not lose them."""
 
 import json
-import os
 import platform
 import uuid
 from contextlib import AbstractContextManager, suppress
@@ -12,6 +11,7 @@ import numpy as np
 from filelock import BaseFileLock, FileLock, Timeout
 from platformdirs import user_state_path
 
+from photopic.drivers.disk import remove, write_atomically
 from photopic.drivers.machine.ramp import Ramp
 
 TURN_SECONDS = 10.0
@@ -53,7 +53,7 @@ class SavedRamps:
                     pass
             except Timeout:
                 return True
-            file.unlink(missing_ok=True)
+            remove(file)
         return False
 
     def read(self, name: str) -> Ramp | None:
@@ -65,12 +65,7 @@ class SavedRamps:
         return None
 
     def write(self, name: str, ramp: Ramp) -> None:
-        partial = self._file(name).with_suffix(".partial")
-        with partial.open("w") as file:
-            json.dump(ramp.tolist(), file)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(self._file(name))
+        write_atomically(self._file(name), json.dumps(ramp.tolist()).encode())
 
     def forget(self, name: str) -> None:
-        self._file(name).unlink(missing_ok=True)
+        remove(self._file(name))

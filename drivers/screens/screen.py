@@ -15,6 +15,10 @@ class Screen(Protocol):
     def show(self, stimulus: Stimulus) -> None:
         """Return once it is on screen."""
 
+    def check(self) -> None:
+        """Raise ScreenError if what was shown may be gone."""
+        return
+
     def escaped(self) -> bool:
         """Whether someone has pressed Esc or closed the window."""
         return False

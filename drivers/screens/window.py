@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from photopic.drivers.program import end_process
+from photopic.drivers.program import detached, end_process
 from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
 from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.screen import Screen, ScreenError, Spot
@@ -30,6 +30,7 @@ class WindowScreen(Screen):
             stdout=subprocess.PIPE,
             stderr=self._stderr,
             env=unscaled_environment(),
+            **detached(),
         )
         self._answers: queue.Queue[dict[str, Any] | None] = queue.Queue()
         self._escaped, self._asking = threading.Event(), False
@@ -102,7 +103,6 @@ class WindowScreen(Screen):
         self._ask(entry=prompt)
 
     def check(self) -> None:
-        """Raise ScreenError if the window is gone."""
         if self._process.poll() is not None:
             self._answer()
 

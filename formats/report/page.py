@@ -8,6 +8,7 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
+from photopic.drivers.disk import write_atomically
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.report import circumstances, colour, history, luminance
 from photopic.formats.report.methods import methods_paragraph
@@ -15,7 +16,6 @@ from photopic.formats.report.section import Section
 from photopic.formats.report.verdict import verdict_lines
 from photopic.formats.text.summary import resolution_lines
 from photopic.formats.writers.export import ORIGINS, display_name, meter_name
-from photopic.measure.files import write_atomically
 from photopic.measure.findings import assess
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import current_fit

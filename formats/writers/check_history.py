@@ -1,9 +1,9 @@
 """The history of a record's checks: a CSV file beside it, which only grows."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from photopic.drivers.disk import patiently, sync
 from photopic.formats.writers.spreadsheet import csv_bytes
 from photopic.measure.files import check_writable, decode, read_bytes
 from photopic.solvers.errors import InputError
@@ -29,9 +29,9 @@ def check_history(path: Path) -> None:
 
 def add_to_history(path: Path, row: Mapping[str, object]) -> None:
     header, _, line = csv_bytes(COLUMNS, [[row.get(name, "") for name in COLUMNS]]).partition(b"\r\n")
-    with path.open("a+b") as file:
+    with patiently(lambda: path.open("a+b"), path) as file:
         file.seek(max(file.tell() - 1, 0))
         start = {b"": header + b"\r\n", b"\n": b""}.get(file.read(1), b"\r\n")  # an editor may end it so
         file.write(start + line)
         file.flush()
-        os.fsync(file.fileno())
+        sync(file.fileno())

@@ -13,9 +13,9 @@ import tomli_w
 from platformdirs import user_config_path
 from PyQt5.QtCore import QObject, pyqtSignal
 
+from photopic.drivers.disk import write_atomically
 from photopic.gui.desktop.tasks import RunTask, Task, ThreadTask
 from photopic.gui.desktop.worker import RunRequest
-from photopic.measure.files import write_atomically
 from photopic.measure.plan import Settings, make_plan
 from photopic.measure.record.control import is_live
 from photopic.measure.record.model import Record

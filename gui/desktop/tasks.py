@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +12,7 @@ from typing import Any
 
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
+from photopic.drivers.program import detached
 from photopic.drivers.screens.launch import module_command
 from photopic.gui.background import Background
 from photopic.gui.desktop.worker import RunRequest
@@ -73,13 +73,6 @@ class ThreadTask(Task):
         super().answer()
 
 
-def _detached() -> dict[str, Any]:
-    """Neither Ctrl-C in the app's terminal nor the closing of it reaches such a process."""
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
-    return {"start_new_session": True}
-
-
 class RunTask(Task):
     """Its events go to a file, since a pipe would break as the app closes."""
 
@@ -89,7 +82,7 @@ class RunTask(Task):
             self._events, self._offset = events, file.tell()
             command = module_command("gui.desktop.worker")
             self.process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=file, stderr=file, bufsize=0, **_detached()
+                command, stdin=subprocess.PIPE, stdout=file, stderr=file, bufsize=0, **detached()
             )
         self._send(json.dumps(asdict(request)))
         self._timer = QTimer(self)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from photopic.measure.files import write_atomically
+from photopic.drivers.disk import remove, write_atomically
 from photopic.solvers.errors import InputError
 
 BEAT_SECONDS = 10.0
@@ -62,7 +62,7 @@ class Claim:
             self._lock.acquire(timeout=1)  # a reader holds it for an instant, to see whether it is free
         except Timeout:
             raise busy from None
-        _beside(record, "order").unlink(missing_ok=True)
+        remove(_beside(record, "order"))
         with suppress(OSError):
             _beside(record, "live").write_bytes(platform.node().encode())
         self._heart = threading.Thread(target=self._beat, daemon=True)
@@ -78,10 +78,10 @@ class Claim:
         self._heart.join()
         for ending in ("order", "live"):
             with suppress(OSError):
-                _beside(self._record, ending).unlink()
+                remove(_beside(self._record, ending))
         self._lock.release()
         with suppress(OSError):
-            Path(self._lock.lock_file).unlink()
+            remove(Path(self._lock.lock_file))
 
 
 def standing_order(record: Path) -> str:

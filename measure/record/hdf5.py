@@ -12,9 +12,10 @@ from typing import Any
 import h5py
 import numpy as np
 
+from photopic.drivers.disk import write_atomically
 from photopic.drivers.meter import Quality
 from photopic.drivers.screens.stimulus import Bitmap
-from photopic.measure.files import read_bytes, write_atomically
+from photopic.measure.files import read_bytes
 from photopic.measure.record.format_1 import ramp_faults
 from photopic.measure.record.model import Answer, Event, Mark, Reading, Record, Step
 from photopic.measure.record.results import Results

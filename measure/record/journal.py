@@ -6,14 +6,13 @@ entries therefore adds each only once.
 
 import dataclasses
 import json
-import os
 import zlib
 from pathlib import Path
 from typing import Any
 
+from photopic.drivers.disk import patiently, sync, sync_folder
 from photopic.drivers.meter import NO_VALUE, Quality
 from photopic.drivers.screens.stimulus import Bitmap
-from photopic.measure.files import sync_folder
 from photopic.measure.record.model import LOST, Answer, Event, Mark, Reading, Record, Step
 from photopic.solvers.search.result import SearchResult
 from photopic.solvers.spectra import Spectrum
@@ -83,7 +82,8 @@ class Journal:
     """Starts empty, so the checkpoint must already hold whatever an earlier journal did."""
 
     def __init__(self, record: Path) -> None:
-        self._file = journal_path(record).open("wb", buffering=0)
+        path = journal_path(record)
+        self._file = patiently(lambda: path.open("wb", buffering=0), path)
         self._torn = False
         sync_folder(record.parent)
 
@@ -93,7 +93,7 @@ class Journal:
         while line:  # a nearly full disk takes a part, and raises on the rest
             line = line[self._file.write(line) :]
         self._torn = False
-        os.fsync(self._file.fileno())
+        sync(self._file.fileno())
 
     def clear(self) -> None:
         """Once a checkpoint holds it all."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
+from photopic.drivers.disk import HeldOpen, move, patiently, remove
 from photopic.measure.files import check_writable
 from photopic.measure.record import journal
 from photopic.measure.record.control import Claim, is_live
@@ -30,12 +31,31 @@ def new_record(origin: str, bits: int, setup: dict[str, Any]) -> Record:
     return Record(origin, timestamp(), bits, setup={**setup, "software": software, "computer": computer})
 
 
+def newer_path(record: Path) -> Path:
+    """Where the HDF5 file goes while another program keeps it from being replaced."""
+    return record.with_name(record.name + ".newer")
+
+
+def _save(path: Path, record: Record) -> None:
+    """Once there is a newer file, each version passes through it, so that it is never the older."""
+    newer = newer_path(path)
+    if newer.exists():
+        write_record(newer, record)
+        with suppress(HeldOpen):
+            move(newer, path)
+        return
+    try:
+        write_record(path, record)
+    except HeldOpen:
+        write_record(newer, record)
+
+
 def check_new(path: Path) -> None:
     check_writable(path)
     if path.exists() or path.is_symlink():
         raise InputError(f"{path} exists, and a record is never overwritten. Choose another name.")
-    if journal_path(path).exists():
-        raise InputError(f"{journal_path(path)} holds readings of an earlier run. Choose another name.")
+    for left in filter(Path.exists, (journal_path(path), newer_path(path))):
+        raise InputError(f"{left} holds readings of an earlier run. Choose another name.")
 
 
 def is_record(path: Path) -> bool:
@@ -49,12 +69,18 @@ def is_record(path: Path) -> bool:
 def _read_journal(path: Path, start: int = 0, head: bytes = b"") -> tuple[int, bytes]:
     """From `start`, or from 0 if the journal no longer begins with `head`. Returns which, and the bytes."""
     try:
-        with journal_path(path).open("rb") as file:
+        with patiently(lambda: journal_path(path).open("rb"), path) as file:
             start = start if file.read(len(head)) == head else 0
             file.seek(start)
             return start, file.read()
     except FileNotFoundError:
         return 0, b""
+
+
+def _drop_journal(path: Path) -> None:
+    """One that stays does no harm, since its entries are known by their places."""
+    with suppress(HeldOpen):
+        remove(journal_path(path))
 
 
 class RecordReader:
@@ -67,20 +93,30 @@ class RecordReader:
         self._offset, self._head, self._status = 0, b"", ""
         self.record = self.refresh()
 
-    def _stamp(self) -> object:
+    def _load(self, file: Path) -> Record:
+        stamp = object()
         with suppress(OSError):
-            found = self.path.stat()
-            return found.st_mtime_ns, found.st_size, found.st_ino
-        return object()
+            found = file.stat()
+            stamp = found.st_mtime_ns, found.st_size, found.st_ino
+        if stamp != self._seen or not self._known:
+            self._known = read_record(file, self._known)
+            self._seen, self._status = stamp, self._known.status
+        return self._known
+
+    def _latest(self) -> Record:
+        if (newer := newer_path(self.path)).exists():
+            try:
+                return self._load(newer)
+            except InputError:
+                if newer.exists():  # or else it has just been moved into place
+                    raise
+        return self._load(self.path)
 
     def refresh(self) -> Record:
         # In this order nothing is missed: a run checkpoints, then empties the journal, and lets go last.
         live = is_live(self.path)
         start, content = _read_journal(self.path, self._offset, self._head)
-        if (stamp := self._stamp()) != self._seen or not self._known:
-            self._known = read_record(self.path, self._known)
-            self._seen, self._status = stamp, self._known.status
-        self.record = self._known
+        self.record = self._latest()
         self._offset = start + journal.apply(self.record, content)
         if not start:
             self._head = content[: min(self._offset, 64)]
@@ -121,8 +157,8 @@ class RecordWriter:
                 if not self._complete:
                     if self.record.status == "running":
                         self.record.status = "interrupted"
-                    write_record(self.path, self.record)
-                journal_path(self.path).unlink()
+                    _save(self.path, self.record)
+                _drop_journal(self.path)
         except OSError:
             if error is None:  # or else that is the better news
                 raise
@@ -139,14 +175,17 @@ class RecordWriter:
         self._journal = Journal(self.path)
 
     def checkpoint(self) -> None:
-        write_record(self.path, self.record)
         self._saved = len(self.record.readings)
-        if self._journal:
+        if not self._journal:
+            _save(self.path, self.record)
+            return
+        with suppress(HeldOpen):  # the journal then keeps the readings until the next
+            _save(self.path, self.record)
             self._journal.clear()
 
     def complete(self) -> None:
         """The last thing that a run does."""
-        write_record(self.path, replace(self.record, status="complete"))
+        _save(self.path, replace(self.record, status="complete"))
         self.record.status, self._complete = "complete", True
 
     def add(self, entry: Entry) -> None:
@@ -178,7 +217,7 @@ def tidy(path: Path) -> None:
     with RecordWriter(path) as writer:
         if writer.record.status == "complete" or writer.record.scripted:
             writer.checkpoint()
-            journal_path(path).unlink(missing_ok=True)
+            _drop_journal(path)
 
 
 def save_new(path: Path, record: Record) -> None:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from photopic.drivers.clock import SystemClock
+from photopic.drivers.disk import write_atomically
 from photopic.drivers.flicker import BurstMeter, Trace, dominant_frequency, modulation
 from photopic.drivers.screens.window import WindowScreen
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.text.lines import Text, warning_lines
-from photopic.measure.files import write_atomically
 from photopic.measure.plan import MeterSettings, ScreenSettings
 from photopic.service.caller import Caller
 from photopic.service.rig.meters import real_meter

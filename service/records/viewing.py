@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from photopic.formats.text.comparison import comparison_lines
-from photopic.formats.text.lines import Heading, Text, section
+from photopic.formats.text.lines import Caution, Heading, Text, section
 from photopic.formats.text.summary import summary_lines
 from photopic.formats.writers.export import ORIGINS
 from photopic.measure.findings import Assessment, assess
 from photopic.measure.record.model import Record
-from photopic.measure.record.store import open_record
+from photopic.measure.record.store import newer_path, open_record
 from photopic.measure.results.analysis import fit_so_far
 from photopic.measure.results.comparison import Comparison, compare
 from photopic.measure.results.setup_differences import known
@@ -24,7 +24,12 @@ class Summary:
     assessment: Assessment
 
     def lines(self) -> Text:
-        return summary_lines(self.path, self.record, self.fit, self.assessment)
+        yield from summary_lines(self.path, self.record, self.fit, self.assessment)
+        if (newer := newer_path(self.path)).exists():
+            yield Caution(
+                f"Another program had {self.path} open, so that file is out of date, and the record is in "
+                f"{newer.name}. Photopic reads it there. Close the program, and `resume` moves it back."
+            )
 
 
 def summarise(path: Path, record: Record | None = None) -> Summary:

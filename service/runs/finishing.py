@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from photopic.drivers.disk import write_atomically
 from photopic.formats.exporting import check_replaceable, write_file
 from photopic.formats.text.lines import Text, section
 from photopic.formats.writers.export import Export
 from photopic.formats.writers.spreadsheet import searches_csv
-from photopic.measure.files import write_atomically
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import current_fit
 from photopic.service.caller import in_words

@@ -1,6 +1,5 @@
 """The installed command paints on Xvfb, while another process reads the frame buffer as a meter."""
 
-import signal
 from pathlib import Path
 
 import h5py
@@ -10,7 +9,9 @@ from scipy.io import loadmat
 
 from support.bench_meter import GAMMAS, bench_meter, light
 from support.commands import finished, photopic, refused, shown, started, wait_until
+from support.machine import WINDOWS
 from support.octave import octave
+from support.terminal import KILLED, interrupt
 
 QUICK = ("--meter", "cs100a", "--preset", "quick", "--out", "run.h5")
 
@@ -47,6 +48,8 @@ def test_from_patches_to_a_table_in_psychtoolbox(open_desktop, tmp_path, depth, 
         summary["searches"][0]["code"], np.array([0.7, 0.5, 0.3]) * (2**bits - 1), atol=1.6
     )
 
+    if WINDOWS:  # whose Python cannot reach Linux's Octave
+        return
     usage = photopic("export", "run.h5", "--format", "ptb", "--out", "it's here.mat").splitlines()[-2:]
     script = "\n".join(["window = 0;", *usage, "result = Screen('ReadNormalizedGammaTable', 0);"])
     loaded = octave(script, tmp_path, open_desktop().env)
@@ -61,7 +64,7 @@ def test_a_meter_aimed_at_another_screen_stops_the_run(open_desktop):
     assert shown("run.h5")["readings"] == 9
 
 
-@pytest.mark.parametrize("how", ["Escape", signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=str)
+@pytest.mark.parametrize("how", ["Escape", "ctrl-c", "ctrl-break", "kill"])
 def test_a_stopped_run_keeps_its_readings_and_resumes(open_desktop, how):
     desktop = open_desktop(window_manager=how == "Escape")
     with bench_meter(desktop.frame_buffer()) as port:
@@ -69,9 +72,9 @@ def test_a_stopped_run_keeps_its_readings_and_resumes(open_desktop, how):
             wait_until(lambda: readings_so_far() > 8)
             assert shown("run.h5")["status"] == "running"
             seen = readings_so_far()
-            desktop.xdotool("key", how) if how == "Escape" else run.send_signal(how)
-            text = finished(run, -signal.SIGKILL if how == signal.SIGKILL else 3)
-        assert how == signal.SIGKILL or "photopic resume run.h5" in text
+            desktop.xdotool("key", how) if how == "Escape" else interrupt(run, how)
+            text = finished(run, KILLED if how == "kill" else 3)
+        assert how == "kill" or "photopic resume run.h5" in text
         assert shown("run.h5")["status"] == "interrupted"
         assert readings_so_far() >= seen
         photopic("resume", "run.h5")

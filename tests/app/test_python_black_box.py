@@ -1,7 +1,6 @@
 """Scripts in processes of their own, with a CS-100A on a serial port that shares no code with Photopic."""
 
 import csv
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,10 +14,9 @@ from photopic.measure.record.store import open_record
 from support.bench_meter import GAMMAS, bench_meter, light
 from support.commands import photopic, refused, shown, wait_until
 from support.desktop import running
-from support.machine import ROOT
+from support.machine import ROOT, WINDOWS
 from support.octave import octave
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal and X11")
+from support.terminal import OWN_CONSOLE, interrupt
 
 SCRIPT = """
 import os, sys, numpy, photopic
@@ -26,7 +24,7 @@ import os, sys, numpy, photopic
 def paint(stimulus):
     numpy.save("picture.npy", stimulus.image(64, 48))
 
-port, painter = sys.argv[1], None if "DISPLAY" in os.environ else paint
+port, painter = sys.argv[1], None if sys.argv[2] == "window" else paint
 if os.path.exists("run.h5"):
     cal = photopic.resume("run.h5", painter=painter)
 else:
@@ -35,17 +33,17 @@ print(cal.verdict)
 """
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=str)
+@pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 @pytest.mark.parametrize("screen", ["window", "painter"])
 def test_a_script_is_killed_half_way_resumes_and_psychtoolbox_loads_its_table(
     open_desktop, tmp_path, screen, how
 ):
     seen = open_desktop().frame_buffer() if screen == "window" else tmp_path / "picture.npy"
     with bench_meter(seen) as port:
-        command = [sys.executable, "-c", SCRIPT, port]
-        with running(command) as script:
+        command = [sys.executable, "-c", SCRIPT, port, screen]
+        with running(command, **OWN_CONSOLE) as script:
             wait_until(lambda: Path("run.h5").exists() and len(open_record(Path("run.h5")).readings) > 45)
-            script.send_signal(how)
+            interrupt(script, how)
             script.wait(60)
         kept = open_record(Path("run.h5"))
         assert kept.status == "interrupted"
@@ -63,6 +61,8 @@ def test_a_script_is_killed_half_way_resumes_and_psychtoolbox_loads_its_table(
     assert (shown("run.h5")["origin"], record.painted) == ("measured", screen == "painter")
     assert ("painter's window" in photopic("show", "run.h5")) == (screen == "painter")
     np.testing.assert_array_equal(loadmat("run-gamma.mat")["gammaTable"], api.load("run.h5").gamma_table())
+    if WINDOWS:  # whose Python cannot reach Linux's Octave
+        return
     load = "load('run-gamma.mat'); Screen('LoadNormalizedGammaTable', 0, gammaTable);"
     loaded = octave(f"{load} result = Screen('ReadNormalizedGammaTable', 0);", tmp_path, open_desktop().env)
     np.testing.assert_allclose(loaded**GAMMAS, np.linspace([0] * 3, 1, 256), atol=0.001)

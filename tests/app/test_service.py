@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -13,7 +12,8 @@ import pytest
 
 from support.bench_meter import bench_meter
 from support.commands import finished, photopic, refused, shown, started, wait_until
-from support.machine import COMMAND
+from support.machine import COMMAND, WINDOWS
+from support.terminal import interrupt
 
 SECRET = "hunter2-token"
 RECORDER = "import json, sys; print(json.dumps(sys.argv[1:]), file=open('told.txt', 'a'))"
@@ -43,7 +43,8 @@ def test_another_terminal_pauses_continues_and_stops_a_run(open_desktop):
     ):
         wait_until(lambda: state() == "running")
         assert "Another run is using" in refused("resume", "run.h5")
-        run.send_signal(signal.SIGHUP)  # the terminal is closed
+        if not WINDOWS:  # where it ends the run
+            interrupt(run, "close")
         photopic("pause", "run.h5")
         wait_until(lambda: state() == "paused")
         count = shown("run.h5")["readings"]

@@ -1,12 +1,7 @@
 """The real command and its real window on an X server, worked by key presses."""
 
 import json
-import os
-import pty
-import signal
-import subprocess
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +14,7 @@ from photopic.measure.record.store import open_record, save_new
 from support import bench_meter, observer
 from support.careless import Careless
 from support.commands import finished, photopic, refused, shown, started, wait_until
-from support.machine import COMMAND
+from support.terminal import at_a_terminal, interrupt
 
 WIDTH, HEIGHT, ROOM = 1024, 768, 430
 KEYSYMS = {"enter": "Return", "backspace": "BackSpace", " ": "space"}
@@ -142,22 +137,6 @@ def test_enter_on_every_page_fails_and_says_what_to_repeat(open_desktop):
     assert shown(RECORD)["verdict"] == "failed"
 
 
-@contextmanager
-def at_a_terminal(*arguments, env):
-    """Yields the process, and a way to type to it."""
-    ours, theirs = pty.openpty()
-    command = [COMMAND, *map(str, arguments)]
-    with subprocess.Popen(
-        command, env=env, stdin=theirs, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as process:
-        try:
-            yield process, lambda text: os.write(ours, text.encode())
-        finally:
-            process.kill()
-            os.close(ours)
-            os.close(theirs)
-
-
 def test_a_meter_verifies_a_calibration_by_eye_and_reads_the_room_light(open_desktop):
     desktop = open_desktop("320x240x24")
     save_new(RECORD, observer.calibrated(observer.Observer(bench_meter, 2, advice="k"), 2, per_channel=True))
@@ -188,7 +167,7 @@ def test_a_run_without_its_meter_offers_the_tasks_and_ctrl_c_loses_nothing(open_
         type_in("y\n")
         Hands(desktop, None).press("enter", "c")
         wait_until(lambda: len(open_record(RECORD).answers) == 3)
-        process.send_signal(signal.SIGINT)
+        interrupt(process, "ctrl-c")
         assert "resume" in finished(process, status=3)
     assert [json.loads(answer.value) for answer in open_record(RECORD).answers[1:]] == [True, "crt"]
     assert [path.name for path in Path().iterdir()] == ["eye.h5"]

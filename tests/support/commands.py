@@ -10,6 +10,7 @@ from unittest.mock import patch
 
 from photopic.cli.main import main
 from support.machine import COMMAND
+from support.terminal import OWN_CONSOLE
 
 
 def photopic(*arguments, status=0, errors=None):
@@ -54,6 +55,7 @@ def started(*arguments, env=None):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
+        **OWN_CONSOLE,
     ) as process:
         try:
             yield process

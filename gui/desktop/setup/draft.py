@@ -10,7 +10,8 @@ from typing import Any
 
 import tomli_w
 
-from photopic.measure.files import check_writable, write_atomically
+from photopic.drivers.disk import write_atomically
+from photopic.measure.files import check_writable
 from photopic.measure.plan import PATHS, Settings, make_plan, read_plan_file
 from photopic.measure.record.store import is_record
 from photopic.solvers.errors import InputError
