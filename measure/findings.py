@@ -8,6 +8,7 @@ from photopic.measure import trouble
 from photopic.measure.measurements.catalogue import MEASUREMENTS
 from photopic.measure.record.model import LOST, Record
 from photopic.measure.results.analysis import fit_so_far
+from photopic.measure.results.failure import FAILURE
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.finding import Finding
 
@@ -116,6 +117,10 @@ class Assessment:
         return warnings_among(self.findings)
 
     @property
+    def failures(self) -> list[Finding]:
+        return [one for one in self.findings if one.severity == "failed"]
+
+    @property
     def notes(self) -> list[Finding]:
         return [one for one in self.findings if one.kind not in LIMITS and one.severity == "note"]
 
@@ -135,3 +140,9 @@ def assess(record: Record, fit: Characterisation | None = None) -> Assessment:
     """`fit` is `fit_so_far`'s, if that is at hand."""
     finished = record.status == "complete" and record.fit is not None
     return Assessment(record_findings(record, fit or fit_so_far(record)), finished)
+
+
+def store_failure(record: Record) -> None:
+    """For a record whose fit or verification has changed."""
+    failures = assess(record).failures if record.fit else []
+    record.results.set(FAILURE, " ".join([FAILED, *map(str, failures)]) if failures else None)

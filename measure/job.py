@@ -7,6 +7,7 @@ from typing import Any
 
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.screen import ScreenError
+from photopic.measure.findings import store_failure
 from photopic.measure.measurements import aim, drift, settling, warmup
 from photopic.measure.measurements.catalogue import MEASUREMENTS, REPLAYED
 from photopic.measure.plan import Plan
@@ -112,4 +113,5 @@ def run_job(
     scheduler = Scheduler(rig, writer, plan.screen, REPLAYED, on_reading, on_event)
     with stops_logged(scheduler):
         _run(scheduler, plan, accept_change)
+        store_failure(writer.record)
         writer.complete()

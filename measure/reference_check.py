@@ -14,7 +14,6 @@ from photopic.drivers.screens.stimulus import Stimulus
 from photopic.measure.measurements import aim, opening
 from photopic.measure.measurements.aim import sees_patches
 from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
-from photopic.measure.measurements.opening import Noise
 from photopic.measure.measurements.ramps import along
 from photopic.measure.record.model import Reading, Step
 from photopic.measure.references import (
@@ -114,7 +113,7 @@ class ReferenceCheck:
             if (noise := self._probe(name, now)) > baseline.slack(name, now[name]) / 2:
                 # Trouble that ends halfway through the probes looks like noise, but only once.
                 noise = self._probe(name, now)
-            if baseline.differs(name, now, noise * (self._opening.noise == Noise())):
+            if baseline.differs(name, now, max(noise - self._opening.noise.difference(now[name]), 0)):
                 return self._cause(now)
             self._scheduler.set_aside(places[name], "not borne out when it was read again")
             self._glitch |= tinted or abs(odd - now[name]) > noise

@@ -13,6 +13,7 @@ from photopic._api.contrast import ContrastMethods
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
 from photopic.measure.results.analysis import current_fit, fit_with_errors
+from photopic.measure.results.failure import FAILURE
 from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.characterisation import Characterisation
@@ -166,4 +167,6 @@ def load(path: str | os.PathLike[str]) -> Calibration:
         warnings.warn(
             f"The run in {path} is not finished, so this fit rests on the readings so far.", stacklevel=2
         )
+    if FAILURE in record.results:
+        warnings.warn(f"{path}: {record.results.get(FAILURE)}", stacklevel=2)
     return calibration_of(record)

@@ -68,7 +68,7 @@ def of_conversion(result: Converted) -> dict[str, object]:
     about = {
         "origin": record.origin,
         "relative": record.relative,
-        "warnings": list(map(str, result.warnings)),
+        "warnings": list(map(str, [*result.assessment.failures, *result.warnings])),
     }
     return {**asdict(found), **read, **about}
 

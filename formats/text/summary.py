@@ -70,9 +70,15 @@ def _search_row(found: SearchResult) -> list[str]:
     ]
 
 
+def failure_lines(assessment: Assessment) -> Text:
+    """What comes before all else that a failed calibration gives."""
+    if assessment.failures:
+        yield from [Caution(assessment.headline), *warning_lines(assessment.failures), ""]
+
+
 def summary_lines(path: Path, record: Record, fit: Characterisation | None, assessment: Assessment) -> Text:
-    failures = [one for one in assessment.warnings if one.severity == "failed"]
-    yield from [Caution(assessment.headline), *warning_lines(failures), ""] if failures else ()
+    failures = assessment.failures
+    yield from failure_lines(assessment)
     yield Heading(f"{path}: {state_of(record)}, {len(record.readings)} readings ({ORIGINS[record.origin]})")
     yield from [] if failures else [(Caution if assessment.verdict == "care" else str)(assessment.headline)]
     yield from _state(path, record)

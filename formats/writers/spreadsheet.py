@@ -31,10 +31,11 @@ def csv_bytes(header: Sequence[str], rows: Rows) -> bytes:
 
 
 def csv_file(export: Export, header: list[str], rows: Rows) -> Written:
-    """CSV has no comments, so each row ends with where it came from."""
+    """CSV has no comments, so each row ends with where it came from, and with any failure."""
     about = export.provenance()
-    ending = [export.record.origin, *(about[key] for key in PROVENANCE)]
-    content = csv_bytes([*header, "origin", *PROVENANCE], ([*row, *ending] for row in rows))
+    keys = [*PROVENANCE, *["warnings"] * any(one.severity == "failed" for one in export.warnings)]
+    ending = [export.record.origin, *(about[key] for key in keys)]
+    content = csv_bytes([*header, "origin", *keys], ([*row, *ending] for row in rows))
     path = str(export.out)
     quoted = path.replace("'", "''")
     return Written(

@@ -10,6 +10,7 @@ from photopic.measure.by_eye.calibration import Method, Outcome, calibrate
 from photopic.measure.by_eye.result import BY_EYE, UNUSABLE_THRESHOLDS
 from photopic.measure.by_eye.room_light import measure_room_light
 from photopic.measure.by_eye.thresholds import Unusable
+from photopic.measure.findings import store_failure
 from photopic.measure.measurements import room_light
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import RecordWriter, new_record
@@ -70,6 +71,7 @@ class Session:
         if isinstance(result, Outcome):
             record.fit, record.status = result.fit, "complete"
             record.results.set(BY_EYE, replace(result.result, screen={"number": self._screen}))
+            store_failure(record)
         elif isinstance(result, Unusable):
             record.results.set(UNUSABLE_THRESHOLDS, result)
         elif result:

@@ -11,7 +11,8 @@ from photopic.measure.measurements.ramps import along
 from photopic.measure.record.model import Reading, Record, Step, as_samples
 from photopic.measure.scheduler import BLACK, LEAD_IN, RunStopped, Scheduler
 from photopic.solvers.arrays import Floats
-from photopic.solvers.channels import SWAPPED, channel_findings, dark_channels, wrong_hues
+from photopic.solvers.channels import CABLE, SWAPPED, channel_findings, dark_channels, wrong_hues
+from photopic.solvers.finding import Finding, listed
 from photopic.solvers.repeatability import resolution_of
 from photopic.solvers.samples import CHANNELS
 
@@ -98,7 +99,8 @@ def _noise(scheduler: Scheduler, look: Look) -> Noise:
     greys, blacks = (_look(scheduler, (name,) * count).readings[2:] for name, count in NOISE_REPEATS.items())
     x, y, Y = np.array([one.xyY for one in greys]).T
     floor = max(_scatter(np.array([one.luminance for one in blacks])), look.rounding(0.0) / 2)
-    Y = np.delete(Y, np.abs(Y - np.median(Y)).argmax())  # one wild reading is a glitch
+    rest = np.delete(Y, np.abs(Y - np.median(Y)).argmax())
+    Y = rest if np.abs(Y - rest.mean()).max() > 4 * rest.std() else Y  # one wild reading is a glitch
     grey, white = max(float(np.median(Y)), 1e-9), float(look.Y("white")[0])
     _, (squares,), *_ = np.polyfit(np.arange(len(Y)), Y, 2, full=True)  # about any drift
     share = float(np.sqrt(max(squares / (len(Y) - 3) - floor**2, 0))) / grey
@@ -115,11 +117,23 @@ def _with_memory(scheduler: Scheduler, look: Look, found: Opening) -> tuple[Open
     noise = max(6 * scatter, 1.5 * look.rounding(grey))
     spread = float(np.ptp(look.Y("mid-grey")))
     if spread > noise:  # it may have been a glitch
-        spread = min(spread, float(np.ptp(memory.greys_after_others(scheduler))))
+        spread = min(spread, memory.spread_of_greys(scheduler)[0])
     if spread > max(memory.ALIKE * grey, noise):
-        cure = memory.find_cure(scheduler, spread, noise)
+        cure = memory.find_cure(scheduler, memory.spread_of_greys, spread, noise)
         found = replace(found, memory=spread / max(grey, 1e-9), cure=cure)
     return found, scatter > QUIET * grey / 2
+
+
+def _with_hidden_memory(scheduler: Scheduler, found: Opening) -> Opening:
+    """Single readings of a noisy rig may show neither its memory, nor that a cure has left some."""
+    spread, grey = memory.averaged_spread(scheduler)
+    error = found.noise.relative(grey) * grey * np.sqrt(2 / memory.ROUNDS)
+    limit = max(memory.ALIKE * grey, 3 * error)
+    if spread <= limit or memory.averaged_spread(scheduler)[0] <= limit:
+        return found
+    cure = memory.find_cure(scheduler, memory.averaged_spread, spread, 2.5 * error)
+    memory.apply_cure(scheduler, cure)
+    return replace(found, memory=max(found.memory, spread / max(grey, 1e-9)), cure=cure)
 
 
 def _examine(scheduler: Scheduler, found: Opening) -> tuple[Opening, Look]:
@@ -135,21 +149,28 @@ def _examine(scheduler: Scheduler, found: Opening) -> tuple[Opening, Look]:
         look = _look(scheduler, SHORT_LOOK)
     if _check(look).Y("white")[0] < DIM or noisy:
         found = replace(found, noise=_noise(scheduler, look))
+    if noisy and found.noise != Noise():
+        found = _with_hidden_memory(scheduler, found)
     return found, look
 
 
 def _with_channels(scheduler: Scheduler, look: Look, found: Opening, accept: bool) -> Opening:
     if not (look.dark or wrong_hues(look.primaries)):
         return found
+    record = scheduler.record
     again = look if scheduler.by_hand else check_aim(scheduler)
     found = replace(found, dark=[name for name in look.dark if name in again.dark])
     for finding in channel_findings(again.primaries, tuple(found.dark)):
         if finding.kind == SWAPPED and wrong_hues(look.primaries) and not accept:
             advice = f"{finding.advice} If that is meant, `resume --accept-change` goes on."
             return replace(found, refusal=replace(finding, advice=advice, severity="failed"))
-        if found.dark and len(scheduler.record.targets) > len(scheduler.record.searches):
-            advice = f"Target colours need all three, so mend that or leave them out. {finding.advice}"
-            return replace(found, refusal=replace(finding, advice=advice, severity="failed"))
+        if found.dark and len(record.targets) > len(record.searches):
+            if not accept:
+                message = f"Target colours need all three channels, and {listed(found.dark)} gave no light."
+                advice = f"{CABLE} If that is meant, `resume --accept-change` goes on without the targets."
+                return replace(found, refusal=Finding(finding.kind, message, advice, "failed"))
+            del record.targets[len(record.searches) :]
+            scheduler.log("note", "The target colours are left out, since they need all three channels.")
         scheduler.log("note", finding.message)
     return found
 
@@ -160,7 +181,7 @@ def has_begun(record: Record) -> bool:
 
 
 def measure(scheduler: Scheduler, *, accept: bool = False) -> None:
-    """Cure what can be cured, and stop for the rest. `accept` is for channels that are swapped."""
+    """Cure what can be cured, and stop for the rest. `accept` is for swapped and dark channels."""
     record, before = scheduler.record, opening.of(scheduler.record)
     found = Opening(before.memory * bool(before.cure), before.cure, before.noise)
     memory.apply_cure(scheduler, found.cure)

@@ -11,6 +11,7 @@ from photopic.measure.record.model import Record, Step, as_samples
 from photopic.measure.record.results import ResultKey
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.finding import Finding
+from photopic.solvers.repeatability import USUAL_NOISE
 from photopic.solvers.samples import Samples
 
 REFERENCE, PROBE = Step("reference"), Step("probe")  # a probe looks again at a change
@@ -63,6 +64,16 @@ def steadied(record: Record, places: list[int]) -> Samples:
     samples = as_samples(record.readings[place] for place in places)
     white = _trend(record, references_up_to(record, max([*places, anchor])), "white", [*places, anchor])
     return samples if white is None else Samples(samples.drive, samples.XYZ * (white[-1] / white[:-1, None]))
+
+
+def scale_error(record: Record) -> float:
+    """The standard error that `steadied` adds, as a share of any luminance. A slight drift may be chance."""
+    references, anchor = fitted_references(record), last_fitted(record)
+    white = _trend(record, references, "white", [*references, anchor])
+    if white is None:
+        return 0.0
+    noise = max(opening.of(record).noise.relative(white[-1]), USUAL_NOISE)
+    return float(min(abs(white[-1] / white[:-1].mean() - 1), noise / 2))
 
 
 def last_fitted(record: Record) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from photopic.drivers.meter import Quality
-from photopic.measure.measurements import drift, opening
+from photopic.measure.measurements import drift, memory, opening
 from photopic.measure.measurements.drift import REFERENCE
 from photopic.measure.measurements.ramps import FITTED_STEPS, MIXED, RAMP, SHIFTS, along, shuffled_patches
 from photopic.measure.measurements.retakes import retake_strays, screen_ramps
@@ -58,9 +58,10 @@ def _read(scheduler: Scheduler, patches: list[tuple[Code, Step]]) -> None:
 
 
 def store_fit(record: Record, fit: Characterisation) -> None:
-    """Store a fit, with the drift that it allows for."""
+    """Store a fit, with the drift that it allows for and any memory that its residuals show."""
     record.fit = fit
     record.results.set(drift.RESULT, drift.up_to_the_fit(record))
+    record.results.set(opening.MISSED_MEMORY, memory.left_in_the_ramps(record, fit))
 
 
 def measure(scheduler: Scheduler, settings: RampSettings, colours: int, seed: int) -> None:

@@ -84,7 +84,7 @@ def findings(record: Record) -> Iterator[Finding]:
     poor = _beyond_error(record)
     if channels := [f"{name} measured {error:.2g} %" for name, error in poor.items() if name != "grey"]:
         message = f"Through the tables, {listed(channels)} of its range from linear (RMS)."
-        advice = "The display may have drifted or be unsteady: warm it up, and run again."
+        advice = "Mend any other fault, or measure more levels. If it has drifted, warm it up for longer."
         yield Finding("nonlinear", message, advice, "failed")
     elif poor and not (record.fit and record.fit.grey_finding()):  # that says it already
         message = (

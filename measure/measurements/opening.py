@@ -56,6 +56,7 @@ class Opening:
 
 
 RESULT = ResultKey("opening", Opening)
+MISSED_MEMORY = ResultKey("missed_memory", float)  # as `Opening.memory`, but seen only in the ramps
 
 
 def of(record: Record) -> Opening:
@@ -81,6 +82,12 @@ def memory_finding(found: Opening) -> Finding:
 
 def findings(record: Record) -> Iterator[Finding]:
     found = of(record)
-    if found.memory:
+    if missed := record.results.get(MISSED_MEMORY):
+        message = (
+            f"A reading depends on the patches before it, by about {100 * missed:.2g} % between black and "
+            "white. That showed only in the ramps, so the tables are off by more than their error bars."
+        )
+        yield Finding(MEMORY, message, f"{DYNAMIC} Then run again.")
+    elif found.memory:
         yield memory_finding(found)
     yield from filter(None, [found.refusal])

@@ -2,10 +2,11 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from photopic.measure.measurements.drift import fitted_references, steadied
+from photopic.measure.measurements.drift import fitted_references, scale_error, steadied
 from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Record, as_samples
 from photopic.solvers.characterisation import Characterisation
@@ -41,9 +42,11 @@ def fit_record(record: Record, method: str | None = None, *, gamut: Gamut | bool
     from photopic.solvers.characterise import characterise
 
     _, samples = fitted_readings(record)
-    return characterise(
-        samples, method or record.plan.get("fit", "auto"), gamut, record.top, meter_resolution(record)
-    )
+    method = method or record.plan.get("fit", "auto")
+    fit = characterise(samples, method, gamut, record.top, meter_resolution(record))
+    share = scale_error(record)
+    ramps = {name: replace(one, curve=one.curve.less_sure(share)) for name, one in fit.ramps.items()}
+    return replace(fit, ramps=ramps)
 
 
 def current_fit(record: Record, method: str | None = None, *, gamut: bool = True) -> Characterisation:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from photopic.formats.text.lines import Text, record_heading, section, warning_lines
+from photopic.formats.text.summary import failure_lines
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
 from photopic.measure.results.analysis import current_fit
@@ -60,6 +61,7 @@ class Advised:
 
     def lines(self) -> Text:
         advice = self.advice
+        yield from failure_lines(self.summary.assessment)
         yield record_heading(self.summary.path, self.summary.record)
         yield f"Pixels of {self.pitch:.3g} mm at {self.distance:g} cm: {self.pixels_per_degree:.3g} a degree"
         yield f"Predicted threshold: {100 * advice.threshold:.3g} % Michelson contrast (standard observer)"
@@ -70,7 +72,7 @@ class Advised:
         yield from section("The noise of static noisy-bit (dynamic noise shows less)", seen)
         if not any(advice.enough.values()):
             yield "\nNo method is enough here. Sit farther away, and use dynamic high-pass noise."
-        yield from warning_lines(self.summary.assessment.warnings)
+        yield from warning_lines(one for one in self.summary.assessment.warnings if one.severity != "failed")
 
 
 def advise_on(

@@ -16,7 +16,8 @@ from photopic.formats.text.lines import (
     warning_lines,
     xyY_text,
 )
-from photopic.measure.findings import UNFINISHED
+from photopic.formats.text.summary import failure_lines
+from photopic.measure.findings import UNFINISHED, Assessment, assess
 from photopic.measure.measurements import linearity
 from photopic.measure.measurements.aim import sees_patches
 from photopic.measure.record.model import Record
@@ -40,9 +41,11 @@ class Converted:
     found: Conversion
     measured: Triple | None
     warnings: list[Finding]
+    assessment: Assessment
 
     def lines(self) -> Text:
         found, unit = self.found, unit_of(self.record)
+        yield from failure_lines(self.assessment)
         yield record_heading(self.path, self.record)
         if not found.in_gamut:
             yield Caution("OUT OF GAMUT: the display cannot show that colour. This is the nearest.")
@@ -111,4 +114,5 @@ def convert(
     else:
         raise InputError("Give one of --xyY X Y LUM and --code R G B.")
     measured, warnings = _measure(path, baseline, found.code, rig, caller) if rig else (None, [])
-    return Converted(path, record, found, measured, [*warnings, *_model_findings(baseline, found.code)])
+    warnings += _model_findings(baseline, found.code)
+    return Converted(path, record, found, measured, warnings, assess(record, baseline.fit))

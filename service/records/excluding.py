@@ -5,7 +5,7 @@ from pathlib import Path
 
 from photopic.formats.report.section import unit_of
 from photopic.formats.text.lines import Text, code_text, number, resume_advice, table, warning_lines, xyY_text
-from photopic.measure.findings import assess
+from photopic.measure.findings import assess, store_failure
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import RecordWriter
 from photopic.measure.results.comparison import behind_old_table
@@ -89,5 +89,6 @@ def exclude(path: Path, places: list[int], reason: str | None, *, undo: bool) ->
         if changed:
             why = "" if undo else " ".join((reason or "").split()) or USUAL_REASON
             writer.record = marked(old, changed, why)
+            store_failure(writer.record)
             writer.checkpoint()
     return Excluded(path, old, writer.record, changed, sorted(set(places) - set(changed)), undo)

@@ -11,7 +11,7 @@ from photopic.formats.importing import import_file
 from photopic.formats.readers.imported import Hints
 from photopic.formats.text.lines import Text, warning_lines
 from photopic.formats.writers.export import ORIGINS, Export, Written
-from photopic.measure.findings import record_findings, warnings_among
+from photopic.measure.findings import record_findings, store_failure, warnings_among
 from photopic.measure.record.store import check_new, open_record, save_new
 from photopic.measure.results.analysis import current_fit
 from photopic.service.records.viewing import Summary, summarise
@@ -63,7 +63,8 @@ def export(
 
 def import_measurements(file: Path, path: Path, hints: Hints) -> Summary:
     check_new(path)
-    save_new(path, record := import_file(file, hints))
+    store_failure(record := import_file(file, hints))
+    save_new(path, record)
     return summarise(path, record)
 
 

@@ -85,6 +85,10 @@ class Curve:
         error = np.zeros(len(self.light)) if self.error is None else self.error
         return np.asarray(np.interp(np.asarray(drive, dtype=float), self.drive, error))
 
+    def less_sure(self, share: float) -> "Curve":
+        """With a further standard error, of that share of its light."""
+        return Curve(self.light, np.hypot(self.error_at(self.drive), share * self.light))
+
     @cached_property
     def _usable(self) -> tuple[Ints, int]:
         """The places that a table uses, and their usual stride. It passes over codes where light falls."""

@@ -90,7 +90,7 @@ def _range(found: Responses) -> Iterator[Finding]:
     tops = {name: start for name, one in found.items() if (start := clipping_start(one))}
     starts = {name: float(one.curve.inverse(0.001)) for name, one in found.items()}
     if tops:
-        fault = f"above drive {min(tops.values()):.2f}, so the table ends there"
+        fault = f"above drive {min(tops.values()):.2f}"
         message = _the_ramps(list(tops), "is clipped: it gains", "are clipped: they gain")
         advice = "Lower the display's contrast setting to get those codes back."
         yield Finding("clipped", f"{message} no light {fault}.", advice)

@@ -42,7 +42,8 @@ def main(pid, what, text=""):
     if what == "type":
         _type(kernel, text)
     elif what == "mode":
-        assert kernel.GetConsoleMode(_input(kernel), ctypes.byref(mode := c_ulong()))
+        mode = c_ulong()
+        assert kernel.GetConsoleMode(_input(kernel), ctypes.byref(mode))
         print(mode.value)
     elif what == "close":
         _close(kernel)
