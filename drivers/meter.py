@@ -78,6 +78,7 @@ class MeterOptions:
     refresh: float | None = None  # the display's, in Hz
     display_type: str | None = None  # spotread's letter
     ask: Callable[[str], None] = nobody_there  # returns once a person has done what it says
+    warn: Callable[[str], None] = lambda _: None  # tells whoever is there
     entry: Callable[[str], str] = nobody_there  # shows a prompt, and returns the line that a person types
     screen_hertz: Callable[[], float | None] = lambda: None  # as the system gives it, once the window is up
 

@@ -21,6 +21,10 @@ def _plain(name: str) -> str:
     return os.path.realpath(name).replace("/dev/tty.", "/dev/cu.")
 
 
+def same_port(one: str, other: str) -> bool:
+    return _plain(one) == _plain(other)
+
+
 class NamedPort:
     """Opens the port that the user named, and from then on that same adapter, whatever it is called."""
 
@@ -45,7 +49,7 @@ class NamedPort:
         ]
 
     def _note_adapter(self) -> None:
-        named = (port for port in serial_ports() if _plain(port.device) == _plain(self._name))
+        named = (port for port in serial_ports() if same_port(port.device, self._name))
         self._adapter = next((port for port in named if port.vid is not None), None)
         if self._adapter is None:
             return

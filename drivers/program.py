@@ -1,7 +1,6 @@
 """Another program's pipes, made to look like a serial port."""
 
 import errno
-import os
 import shutil
 import subprocess
 import sys
@@ -36,7 +35,7 @@ class Program:
     """Its output and errors are read as one stream. Commands are far too short to fill a pipe and block."""
 
     def __init__(self, command: list[str], advice: str, environment: dict[str, str] | None = None) -> None:
-        self._name = command[0]
+        self._command, self._name = command, command[0]
         path = shutil.which(self._name)
         if path is None:
             raise Disconnected(f"The program {self._name} is not found. {advice}")
@@ -48,7 +47,7 @@ class Program:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                env={**os.environ, **(environment or {})},
+                env=environment,
                 **detached(),  # Ctrl-C is for the run, which finishes its reading first
             )
         except OSError as error:
@@ -76,6 +75,14 @@ class Program:
             line for line in lines if any(word in line.lower() for word in ("diagnostic", "fail", "fatal"))
         ]
         return " ".join(reasons[-2:] or lines[-1:])[:300]
+
+    def output(self, seconds: float) -> str:
+        """Once it has ended."""
+        with self._news:
+            if not self._news.wait_for(lambda: self._ended, seconds):
+                raise Disconnected(f"{self._name} hangs. Try it in a terminal: {' '.join(self._command)}")
+            traffic.debug("< %r", self._unread)
+            return self._unread.decode(errors="replace")
 
     @property
     def in_waiting(self) -> int:

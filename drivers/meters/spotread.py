@@ -1,6 +1,5 @@
 """Any meter that ArgyllCMS drives, through its program spotread. Written from the source of version 2.3.1."""
 
-import os
 import re
 from contextlib import suppress
 
@@ -10,48 +9,20 @@ from photopic.drivers.meter import (
     Measurement,
     MeterError,
     MeterFault,
-    MeterOptions,
     from_XYZ,
     nonsense,
 )
+from photopic.drivers.meters.argyll import Launcher
 from photopic.drivers.meters.wired import WiredMeter
-from photopic.drivers.ports import serial_ports
-from photopic.drivers.program import Program
-from photopic.drivers.transport import OpenPort
 from photopic.solvers.arrays import as_triple
-from photopic.solvers.errors import InputError
 
 PROMPT_SECONDS = 60.0
+EMPTYING_SECONDS = 0.5  # on Windows, versions before 3.2.0 empty their input after a calibration's prompt
 KEY = b" \n"  # in one write, and only at a prompt: spotread does not queue keys
 READY, RETRY = b"to take a reading:", b"any other key to retry:"
 PROMPT = re.compile(rb"to take a reading:|any other key to retry:|Esc or Q to abort(, or S to skip)?:")
 RESULT = re.compile(rb"Result is XYZ:" + rb" (-?\d+\.\d{6})" * 3 + rb",")
 NEEDS_CALIBRATION = "The meter must be calibrated again. Resume in a terminal, where this is asked for."
-EXCLUDED = "ARGYLL_EXCLUDE_SERIAL_SCAN"
-
-
-def program(options: MeterOptions) -> OpenPort:
-    command = ["spotread", "-e", "-x"]  # emission in cd/m²
-    if options.port:
-        if not re.fullmatch(r"[0-9]+", options.port):
-            raise InputError(
-                f"For spotread, --port is a number from the list of `spotread -?`, not {options.port}. "
-                "With one meter, leave it out."
-            )
-        command += ["-c", options.port]
-    if options.display_type:
-        command += ["-y", options.display_type]
-    if options.refresh:
-        command += ["-Y", f"R:{options.refresh:g}"]
-
-    def start(_: object) -> Program:
-        # spotread would send to every serial port in search of a meter.
-        names = [os.environ.get(EXCLUDED), *(port.device for port in serial_ports())]
-        names += [name.replace("/cu.", "/tty.") for name in names if name and "/cu." in name]
-        environment = {"ARGYLL_NOT_INTERACTIVE": "1", EXCLUDED: ";".join(filter(None, names))}
-        return Program(command, "Install ArgyllCMS, and put its programs on the PATH.", environment)
-
-    return start
 
 
 def _words(text: bytes) -> str:
@@ -76,15 +47,17 @@ def parse_result(text: bytes) -> Measurement:
 
 
 class Spotread(WiredMeter):
-    port_for = staticmethod(program)
+    port_for = staticmethod(Launcher)
     _prompt = b""  # all that came up to the prompt at which spotread waits; empty while it is busy
 
     def _set_up(self) -> dict[str, str]:
+        about = self._open_port.about if isinstance(self._open_port, Launcher) else {}
         try:
             self._await_prompt()
         except MeterError as error:
             raise Disconnected(
-                f"spotread finds no meter that it can use. Check that `spotread -e` reads yours. {error}"
+                f"spotread cannot start the {about.get('instrument', 'meter')}. Check the plan's [meter] "
+                f"settings, and that no other program has it. {error}"
             ) from None
         calibrated = False
         for _ in range(10):
@@ -93,6 +66,7 @@ class Spotread(WiredMeter):
             # Never answered unasked: an uncovered sensor would be zeroed on a lit screen.
             self._options.ask(f"{_words(self._prompt)}.")
             calibrated = True
+            self._clock.sleep(EMPTYING_SECONDS)
             self._press()
         else:
             raise MeterFault(f"The meter's calibration keeps failing. spotread says: {_words(self._prompt)}.")
@@ -101,6 +75,7 @@ class Spotread(WiredMeter):
         return {
             "model": "meter read by ArgyllCMS spotread",
             "display type": self._options.display_type or "default",
+            **about,
         }
 
     def _await_prompt(self) -> None:

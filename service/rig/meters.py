@@ -40,7 +40,9 @@ def real_meter(settings: MeterSettings, clock: Clock, operator: Operator) -> Met
     if not settings.name:
         raise InputError(f"No meter is named. Choose one with --meter: {', '.join(meter_names())}.")
     own = settings.model_dump(exclude={"name", "ccmx"})
-    options = MeterOptions(**own, ask=operator.ask, entry=operator.entry, screen_hertz=operator.screen_hertz)
+    options = MeterOptions(
+        **own, ask=operator.ask, warn=operator.warn, entry=operator.entry, screen_hertz=operator.screen_hertz
+    )
     return with_correction(find_driver(settings.name).make(options, clock), settings.ccmx)
 
 

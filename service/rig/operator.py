@@ -18,6 +18,12 @@ class Operator:
     def __init__(self, caller: Caller, area: float = 1.0) -> None:
         self._caller, self._area = caller, area  # of the patch
         self.window: WindowScreen | None = None  # once it is up
+        self._warning = ""
+
+    def warn(self, message: str) -> None:
+        """The latest goes on the aiming pattern too, since that may hide the terminal."""
+        self._caller.tell(message, kind="warning")
+        self._warning = f"\nWarning: {message}"
 
     def ask(self, request: str) -> None:
         """Only before the patch window is up: later it hides the terminal, and the person may have left."""
@@ -64,7 +70,7 @@ class Operator:
     ) -> None:
         """On the aiming pattern, or wherever the caller takes it."""
         assert self.window
-        self.window.show_aiming_pattern(message, self._area, spot)
+        self.window.show_aiming_pattern(message + self._warning, self._area, spot)
         self._caller.tell(message)
         while not (self.window.confirmed.is_set() or self._confirmed()):
             wait(POLL)

@@ -23,19 +23,12 @@ from support.emulated import Bench, on_terminal
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these use pseudo-terminals and X11")
 
-# Stands in for either program, and notes how it was started.
-BRIDGE = """
-import os, sys
-open("started", "w").write(" ".join([*sys.argv[1:], os.environ.get("ARGYLL_EXCLUDE_SERIAL_SCAN", "")]))
-ready = "Hit ESC or Q to exit, any other key to take a reading: "
-if sys.argv[0].endswith("spotread") and os.environ["ARGYLL_NOT_INTERACTIVE"]:
-    print(ready, end="", flush=True)
+CS150SERVER = """
+import sys
 for line in sys.stdin:
-    if line in ("q\\n", "EXIT\\n"):
+    if line == "EXIT\\n":
         break
-    result = "\\n Result is XYZ: 24.000000 20.000000 6.000000, Yxy: 20.000000 0.480000 0.400000\\n" + ready
-    replies = {" \\n": result, "MEASURE\\n": "SUCCESS,20,0.48,0.4\\r\\n"}
-    print(replies.get(line, "SUCCESS,Done\\r\\n"), end="", flush=True)
+    print("SUCCESS,20,0.48,0.4" if line == "MEASURE\\n" else "SUCCESS,Done", end="\\r\\n", flush=True)
 """
 
 
@@ -151,27 +144,30 @@ def test_no_libusb_is_named_and_the_list_still_comes(monkeypatch, no_window):
     assert re.search(r"(?s)cs100a.*apt install libusb", photopic("meters"))
 
 
+def test_cs150server_is_read_through_its_pipes(monkeypatch, tmp_path, no_window):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert "cs150server is not found" in doctor("--meter", "cs150")
+    Path("cs150server").write_text(f"#!{sys.executable}\n{CS150SERVER}")
+    Path("cs150server").chmod(0o755)
+    assert "20 cd/m², x 0.4800, y 0.4000" in doctor("--meter", "cs150", status=0)
+
+
 @pytest.mark.parametrize(
-    ("meter", "program", "started"),
-    [("spotread", "spotread", "-e -x -y n -Y R:60 /dev/ttyUSB7"), ("cs150", "cs150server", "")],
+    ("script", "words"),
+    [
+        (None, "spotread is not found"),
+        ("raise SystemExit('libX11.so.6: no such file')", "lists no ports.*libX11"),
+        ("input()", r"hangs.*spotread -\?"),
+    ],
 )
-def test_a_bridge_is_read_through_its_pipes(meter, program, started, monkeypatch, tmp_path, ports, no_window):
+def test_a_spotread_that_gives_no_list_is_named(script, words, monkeypatch, tmp_path, no_window):
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert f"{program} is not found" in doctor("--meter", meter)
-    Path(program).write_text(f"#!{sys.executable}\n{BRIDGE}")
-    Path(program).chmod(0o755)
-    Path("plan.toml").write_text('[meter]\ndisplay_type = "n"\nrefresh = 60')
-    assert "20 cd/m², x 0.4800, y 0.4000" in doctor("plan.toml", "--meter", meter, status=0)
-    assert Path("started").read_text() == started
-
-
-def test_a_spotread_with_no_meter_is_quoted(monkeypatch, tmp_path, no_window):
-    """The real program is not run: where there is no USB, it opens every device and may block on one."""
-    usage = "Diagnostic: Unknown, inappropriate or no instrument detected\nusage: spotread [-options]"
-    monkeypatch.setenv("PATH", str(tmp_path))
-    Path("spotread").write_text(f"#!{sys.executable}\nraise SystemExit({usage!r})")
-    Path("spotread").chmod(0o755)
-    assert re.search(r"spotread finds no meter.*no instrument detected", doctor("--meter", "spotread"))
+    if script:
+        Path("spotread").write_text(f"#!{sys.executable}\n{script}")
+        Path("spotread").chmod(0o755)
+    if script == "input()":
+        monkeypatch.setattr("photopic.drivers.meters.argyll.LIST_SECONDS", 0.1)
+    assert re.search(words, doctor("--meter", "spotread"))
 
 
 def test_the_transcript_never_takes_a_records_place(record):

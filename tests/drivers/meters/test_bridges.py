@@ -3,7 +3,10 @@ import pytest
 from photopic.drivers.meter import Disconnected, GarbledReply, MeterFault, MeterOptions, Quality
 from photopic.drivers.meters import cs150
 from photopic.drivers.meters.spotread import Spotread, parse_result
+from photopic.drivers.virtual.meters.bridges import SpotreadEmulator
+from photopic.drivers.virtual.port import EmulatedPort
 from photopic.solvers.errors import InputError
+from support.emulated import Bench
 from support.transcript import transcript
 
 KEY = b" \n"
@@ -54,6 +57,21 @@ def test_a_calibration_waits_for_the_person():
         asked, ["position", "Too bright", "position", "back on the screen"], strict=True
     ):
         assert words in request
+
+
+def test_a_calibration_prompt_is_not_answered_before_an_old_spotread_has_emptied_its_input():
+    """Before 3.2.0, on Windows, it prints the prompt first."""
+
+    class Forgetful(SpotreadEmulator):
+        def receive(self, data):
+            shown = 1.0  # when its greeting comes
+            return (b"", 0) if bench.clock.ticks() < shown + 0.3 else super().receive(data)
+
+    bench = Bench()
+    port = EmulatedPort(Forgetful(bench.sensor, needs_calibration=True), bench.clock)
+    meter = Spotread(port.open, bench.clock, MeterOptions(ask=lambda _: None))
+    meter.open()
+    assert meter.read().xyY[2] == 100
 
 
 def test_a_calibration_is_never_answered_with_nobody_there():

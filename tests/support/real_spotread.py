@@ -1,0 +1,95 @@
+"""The real spotread, in a /dev of its own that holds no serial port but the test's."""
+
+import os
+import select
+import shlex
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from support.machine import COMMAND, need
+
+APART = ["unshare", "--map-root-user", "--mount"]
+ACK, BEL = b"\x06", b"\x07"
+
+
+class Specbos:
+    """As much of a JETI specbos 1211 as spotread needs: the one kind of meter that it reads without USB."""
+
+    def __init__(self, XYZ):
+        self.heard = b""
+        self.replies = {
+            b"*idn?": b"JETI_SB1211\r",
+            b"*vers?": b"1.0\r",
+            b"*para:spnum?": b"spectrometer number:\t7\r",
+            b"*para:wavbeg?": b"Predefined start wave:\t380\r",
+            b"*para:wavend?": b"Predefined end wave:\t780\r",
+            b"*contr:mhead?": b"mhead:\t0\r",
+            b"*contr:laser?": b"laser:\t0\r",
+            b"*init": ACK + BEL,
+            b"*fetch:xyz": b"X:\t%f\rY:\t%f\rZ:\t%f\r" % XYZ,
+            b"*fetch:sprad": b"spectrum\r\r" + b"1.0e-03\r" * 401 + b"\r",
+        }
+
+    def __call__(self, data):
+        *commands, self.heard = (self.heard + data).split(b"\r")
+        return b"".join(self.replies.get(one.strip().lower(), ACK) for one in commands if b"*" in one)
+
+
+@contextmanager
+def serial_device(answer=lambda _: b""):
+    """Yields a pseudo-terminal's name, and all that is written to it."""
+    import tty
+
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    heard, done = bytearray(), threading.Event()
+
+    def serve():
+        while (ready := select.select([ours], [], [], 0.02)[0]) or not done.is_set():
+            if ready:
+                heard.extend(data := os.read(ours, 1024))
+                os.write(ours, answer(data))
+
+    server = threading.Thread(target=serve)
+    server.start()
+    try:
+        yield os.ttyname(theirs), heard
+    finally:
+        done.set()
+        server.join()
+        os.close(ours)
+        os.close(theirs)
+
+
+def photopic_among(ports, *arguments, program=COMMAND):
+    """What the command prints. `ports` maps names in /dev to pseudo-terminals."""
+    if sys.platform != "linux":
+        pytest.skip("only Linux can give a process a /dev of its own")
+    need("spotread", "unshare")
+    if subprocess.run([*APART, "true"], capture_output=True).returncode:
+        pytest.skip("this system allows no user namespaces")
+    # With no folder for a USB bus, spotread would read every device.
+    for folder in ("dev/bus/usb/001", "dev/pts"):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    for name in ("null", "urandom"):
+        Path("dev", name).touch()
+    for name, terminal in ports.items():
+        Path("dev", name).unlink(missing_ok=True)
+        Path("dev", name).symlink_to(terminal)
+    mounts = [f"mount --bind /dev/{name} dev/{name}" for name in ("null", "urandom", "pts")]
+    script = " && ".join([*mounts, "mount --rbind dev /dev", f"exec {shlex.join([program, *arguments])}"])
+    done = subprocess.run(
+        [*APART, "sh", "-c", script],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=150,
+    )
+    assert "Traceback" not in done.stdout
+    return done.stdout
