@@ -207,7 +207,7 @@ class PR655(PhotoResearch):
         self._synchronise()
         model, serial, firmware = (self._report(number) for number in (111, 110, 114))
         self._grid = parse_grid(self._ask(b"D120"))
-        self._reading_seconds = 30.0 if "655" in model else 120.0  # a PR-670 exposes for up to 30 s, twice
+        self._reading_seconds = 30.0 if "655" in model else 300.0  # as long as Psychtoolbox waits for each
         if self._ask(b"D601").split(b",")[6:7] == [b"0"]:
             raise MeterFault(f"The {model} stays in foot-lamberts. Choose metric units in its menu.")
         return {

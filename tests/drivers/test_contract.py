@@ -14,7 +14,7 @@ from support.emulated import ORANGE, WHITE, Bench
 LINKED = [name for name, driver in DRIVERS.items() if not driver.by_hand]
 every_meter = pytest.mark.parametrize("name", DRIVERS)
 every_link = pytest.mark.parametrize("name", LINKED)
-LONGEST_WAIT = 150  # virtual seconds
+LONGEST_WAIT = dict.fromkeys(DRIVERS, 150) | {"pr670": 330}  # virtual seconds
 
 
 def opened(name, light=WHITE):
@@ -101,7 +101,7 @@ def test_a_fault_is_named_in_time_and_the_meter_comes_back(name, kind, error):
     bench.fail(kind)
     with pytest.raises(error):
         bench.meter.read()
-    assert bench.clock.ticks() - bench.faults[0].start < LONGEST_WAIT
+    assert bench.clock.ticks() - bench.faults[0].start < LONGEST_WAIT[name]
     bench.faults[0] = Fault(kind, bench.faults[0].start, bench.clock.ticks() - bench.faults[0].start)
     bench.light = ORANGE
     assert_orange(recovered(bench.meter))
@@ -115,7 +115,7 @@ def test_a_meter_that_fails_from_the_start_is_found_out_in_time(name, kind):
     with pytest.raises(MeterError):  # noqa: PT012
         bench.meter.open()
         bench.meter.read()
-    assert bench.clock.ticks() < LONGEST_WAIT
+    assert bench.clock.ticks() < LONGEST_WAIT[name]
 
 
 @every_link

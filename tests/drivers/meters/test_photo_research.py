@@ -147,3 +147,10 @@ def test_the_spectrum_has_the_readings_colour(name):
     np.testing.assert_allclose(
         683 * spectrum.step * np.array(spectrum.radiance) @ observer, ORANGE, rtol=1e-3
     )
+
+
+def test_a_pr670_is_given_the_300_s_that_psychtoolbox_gives_it(monkeypatch):
+    monkeypatch.setattr("photopic.drivers.virtual.meters.photo_research.READING_SECONDS", 299.0)
+    bench = Bench("pr670")
+    bench.meter.open()
+    assert bench.meter.read().xyY[2] == 100
