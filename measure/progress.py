@@ -2,15 +2,15 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from photopic.drivers.catalogue import DRIVERS
-from photopic.measure.measurements import aim, memory, opening, settling, warmup
+from photopic.measure.measurements import aim, colour_search, memory, opening, settling, warmup
 from photopic.measure.measurements.catalogue import ACTIVITIES, MEASUREMENTS
 from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
 from photopic.measure.measurements.ramps import FITTED_STEPS, SHIFTS
+from photopic.measure.pace import Pace
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
@@ -63,22 +63,23 @@ class Progress:
     total: int
     activity: str
     seconds_left: float | None
+    warming: bool = False  # then the rest of the warm-up comes on top
 
     def __str__(self) -> str:
         return f"{self.done:>5} of {self.total}  {self.activity}  {self.time_left}".rstrip()
 
     @property
     def time_left(self) -> str:
-        return "" if self.seconds_left is None else f"{duration_text(self.seconds_left)} left"
+        after = " after warm-up" * self.warming
+        return "" if self.seconds_left is None else f"{duration_text(self.seconds_left)} left{after}"
 
 
 class ProgressCounter:
     """Looks at each reading once, so its cost does not grow with the record."""
 
     def __init__(self, plan: Plan) -> None:
-        self._planned = planned_readings(
-            plan, by_hand=plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
-        )
+        by_hand = plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
+        self._planned, self._pace = planned_readings(plan, by_hand=by_hand), Pace(by_hand=by_hand)
         self._plan = plan
         self._per_target = usual_readings(plan.search.method, plan.screen.bits)
         self._taken: Counter[Step] = Counter()
@@ -87,27 +88,45 @@ class ProgressCounter:
         passes = len(SHIFTS) if noisy and step in (*FITTED_STEPS, REFERENCE) else 1
         return max(passes * self._planned.get(step, 0) - self._taken[step], 0)
 
+    def _to_come(self, record: Record) -> dict[Step, int]:
+        due = (step for one in MEASUREMENTS if one.due and one.due(record, self._plan) for step in one.steps)
+        found = opening.of(record)
+        noisy, each = found.noise != opening.Noise(), 1 + (found.cure.lead_in if found.cure else 0)
+        left = {step: self._left(step, noisy=noisy) for step in (due if record.fit else self._planned)}
+        left[colour_search.STEP] = self._per_target * (len(record.targets) - len(record.searches))
+        return {step: each * count for step, count in left.items()}
+
     def update(self, record: Record) -> Progress:
         self._taken.update(reading.step for reading in record.readings[self._taken.total() :])
-        left = self._per_target * (len(record.targets) - len(record.searches))
-        due = (step for one in MEASUREMENTS if one.due and one.due(record, self._plan) for step in one.steps)
-        to_come = due if record.fit else self._planned
-        found = opening.of(record)
-        left += sum(self._left(step, noisy=found.noise != opening.Noise()) for step in to_come)
-        left *= 1 + (found.cure.lead_in if found.cure else 0)
+        self._pace.update(record)
         done = len(record.readings) - self._taken[warmup.STEP]
         if record.status == "complete":
             return Progress(done, done, "complete", None)
         step = next(
             (one.step for one in reversed(record.readings) if one.step not in (REFERENCE, LEAD_IN)), aim.STEP
         )
-        state = state_of(record)
-        times = [reading.time for reading in record.readings[-20:] if math.isfinite(reading.time)]
-        timed = (
-            state == "running"
-            and step not in (aim.STEP, memory.STEP, warmup.STEP, settling.STEP)
-            and len(times) > 1
-        )
-        seconds = left * float(np.median(np.diff(times))) if timed else None
+        state, left = state_of(record), self._to_come(record)
+        timed = state == "running" and step not in (aim.STEP, memory.STEP)
+        seconds = self._pace.seconds(left) if timed else None
         activity = ACTIVITIES.get(step, step) if state == "running" else state
-        return Progress(done, done + left, activity, seconds)
+        return Progress(done, done + sum(left.values()), activity, seconds, step == warmup.STEP)
+
+
+@dataclass(frozen=True)
+class Length:
+    """Of a run, in seconds. Only a warm-up that lasts until the display is steady parts the two."""
+
+    least: float
+    most: float
+
+
+def expected_length(plan: Plan, record: Record, seconds_each: float, now: datetime) -> Length:
+    """From now to its end, with every wait. The record may be empty."""
+    progress = ProgressCounter(plan).update(replace(record, status="running"))
+    start = plan.start_after(now) or now
+    wait = 0.0 if aim.has_begun(record) else max(plan.delay, (start - now).total_seconds())
+    seconds = wait + (progress.total - progress.done) * seconds_each
+    if plan.warmup == "auto":
+        return Length(seconds, seconds + 60 * plan.warmup_limit)
+    seconds += 0 if plan.warmup == "off" else 60 * plan.warmup
+    return Length(seconds, seconds)

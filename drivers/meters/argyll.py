@@ -21,6 +21,16 @@ EXCLUDED, PIPED = "ARGYLL_EXCLUDE_SERIAL_SCAN", "ARGYLL_NOT_INTERACTIVE"
 CORRECTIONS = ("ARGYLL_COLMTER_CAL_SPEC_SET", "ARGYLL_COLMTER_COR_MATRIX")
 SETTINGS = ("ARGYLL_", "I1D3_", "SPYD")  # how the names of its variables begin
 SERIAL_DEVICES = ("ttyUSB*", "ttyHS*", "rfcomm*", "cua*", "cu.*")  # in /dev, those that it probes
+# The minutes after which spotread asks for a new dark calibration, by its names for the meters.
+DARK_MINUTES = {
+    "Datacolor SpyderX": 30,
+    "GretagMacbeth i1 Monitor": 30,
+    "GretagMacbeth i1 Pro": 30,
+    "X-Rite i1 Pro 2": 60,
+    "X-Rite i1 Pro 3": 60,
+    "X-Rite ColorMunki": 60,
+    "Image Engineering EX1": 60,
+}
 
 
 @dataclass(frozen=True)
@@ -148,8 +158,10 @@ class Launcher:
         for warning in [] if self._chosen else _warnings(version):
             self._options.warn(warning)
         self._chosen, self._entries = entry, entries
+        minutes = DARK_MINUTES.get(entry.model)
         about = {
             "instrument": entry.model or f"meter on {entry.name}",
+            "dark calibration": f"lasts {minutes} min" if minutes else "",
             "ArgyllCMS": version,
             "environment": _other_settings(),
         }

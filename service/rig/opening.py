@@ -12,9 +12,11 @@ from photopic.drivers.screens.launch import has_display
 from photopic.drivers.screens.painter import PainterScreen
 from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.plan import MeterSettings, Plan, ScreenSettings
+from photopic.measure.progress import Length
 from photopic.measure.record.model import Event, Reading
 from photopic.measure.scheduler import Rig
 from photopic.service.caller import Caller
+from photopic.service.rig.dark_calibration import expiry_warning
 from photopic.service.rig.meters import meter_driver, real_meter, unit_to_check
 from photopic.service.rig.operator import Operator
 from photopic.service.rig.virtual import virtual_rig
@@ -47,12 +49,16 @@ def _virtual(rig: Rig, display: str, caller: Caller, stack: ExitStack) -> OpenRi
     return OpenRig("virtual", rig, Operator(caller), setup, 0 if has_display() else None)
 
 
-def _real(settings: MeterSettings, layout: ScreenSettings, caller: Caller, stack: ExitStack) -> OpenRig:
+def _real(
+    settings: MeterSettings, layout: ScreenSettings, caller: Caller, stack: ExitStack, length: Length | None
+) -> OpenRig:
     if caller.painter and meter_driver(settings.name).by_hand:
         raise InputError("Typed readings go into Photopic's own window. Leave the painter out.")
     clock, operator = SystemClock(), Operator(caller, layout.area)
     meter = stack.enter_context(closing(real_meter(settings, clock, operator)))
     about = meter.open()
+    if warning := expiry_warning(about, length):
+        operator.warn(warning)
     screen: PainterScreen | WindowScreen
     if caller.painter:
         screen = PainterScreen(caller.painter)
@@ -72,7 +78,11 @@ def _real(settings: MeterSettings, layout: ScreenSettings, caller: Caller, stack
 
 @contextmanager
 def open_rig(
-    plan: Plan, caller: Caller, earlier: Sequence[Reading] = (), pace: float = 0.0
+    plan: Plan,
+    caller: Caller,
+    earlier: Sequence[Reading] = (),
+    pace: float = 0.0,
+    length: Length | None = None,
 ) -> Iterator[OpenRig]:
     with ExitStack() as stack:
         if display := plan.virtual.display:
@@ -80,7 +90,7 @@ def open_rig(
                 virtual_rig(plan.virtual, plan.meter, plan.seed, earlier, pace), display, caller, stack
             )
         else:
-            opened = _real(plan.meter, plan.screen, caller, stack)
+            opened = _real(plan.meter, plan.screen, caller, stack, length)
         opened.rig.stop, opened.rig.by_hand = caller.stop, meter_driver(plan.meter.name).by_hand
         with caller.stopped_by_signals():
             yield opened

@@ -1,7 +1,7 @@
 """What can be checked and told before the first patch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -9,9 +9,10 @@ from photopic.formats.exporting import check_replaceable
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import Text
 from photopic.measure.plan import Plan
-from photopic.measure.progress import duration_text, planned_readings
+from photopic.measure.progress import Length, duration_text, expected_length, planned_readings
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import check_new
+from photopic.service.rig.dark_calibration import unseen_meter_warning
 from photopic.service.rig.meters import check_meter, meter_driver
 from photopic.service.rig.virtual import virtual_display
 from photopic.service.runs.finishing import outputs
@@ -57,6 +58,17 @@ def check_addition(path: Path, record: Record, plan: Plan, targets: Sequence[Tar
         check_replaceable(output)
 
 
+def _seconds_each(plan: Plan) -> float:
+    return plan.screen.usual_settle + plan.screen.rest + meter_driver(plan.meter.name).seconds
+
+
+def length_of(plan: Plan, targets: Sequence[Target], record: Record | None = None) -> Length:
+    """Of a new run, or of what a record lacks with these targets added."""
+    record = record or Record("measured", "")
+    record = replace(record, targets=[*record.targets, *targets])
+    return expected_length(plan, record, _seconds_each(plan), datetime.now())
+
+
 @dataclass(frozen=True)
 class Estimate:
     plan: Plan
@@ -65,6 +77,12 @@ class Estimate:
     seconds_each: float
 
     def lines(self) -> Text:
+        yield from self.length_lines()
+        yield from filter(
+            None, [unseen_meter_warning(self.plan.meter.name, length_of(self.plan, self.targets))]
+        )
+
+    def length_lines(self) -> Text:
         plan, count, each = self.plan, self.readings, self.seconds_each
         length = duration_text(count * each)
         yield f"{count} readings, about {length} at {each:.2g} s each ({plan.preset} preset)."
@@ -89,4 +107,4 @@ def estimate(plan: Plan) -> Estimate:
     """A dry run."""
     targets, driver = check_settings(plan), meter_driver(plan.meter.name)
     count = sum(planned_readings(plan, by_hand=driver.by_hand).values())
-    return Estimate(plan, targets, count, plan.screen.usual_settle + plan.screen.rest + driver.seconds)
+    return Estimate(plan, targets, count, _seconds_each(plan))

@@ -24,7 +24,7 @@ from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.service.rig.reopening import finished_fit
 from photopic.service.runs import by_eye
 from photopic.service.runs.finishing import Finished, finish
-from photopic.service.runs.preflight import check_addition, estimate
+from photopic.service.runs.preflight import check_addition, estimate, length_of
 from photopic.service.runs.run_log import RunLog, logged
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
@@ -77,7 +77,9 @@ def start(plan: Plan, targets: list[Target], caller: Caller, pace: float = 0.0) 
     with logged(path, plan.notify, caller) as log:
         with ExitStack() as stack:
             try:
-                opened = stack.enter_context(open_rig(plan, caller, pace=pace))
+                opened = stack.enter_context(
+                    open_rig(plan, caller, pace=pace, length=length_of(plan, targets))
+                )
             except MeterError as error:
                 raise NoMeter(str(error)) from None
             record = new_record(opened.origin, plan.screen.bits, opened.setup)
@@ -88,7 +90,7 @@ def start(plan: Plan, targets: list[Target], caller: Caller, pace: float = 0.0) 
 
 def run(plan: Plan, caller: Caller) -> Finished:
     expected = estimate(plan)
-    caller.tell(*expected.lines())
+    caller.tell(*expected.length_lines())
     return start(plan, expected.targets, caller)
 
 
@@ -128,7 +130,7 @@ def _extend(
             plan = flags.plan(stored_settings(record, flags.meter))
             check_addition(path, record, plan, targets)
             log = stack.enter_context(logged(path, plan.notify, caller))
-            with open_rig(plan, caller, record.readings) as opened:
+            with open_rig(plan, caller, record.readings, length=length_of(plan, targets, record)) as opened:
                 _check_rig_against(path, record, opened)
                 if record.status == "complete" and record.origin in ("measured", "virtual"):
                     record.results.set(FIRST_PLAN, record.plan)
