@@ -18,11 +18,17 @@ SUCCESS, PENDING = 1, 2
 TRANSFER = 4096  # bytes asked for at a time
 LONGEST_MESSAGE = 2**20
 SHORT_MS = 2000
+WIN32_TIMED_OUT = 116  # libusb-win32's own code, which pyusb does not know
 
 NO_LIBUSB = (
     "libusb is not installed, and USB meters need it. Debian or Ubuntu: sudo apt install libusb-1.0-0. "
     "macOS: brew install libusb. Windows: put libusb-1.0.dll on the PATH."
 )
+BUSY = "The USB meter is busy. Close the other program that uses it."
+
+
+class NoLibrary(Disconnected):
+    """This way to USB is not installed."""
 
 
 def command_transfer(tag: int, payload: bytes) -> bytes:
@@ -42,14 +48,19 @@ def parse_header(data: bytes, tag: int) -> tuple[int, bool]:
     raise GarbledReply(f"The meter's USB reply is not the answer to request {tag}: {data[:12].hex(' ')}.")
 
 
+def _number(error: Exception) -> int:
+    """With libusb 0.1 and libusb-win32, pyusb gives no errno, and their own code is its negative."""
+    return getattr(error, "errno", None) or -(getattr(error, "backend_error_code", None) or 0)
+
+
 def _why_not(error: Exception) -> str:
-    number = getattr(error, "errno", None)
+    number = _number(error)
     if number == errno.EACCES:
         return "No permission to use the USB meter. `photopic doctor` tells how to install the udev rules."
     if number == errno.EBUSY:
-        return "The USB meter is busy. Close the other program that uses it."
+        return BUSY
     if isinstance(error, NotImplementedError):
-        return "The USB meter has no driver that libusb can use. On Windows, give it WinUSB with Zadig."
+        return "The USB meter has no driver that libusb can use. Install its maker's, or else WinUSB."
     return f"The link to the USB meter is lost ({error}). Check the cable."
 
 
@@ -59,7 +70,7 @@ def _usb_errors() -> Iterator[None]:
         yield
     except (OSError, ValueError, NotImplementedError) as error:  # pyusb's own errors are OSErrors
         traffic.debug("! %r", error)
-        if getattr(error, "errno", None) == errno.ETIMEDOUT or "Timeout" in type(error).__name__:
+        if _number(error) in (errno.ETIMEDOUT, WIN32_TIMED_OUT) or "Timeout" in type(error).__name__:
             raise NoReply("The USB meter did not answer in time.") from error
         raise Disconnected(_why_not(error)) from error
 
@@ -77,7 +88,7 @@ def find_instruments(vendors: tuple[int, ...], backend: Any = None) -> list[Any]
         try:
             devices = list(usb.core.find(find_all=True, backend=backend))
         except usb.core.NoBackendError:
-            raise Disconnected(NO_LIBUSB) from None
+            raise NoLibrary(NO_LIBUSB) from None
         return [device for device in devices if device.idVendor in vendors and _interface(device) is not None]
 
 

@@ -1,4 +1,4 @@
-"""Admesy Brontes and Brontes-LL over USBTMC. Written from labs' programs and a sister model's manual."""
+"""Admesy Brontes and Brontes-LL over USB. Written from labs' programs and a sister model's manual."""
 
 import math
 import re
@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from photopic.drivers import usbtmc
 from photopic.drivers.clock import Clock
 from photopic.drivers.flicker import Trace
 from photopic.drivers.meter import (
@@ -23,6 +22,8 @@ from photopic.drivers.meter import (
     from_XYZ,
     nonsense,
 )
+from photopic.drivers.usb_address import parse_address
+from photopic.drivers.usb_search import Found, Link, search
 from photopic.solvers.arrays import as_triple
 from photopic.solvers.errors import InputError
 
@@ -35,9 +36,6 @@ BURST = 8000  # samples
 
 NUMBER = rb" *(-?\d+\.\d+(?:[eE][+-]?\d+)?)"
 READING = re.compile(b",".join([NUMBER] * 3) + rb", *(\d{1,9}), *(\d{1,9})\s*\0*")
-ADDRESS = re.compile(
-    r"(?:USB\d*::)?(?:0x)?([0-9a-f]{4})::?(?:0x)?([0-9a-f]{4})(?:::?(\w+))?(?:::\d+)?(?:::INSTR)?", re.I
-)
 
 
 class Exposure(NamedTuple):
@@ -89,22 +87,18 @@ def parse_burst(reply: bytes, count: int) -> Trace | None:
     raise GarbledReply(f"The Brontes sent {len(reply)} bytes that are no burst of {count} samples.")
 
 
-def address(device: Any) -> str:
-    return f"{device.idVendor:04X}:{device.idProduct:04X}:{usbtmc.serial_number(device)}".rstrip(":")
-
-
 class Brontes:
     def __init__(self, options: MeterOptions, clock: Clock, backend: Any = None) -> None:
         self._options = options
         self._clock = clock
         self._backend = backend
-        self._wanted = ADDRESS.fullmatch(options.port) if options.port else None
+        self._wanted = parse_address(options.port) if options.port else None
         if options.port and not self._wanted:
             raise InputError(
-                f"For a Brontes, --port is a USB address such as 1781:0E98:00032, not {options.port}. "
-                "`photopic meters` lists them. With one meter, leave it out."
+                "For a Brontes, --port is a USB address such as 1781:0E98:00032 or a VISA name, "
+                f"not {options.port}. `photopic meters` lists them. With one meter, leave it out."
             )
-        self._link: usbtmc.Instrument | None = None
+        self._link: Link | None = None
         self._exposure: Exposure | None = None
         self._exposures: list[Exposure] = []
         self._step = 0
@@ -112,40 +106,41 @@ class Brontes:
         self._in_step = False
 
     @property
-    def _usb(self) -> usbtmc.Instrument:
+    def _usb(self) -> Link:
         if self._link is None:
             raise Disconnected("The Brontes is not open.")
         return self._link
 
-    def _find(self) -> Any:
+    def _connect(self, meters: list[Found]) -> tuple[Found, Link] | None:
         # Another of the maker's instruments is used only if it is named.
-        vendors, products, serial = VENDORS, list(MODELS), None
-        if self._wanted:
-            vendor, product, serial = self._wanted.groups()
-            vendors, products = (int(vendor, 16),), [int(product, 16)]
-        devices = usbtmc.find_instruments(vendors, self._backend)
-        found = [device for device in devices if device.idProduct in products]
-        serials = [usbtmc.serial_number(device) for device in found] if serial else []
-        if any(serials):  # with no permission none can be read, and opening says so
-            found = [device for device, its in zip(found, serials, strict=True) if its == serial]
-        if not found:
-            raise Disconnected(
-                "No Brontes is found on USB. Check its cable, and the list of `photopic meters`."
-            )
+        products = [self._wanted.product] if self._wanted else MODELS
+        found = [one for one in meters if one.address.product in products]
+        serial = self._wanted.serial.casefold() if self._wanted else ""
+        if serial and any(one.address.serial for one in found):  # none can be read with no permission
+            found = [one for one in found if one.address.serial.casefold() == serial]
         if len(found) > 1:
-            raise Disconnected(f"Choose one USB meter with --port: {', '.join(map(address, found))}.")
-        return found[0]
+            addresses = ", ".join(str(one.address) for one in found)
+            raise Disconnected(f"Choose one USB meter with --port: {addresses}.")
+        return (found[0], found[0].open(self._clock)) if found else None
 
     def open(self) -> dict[str, str]:
         self.close()
-        device = self._find()
-        self._link = usbtmc.Instrument(device, self._clock)
-        name = address(device)
-        self._wanted = ADDRESS.fullmatch(name) or self._wanted  # the same unit from now on
-        self._product = device.idProduct
+        opened = search((self._wanted.vendor,) if self._wanted else VENDORS, self._connect, self._backend)
+        if not opened:
+            raise Disconnected(
+                "No Brontes is found on USB. Check its cable, and the list of `photopic meters`."
+            )
+        found, self._link = opened
+        self._wanted = found.address  # the same unit from now on
+        self._product = found.address.product
         self._synchronise()
-        model = MODELS.get(device.idProduct, "colorimeter")
-        return {"model": f"Admesy {model}", "address": name, "matrix": "small"}
+        model = MODELS.get(self._product, "colorimeter")
+        return {
+            "model": f"Admesy {model}",
+            "address": str(found.address),
+            "link": found.route,
+            "matrix": "small",
+        }
 
     def close(self) -> None:
         if self._link:

@@ -2,9 +2,9 @@
 
 from photopic.drivers.catalogue import find_driver, meter_names
 from photopic.drivers.meter import MeterError
-from photopic.drivers.meters.brontes import MODELS, VENDORS, address
+from photopic.drivers.meters.brontes import MODELS, VENDORS
 from photopic.drivers.ports import serial_ports
-from photopic.drivers.usbtmc import find_instruments
+from photopic.drivers.usb_search import search
 from photopic.formats.text.lines import Heading, Text, section
 from photopic.solvers.errors import InputError
 
@@ -29,10 +29,10 @@ def _serial_lines() -> list[str]:
 
 def _usb_lines() -> list[str]:
     try:
-        devices = find_instruments(VENDORS)
+        meters = search(VENDORS, list) or []
     except MeterError as error:
         return [str(error)]
-    return [f"{address(device)}  Admesy {MODELS.get(device.idProduct, 'instrument')}" for device in devices]
+    return [f"{one.address}  Admesy {MODELS.get(one.address.product, 'instrument')}" for one in meters]
 
 
 def meter_lines() -> Text:

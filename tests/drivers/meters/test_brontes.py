@@ -1,10 +1,12 @@
 import errno
 import struct
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
 import pytest
-from usb.core import USBError
+from usb.backend import libusb0
+from usb.core import USBError, USBTimeoutError
 
 from photopic.drivers import usbtmc
 from photopic.drivers.flicker import Trace, dominant_frequency, modulation
@@ -154,7 +156,19 @@ def test_a_meter_that_does_not_know_its_identity_still_works():
     assert meter.read().xyY[2] == 100
 
 
-@pytest.mark.parametrize("port", ["USB0::0x1781::0x0E98::00032::INSTR", "1781:0e98", "1781:0E98:00032"])
+@pytest.mark.parametrize(
+    "port",
+    [
+        "1781:0e98",
+        "1781:0E98:00032",
+        "0x1781:0x0E98",
+        "USB0::0x1781::0x0E98::00032::INSTR",
+        "USB0::6017::3736::00032::0::INSTR",  # as pyvisa-py prints it
+        "usb::0x1781::3736::00032",
+        "USB0::0x1781::0xe98::00032::INSTR",
+        "USB0::1781::0E98::00032::INSTR",  # no VISA name, but it can mean nothing else
+    ],
+)
 def test_the_meter_is_chosen_by_its_address(port):
     assert brontes(Bench(), port=port).open()["address"] == "1781:0E98:00032"
 
@@ -179,14 +193,49 @@ def test_two_meters_need_a_choice():
         brontes(Bench()).open()
 
 
-def test_a_serial_port_is_no_usb_address():
+@pytest.mark.parametrize("port", ["COM3", "ASRL3::INSTR", "USB0::70000::3736::00032::INSTR"])
+def test_what_is_no_usb_address_is_refused(port):
     with pytest.raises(InputError, match="USB address"):
-        brontes(Bench(), port="COM3")
+        brontes(Bench(), port=port)
 
 
 def test_a_meter_that_another_program_has_is_busy():
     busy = patch.object(EmulatedBus, "claim_interface", side_effect=USBError("", -6, errno.EBUSY))
     with busy, pytest.raises(Disconnected, match="busy"):
+        brontes(Bench()).open()
+
+
+def libusb_win32_error(code, words):
+    """As pyusb's own backend for that library raises it."""
+    with patch.object(libusb0, "_lib", SimpleNamespace(usb_strerror=lambda: words)):
+        try:
+            libusb0._check(code)
+        except USBError as error:
+            return error
+
+
+def test_libusb_win32s_time_out_is_silence_and_not_a_lost_link():
+    usual = EmulatedBus.bulk_read
+
+    def read(*arguments):
+        try:
+            return usual(*arguments)
+        except USBTimeoutError:
+            raise libusb_win32_error(-116, b"libusb0-dll:err [_usb_reap_async] timeout error\n") from None
+
+    bench = Bench("brontes-ll")
+    with patch.object(EmulatedBus, "bulk_read", read):
+        bench.meter.open()
+        bench.fail("silent", 1)
+        with pytest.raises(NoReply):
+            bench.meter.read()
+        assert bench.meter.read().xyY[2] == 100
+
+
+@pytest.mark.parametrize(("code", "words"), [(-16, "busy"), (-13, "No permission"), (-19, "link .* is lost")])
+def test_libusb_win32s_other_errors_are_told_by_their_codes(code, words):
+    refusal = patch.object(EmulatedBus, "claim_interface", side_effect=libusb_win32_error(code, b"failed"))
+    with refusal, pytest.raises(Disconnected, match=words):
         brontes(Bench()).open()
 
 
