@@ -83,6 +83,11 @@ class MeterOptions:
     screen_hertz: Callable[[], float | None] = lambda: None  # as the system gives it, once the window is up
 
 
+def whole_frame_rate(hertz: float, highest: float) -> float:
+    """The highest rate that a meter takes whose period is a whole number of the display's frames."""
+    return hertz / math.ceil(hertz / highest)
+
+
 def nonsense(meter: str, reply: bytes) -> GarbledReply:
     return GarbledReply(f"The {meter}'s reply makes no sense: {reply[:60]!r}.")
 

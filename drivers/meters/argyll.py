@@ -1,6 +1,5 @@
 """Starting ArgyllCMS's spotread on the meter that is meant, with nothing that the record would not show."""
 
-import math
 import os
 import re
 import sys
@@ -8,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from photopic.drivers.meter import Disconnected, MeterOptions
+from photopic.drivers.meter import Disconnected, MeterOptions, whole_frame_rate
 from photopic.drivers.ports import same_port, serial_ports
 from photopic.drivers.program import Program
 
@@ -55,11 +54,6 @@ def parse_usage(text: str) -> tuple[str, list[Entry]]:
     version = re.search(r"Version (\d\S*)", text)
     lines = re.findall(r"^ +(\d+) = '(.*)'", text, re.M)
     return version[1] if version else "unknown", [Entry(int(number), name) for number, name in lines]
-
-
-def whole_frame_rate(hertz: float) -> float:
-    """The highest rate that spotread takes whose period is a whole number of frames."""
-    return hertz / math.ceil(hertz / HIGHEST_RATE)
 
 
 def _every_serial_port() -> list[str]:
@@ -141,7 +135,10 @@ class Launcher:
             command += ["-y", self._options.display_type]
         if hertz := self._options.refresh:
             # A specbos has no display type that would turn its synchronisation on.
-            command += ["-Y", "r"] * (not entry.model) + ["-Y", f"R:{whole_frame_rate(hertz):g}"]
+            command += ["-Y", "r"] * (not entry.model) + [
+                "-Y",
+                f"R:{whole_frame_rate(hertz, HIGHEST_RATE):g}",
+            ]
         return command
 
     def __call__(self, _: object) -> Program:

@@ -14,6 +14,7 @@ from photopic.drivers.meter import (
     Quality,
     from_XYZ,
     nonsense,
+    whole_frame_rate,
 )
 from photopic.drivers.meters.wired import WiredMeter
 from photopic.solvers.arrays import as_triple
@@ -108,6 +109,7 @@ def parse_grid(reply: bytes) -> tuple[int, int, int]:
 class PhotoResearch(WiredMeter):
     command_end: bytes
     head_lines: int  # of report 5
+    highest_rate: float  # Hz, to which it synchronises
     _grid = (380, 4, 101)
     _reading_seconds = 30.0
 
@@ -116,7 +118,8 @@ class PhotoResearch(WiredMeter):
         """0 ms is adaptive exposure. With no frequency, the meter does not synchronise."""
 
     def _expose_as_usual(self) -> None:
-        self._expose(0, round(self._options.refresh) if self._options.refresh else None)
+        hertz = self._options.refresh
+        self._expose(0, round(whole_frame_rate(hertz, self.highest_rate)) if hertz else None)
 
     def _send(self, text: bytes) -> None:
         """These meters lose characters that come close together."""
@@ -171,6 +174,7 @@ class PhotoResearch(WiredMeter):
 class PR650(PhotoResearch):
     command_end = b"\n"
     head_lines = 2
+    highest_rate = 250.0
 
     def _set_up(self) -> dict[str, str]:
         for _ in range(5):  # with USB adapters the first tries often fail
@@ -201,6 +205,7 @@ class PR655(PhotoResearch):
 
     command_end = b"\r"
     head_lines = 1
+    highest_rate = 400.0
     farewell = b"Q"  # gives the meter back to its keys
 
     def _set_up(self) -> dict[str, str]:

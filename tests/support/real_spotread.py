@@ -43,6 +43,8 @@ class Specbos:
 @contextmanager
 def serial_device(answer=lambda _: b""):
     """Yields a pseudo-terminal's name, and all that is written to it."""
+    if sys.platform != "linux":
+        pytest.skip("only Linux can give the real spotread a /dev of its own")
     import tty
 
     ours, theirs = os.openpty()
@@ -66,10 +68,8 @@ def serial_device(answer=lambda _: b""):
         os.close(theirs)
 
 
-def photopic_among(ports, *arguments, program=COMMAND):
+def photopic_among(ports, *arguments):
     """What the command prints. `ports` maps names in /dev to pseudo-terminals."""
-    if sys.platform != "linux":
-        pytest.skip("only Linux can give a process a /dev of its own")
     need("spotread", "unshare")
     if subprocess.run([*APART, "true"], capture_output=True).returncode:
         pytest.skip("this system allows no user namespaces")
@@ -82,7 +82,7 @@ def photopic_among(ports, *arguments, program=COMMAND):
         Path("dev", name).unlink(missing_ok=True)
         Path("dev", name).symlink_to(terminal)
     mounts = [f"mount --bind /dev/{name} dev/{name}" for name in ("null", "urandom", "pts")]
-    script = " && ".join([*mounts, "mount --rbind dev /dev", f"exec {shlex.join([program, *arguments])}"])
+    script = " && ".join([*mounts, "mount --rbind dev /dev", f"exec {shlex.join([COMMAND, *arguments])}"])
     done = subprocess.run(
         [*APART, "sh", "-c", script],
         stdin=subprocess.DEVNULL,

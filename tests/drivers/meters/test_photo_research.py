@@ -154,3 +154,11 @@ def test_a_pr670_is_given_the_300_s_that_psychtoolbox_gives_it(monkeypatch):
     bench = Bench("pr670")
     bench.meter.open()
     assert bench.meter.read().xyY[2] == 100
+
+
+def test_a_rate_above_a_meters_limit_is_given_as_whole_frames():
+    """The limits are 400 Hz, and 250 Hz for the PR-650."""
+    with transcript(PR655, set_up(sync=(b"SS3", b"SK240")), refresh=480.0):
+        pass
+    with transcript(PR650, [(b"B0\n", b"000\r\n"), (b"S01,,,,180,0,01,1\n", b"00\r\n")], refresh=360.0):
+        pass
