@@ -1,6 +1,7 @@
 """Runs on virtual displays that have faults, scored against their true light."""
 
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import photopic as api
 from photopic.measure.findings import assess, one_for_each_cause
 from photopic.measure.record.hdf5 import read_record, write_record
+from photopic.measure.scheduler import RunStopped
 from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import Target
 from support.commands import answered, photopic, refused, shown
@@ -105,6 +107,34 @@ def test_the_channels_that_give_light_are_calibrated_and_exported(dark, kind, li
 def test_targets_with_a_dark_channel_stop_the_run_at_once():
     record, _ = faulty_run(PATH, "crt", ["dark=b"], 1, [Target("grey", (0.3, 0.3, 20))], **QUICK)
     assert (warned(record), len(record.readings)) == (["dark-channel"], 14)
+    assert "goes on without the targets" in photopic("resume", PATH, status=3)
+    assert "Red and green are calibrated" in photopic("resume", PATH, "--accept-change")
+    assert shown(PATH)["status"] == "complete"
+
+
+def test_memory_that_single_noisy_readings_hide_is_found_in_the_opening():
+    with mock.patch("photopic.measure.job.ReferenceCheck.begin", side_effect=RunStopped("Far enough.")):
+        record, _ = faulty_run(PATH, "lcd", ["backlight=0.3", "flicker=0.03"], 2, **QUICK)
+    assert "read 4 times" in next(one.message for one in assess(record).findings if one.kind == "memory")
+
+
+def test_memory_that_the_opening_missed_shows_in_the_ramps():
+    with mock.patch("photopic.measure.measurements.aim._with_memory", lambda _, __, found: (found, False)):
+        record, _ = faulty_run(PATH, "crt", ["carry-over=0.003"], 1, **FEW)
+    assert "showed only in the ramps" in str(
+        next(one for one in assess(record).warnings if one.kind == "memory")
+    )
+
+
+def test_a_failed_calibration_says_so_wherever_it_is_used():
+    faulty_run(PATH, "crt", ["flicker=0.2"], 1, **{**QUICK, "warmup": "off", "mixed": {"colours": 3}})
+    grating = ("--luminance", 30, "--frequency", 2, "--size", 2, "--distance", 60, "--pixel-pitch", 0.3)
+    for words in [("convert", "--code", 9, 9, 9), ("advise", *grating), ("show",)]:
+        assert photopic(words[0], PATH, *words[1:]).startswith("Do not rely")
+    photopic("export", PATH, "--format", "readings", "--out", "readings.csv")
+    assert "Do not rely" in Path("readings.csv").read_text(encoding="utf-8")
+    with pytest.warns(UserWarning, match="Do not rely"):
+        api.load(PATH)
 
 
 CHANGES = {
