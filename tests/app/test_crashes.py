@@ -4,14 +4,20 @@ import errno
 import os
 import subprocess
 import sys
+from itertools import count
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from photopic.drivers import disk
 from photopic.drivers.meter import Quality
+from photopic.drivers.meters.minolta import CS100A
+from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.measurements.ramps import RAMP
 from photopic.measure.record.model import Mark, Reading
 from photopic.measure.record.store import RecordReader, RecordWriter, new_record, open_record
+from support.bench_meter import bench_meter
 from support.commands import photopic, shown
 from support.kills import kill_until_done
 from support.machine import COMMAND
@@ -67,7 +73,7 @@ def test_a_reader_misses_and_repeats_nothing_across_checkpoints():
 
 def test_a_disk_that_fills_under_the_journal_stops_the_run(monkeypatch):
     Path("plan.toml").write_text(PLAN)
-    sync, calls = os.fsync, iter(range(40))
+    sync, calls = disk.sync, iter(range(40))
 
     def filling(handle):
         if next(calls, None) is None:
@@ -75,7 +81,8 @@ def test_a_disk_that_fills_under_the_journal_stops_the_run(monkeypatch):
         sync(handle)
 
     with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", filling)
+        for module in ("drivers.disk", "measure.record.journal"):
+            patch.setattr(f"photopic.{module}.sync", filling)
         assert "No space left" in photopic("run", "plan.toml", status=3)
     assert shown(PATH)["status"] == "interrupted"
     assert shown(PATH)["readings"] > 25
@@ -90,3 +97,28 @@ def test_a_checkpoint_that_does_not_fit_stops_the_run_and_export_sees_every_read
     assert (run.returncode, "cannot be written" in run.stderr, "Traceback" in run.stderr) == (3, True, False)
     photopic("export", PATH, "--format", "readings", "--out", "readings.csv")
     assert len(Path("readings.csv").read_text(encoding="utf-8").splitlines()) > shown(PATH)["readings"] > 70
+
+
+def test_a_reading_during_which_the_window_went_is_not_kept(open_desktop):
+    """As when Windows ends each program for a restart. The meter then sees the desktop."""
+    read, screens, calls = CS100A.read, [], count()
+    show = WindowScreen.show
+
+    def showing(screen, stimulus):
+        screens.append(screen)
+        show(screen, stimulus)
+
+    def reading(meter):
+        if next(calls) == 5:
+            screens[-1]._process.kill()
+            screens[-1]._process.wait()
+        return read(meter)
+
+    with (
+        bench_meter(open_desktop().frame_buffer()) as port,
+        mock.patch.object(WindowScreen, "show", showing),
+        mock.patch.object(CS100A, "read", reading),
+    ):
+        text = photopic("run", "--meter", "cs100a", "--port", port, "--settle", 0, "--out", PATH, status=3)
+    assert "window closed unexpectedly" in text
+    assert shown(PATH)["readings"] == 5
