@@ -2,6 +2,7 @@
 
 import codecs
 import locale
+import os
 import re
 import uuid
 from pathlib import Path
@@ -26,7 +27,8 @@ def read_bytes(path: Path, limit: int = LARGEST_INPUT) -> bytes:
         raise InputError(f"{path} is a folder. Name a file in it.")
     try:
         with disk.patiently(lambda: path.open("rb"), path) as file:
-            content = file.read(limit + 1)
+            # Windows would commit memory for the whole limit. A pipe has no size.
+            content = file.read(min(os.fstat(file.fileno()).st_size or limit, limit) + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its name and folder.") from error
     if len(content) > limit:

@@ -13,10 +13,6 @@ from support.machine import WINDOWS
 settings.register_profile("seeded", derandomize=True, max_examples=100, deadline=None, database=None)
 settings.load_profile("seeded")
 
-collect_ignore = ["drivers/machine/test_x11.py"] * (sys.platform != "linux") + ["app/test_windows.py"] * (
-    not WINDOWS
-)
-
 
 @pytest.fixture(autouse=True, scope="session")
 def _apart_from_the_user(tmp_path_factory):
@@ -25,6 +21,8 @@ def _apart_from_the_user(tmp_path_factory):
         os.environ.pop(name, None)
     if sys.platform != "linux":  # where a desktop is there unasked
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if WINDOWS:  # off screen, Qt finds no fonts by itself
+        os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars("%WINDIR%/Fonts"))
     for name in ("XDG_STATE_HOME", "XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
         os.environ[name] = str(tmp_path_factory.mktemp("home"))
 

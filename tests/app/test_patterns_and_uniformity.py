@@ -10,6 +10,7 @@ import pytest
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.record.store import RecordWriter, open_record
 from support.commands import answered, finished, photopic, refused, shown, started, wait_until
+from support.machine import NO_SCREEN
 
 
 def line_with(process, words):
@@ -67,7 +68,7 @@ def test_blocks_move_until_they_are_paused_on_a_ten_bit_screen(open_desktop):
 
 def test_bad_input_opens_no_window(record):
     assert "Did you mean 'gratings'" in refused("pattern", "grating")
-    assert "no display" in refused("pattern", "flicker")
+    assert NO_SCREEN in refused("pattern", "flicker")
     for grid in ("3", "1x1", "0x3", "10x10"):
         assert "columns x rows" in refused("uniformity", record, "--grid", grid)
     with RecordWriter(record):

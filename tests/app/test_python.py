@@ -23,6 +23,7 @@ from photopic.measure.record.store import open_record
 from photopic.service.rig import opening
 from photopic.service.rig.virtual import virtual_rig
 from support.commands import photopic, refused, shown
+from support.machine import NO_SCREEN
 from support.night import departures
 
 PLAN = {"preset": "quick", "seed": 1, "virtual": {"display": "crt"}}
@@ -118,7 +119,7 @@ def test_a_painter_that_raises_stops_a_run_that_resumes(error):
         ({"meter": "cs100a", "port": "x", "bits": 9}, "screen.bits"),
         ({"meter": "cs100a", "port": "x", "settle": [1]}, "screen.settle"),
         ({"meter": "typed", "painter": print}, "Leave the painter out"),
-        ({"meter": "typed"}, "no display"),
+        ({"meter": "typed"}, NO_SCREEN),
         ({}, "No meter is named"),
         ({"plan": PLAN, "painter": "draw"}, "must be functions"),
         ({"plan": 3}, "named by text"),

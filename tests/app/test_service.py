@@ -8,7 +8,6 @@ import time
 from pathlib import Path
 
 import h5py
-import pytest
 
 from support.bench_meter import bench_meter
 from support.commands import finished, photopic, refused, shown, started, wait_until
@@ -116,7 +115,6 @@ def test_a_record_cannot_name_a_command_to_run(record):
     assert not Path("told.txt").exists()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe in another way")
 def test_a_run_outlives_whatever_reads_its_output():
     with subprocess.Popen([COMMAND, "run", plan("run")], stdout=subprocess.PIPE) as run:
         run.stdout.close()

@@ -10,13 +10,17 @@ import pytest
 from scipy.io import loadmat
 
 import photopic as api
+from photopic.drivers.machine.ramp import identity, is_identity
+from photopic.drivers.machine.windows import WindowsCard
 from photopic.drivers.screens.stimulus import Lines
 from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.record.store import open_record
 from support.bench_meter import GAMMAS, bench_meter, light
 from support.commands import finished, photopic, refused, shown, started, wait_until
-from support.machine import COMMAND
+from support.machine import COMMAND, WINDOWS
 from support.terminal import at_a_terminal, at_its_console, interrupt
+
+pytestmark = pytest.mark.skipif(not WINDOWS, reason="`bootstrap.py test-windows` runs these")
 
 RECORD, QUICK_EDIT = Path("run.h5"), 0x40
 RUN = ("run", "--meter", "cs100a", "--preset", "quick", "--out", RECORD)
@@ -85,13 +89,17 @@ def test_a_standard_run_in_a_folder_with_accents_beside_readers_and_a_program_th
 
 
 def test_a_closed_console_ends_a_run_in_order(open_desktop):
-    desktop = open_desktop()
+    desktop, card, screen = open_desktop(), WindowsCard(), r"\\.\DISPLAY1"
+    card.write(screen, identity(256) // 2)
     with bench_meter(desktop.frame_buffer()) as port:
-        with started(*RUN, "--port", port, "--settle", 0.1) as run:
+        with started(*RUN, "--port", port, "--settle", 0.2) as run:
             wait_until(lambda: readings() > 12)
+            assert is_identity(card.read(screen))
             interrupt(run, "close")
             assert "photopic resume run.h5" in run.communicate(timeout=60)[0]
         assert not Path("run.h5.journal").exists()
+        assert card.read(screen).max() == 65535 // 2
+        card.write(screen, identity(256))
         photopic("resume", RECORD, "--settle", 0)
     assert shown(RECORD)["verdict"] == "fit"
 

@@ -1,5 +1,4 @@
 import errno
-import sys
 from unittest.mock import patch
 
 import pytest
@@ -70,7 +69,6 @@ def test_an_adapter_with_no_serial_number_is_followed_by_its_socket():
     assert reopened([adapter("USB0")], [adapter("USB0", location="1-3"), adapter("USB1")]) == "USB1"
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="this uses pseudo-terminals")
 def test_a_meter_that_is_unplugged_is_read_again_under_its_new_name(monkeypatch):
     with on_terminal(LS100Emulator(Bench(light=ORANGE).sensor)) as new:
         with on_terminal(LS100Emulator(Bench().sensor)) as old:

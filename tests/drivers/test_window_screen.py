@@ -9,6 +9,7 @@ from photopic.drivers.screens.stimulus import Bitmap, Image, Lines, Patch
 from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.plan import ScreenSettings
 from support.commands import wait_until
+from support.machine import needs_x11
 
 
 def patch_screen(number=0, bits=8):
@@ -104,7 +105,10 @@ def test_the_chosen_screen_is_painted_and_the_other_is_spare(open_desktop):
         assert screen.spare_screen == 0
 
 
-@pytest.mark.parametrize(("platform", "message"), [("xcb", "no display"), ("offscreen", "no meter can see")])
+@pytest.mark.parametrize(
+    ("platform", "message"),
+    [pytest.param("xcb", "no display", marks=needs_x11), ("offscreen", "no meter can see")],
+)
 def test_no_screen_is_a_message(monkeypatch, platform, message):
     monkeypatch.setenv("QT_QPA_PLATFORM", platform)
     with pytest.raises(ScreenError, match=message):

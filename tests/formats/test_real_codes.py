@@ -35,7 +35,7 @@ def test_the_readings_of_a_real_oled_are_believed(size):
     assert errors[1] <= errors[0] < 0.3
     assert table_over_best(every.gamma_table(256, "grey")[:, 0], codes, Y) < 1.05
     assert [one.kind for one in every.findings] == ["unverified", "uneven-steps"]
-    assert shown("all.h5")["white"] == every.luminance([1, 1, 1])
+    assert shown("all.h5")["white"] == pytest.approx(every.luminance([1, 1, 1]), rel=1e-12)
 
 
 def test_noisy_bit_is_true_on_a_real_oled_whose_steps_go_down():

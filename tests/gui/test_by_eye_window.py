@@ -14,6 +14,7 @@ from photopic.measure.record.store import open_record, save_new
 from support import bench_meter, observer
 from support.careless import Careless
 from support.commands import finished, photopic, refused, shown, started, wait_until
+from support.machine import NO_SCREEN
 from support.terminal import at_a_terminal, interrupt
 
 WIDTH, HEIGHT, ROOM = 1024, 768, 430
@@ -175,5 +176,5 @@ def test_a_run_without_its_meter_offers_the_tasks_and_ctrl_c_loses_nothing(open_
 
 
 def test_with_no_display_it_says_so_and_leaves_no_file():
-    assert "no display" in refused("by-eye", "--out", RECORD)
+    assert NO_SCREEN in refused("by-eye", "--out", RECORD)
     assert not list(Path().iterdir())

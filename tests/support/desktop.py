@@ -1,6 +1,7 @@
 """A screen for one test: an X server of its own, or Wine's."""
 
 import ctypes
+import json
 import os
 import subprocess
 import tempfile
@@ -45,7 +46,7 @@ class WineDesktop(Desktop):
         return {**os.environ, "QT_QPA_PLATFORM": "windows"}
 
     def xdotool(self, *arguments):
-        return wine.host("xdotool").xdotool(list(map(str, arguments)))
+        return wine.host("xdotool").xdotool(json.dumps(list(map(str, arguments))))
 
 
 @contextmanager

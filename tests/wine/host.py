@@ -1,10 +1,10 @@
 """What Linux does for the tests that run in Wine: the screen, its keyboard, and the far ends of COM ports."""
 
+import json
 import os
 import secrets
 import select
 import subprocess
-import termios
 import threading
 import tty
 from contextlib import ExitStack, contextmanager
@@ -38,13 +38,13 @@ class Host:
         return f"Z:{self._desktop.folder}"
 
     def xdotool(self, words):
-        return self._desktop.xdotool(*words)
+        """They come as JSON, since XML would make a new line of a carriage return."""
+        return self._desktop.xdotool(*json.loads(words))
 
     def _as_com_port(self, terminal, stack):
         name = f"COM{next(self._numbers)}"
         (link := self._devices / name.lower()).symlink_to(terminal)
         stack.callback(link.unlink)
-        stack.enter_context(_reopenable(terminal))
         self._open[name] = stack
         return name
 
@@ -75,26 +75,6 @@ class Host:
     def close(self, *names):
         for name in names or list(self._open):
             self._open.pop(name).close()
-
-
-@contextmanager
-def _reopenable(terminal):
-    """A pseudo-terminal refuses 7E unless another setting changes with it, so its speed is kept wrong."""
-    handle, done = os.open(terminal, os.O_RDWR | os.O_NOCTTY), threading.Event()
-
-    def keep_slow():
-        while not done.wait(0.02):
-            if (settings := termios.tcgetattr(handle))[4] != termios.B50:
-                settings[4:6] = termios.B50, termios.B50
-                termios.tcsetattr(handle, termios.TCSANOW, settings)
-
-    (keeper := threading.Thread(target=keep_slow)).start()
-    try:
-        yield
-    finally:
-        done.set()
-        keeper.join()
-        os.close(handle)
 
 
 class _Server(ThreadingMixIn, SimpleXMLRPCServer):

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,6 +19,7 @@ PREFIX = FOLDER / "prefix"
 LARGEST_SCREEN = "1920x1080x24"
 # No Mono or Gecko; the C runtime that comes with Python; and no debugger, in which a crash would wait.
 LIBRARIES = "mscoree,mshtml=;ucrtbase=n,b;winedbg.exe=d;winemenubuilder.exe=d"
+FONTS = "Z:/usr/share/fonts/truetype/dejavu"
 NEEDED = ("wine", "wineserver", "micromamba", "ld", "Xvfb", "openbox", "xrandr", "xdotool")
 
 
@@ -26,11 +28,17 @@ def wine(*words, env):
     # Debian's `wine` is a script that asks for 32-bit Wine each time.
     command = [shutil.which("/usr/lib/wine/wine64") or "wine", *map(str, words)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, env=env, cwd=ROOT, **pipes) as process:
-        process.stdin.close()
-        while text := process.stdout.read1():
+    process = subprocess.Popen(command, env=env, cwd=ROOT, **pipes)
+    process.stdin.close()
+
+    def relay():
+        while text := os.read(process.stdout.fileno(), 4096):
             print(text.decode("cp1252", errors="replace").replace("\r\n", "\n"), end="", flush=True)
-    return process.returncode
+
+    (relaying := threading.Thread(target=relay, daemon=True)).start()
+    status = process.wait()
+    relaying.join(1)  # something that it left behind may keep the pipe open
+    return status
 
 
 @contextmanager
@@ -64,7 +72,8 @@ def main(arguments):
     ):
         ours = ("PIP_", "PYTHON", "QT_", "LC_", "XDG_")
         env = {name: value for name, value in screen.env.items() if not name.startswith(ours)}
-        env |= {"WINEPREFIX": str(PREFIX), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": LIBRARIES}
+        env |= {"WINEPREFIX": str(PREFIX), "WINEDLLOVERRIDES": LIBRARIES, "QT_QPA_FONTDIR": FONTS}
+        env["WINEDEBUG"] = "-all,+synchronous"  # or else Wine does not wait for X to draw
         env |= {"LANG": "C.UTF-8", "PHOTOPIC_DATA": f"Z:{DATA}", "PHOTOPIC_WINE_HOST": address}
         with booted(env):
             install = ["install", "-qq", "--isolated", "--no-index", "--no-deps", "--force-reinstall"]

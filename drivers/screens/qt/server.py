@@ -1,5 +1,6 @@
 """The patch window's process. It paints what comes on standard input, and answers once that is on screen."""
 
+import ctypes
 import json
 import os
 import sys
@@ -56,6 +57,9 @@ class Server(QObject):
             tile = np.frombuffer(b64decode(request["tile"]), np.uint16).reshape(request["shape"])
             self._window.paint_stimulus(tile, request["size"], request["surround"])
         QApplication.sync()  # a round trip: the window system now has the pixels
+        if sys.platform == "win32":  # whose compositor takes them only at its next frame
+            ctypes.windll.gdi32.GdiFlush()
+            ctypes.windll.dwmapi.DwmFlush()
         say(shown=True)
 
 

@@ -20,8 +20,7 @@ from photopic.drivers.virtual.usb import EmulatedBus
 from support.bench_meter import bench_meter
 from support.commands import photopic, refused
 from support.emulated import Bench, on_terminal
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these use pseudo-terminals and X11")
+from support.machine import NO_SCREEN, needs_x11, python_program
 
 CS150SERVER = """
 import sys
@@ -87,7 +86,8 @@ def test_a_meter_that_looks_elsewhere_a_wrong_refresh_and_wayland_are_warned_of(
 ):
     open_desktop()
     monkeypatch.setenv("XDG_SESSION_TYPE", "wayland")
-    monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
+    if sys.platform == "linux":
+        monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     Path("plan.toml").write_text("[meter]\nrefresh = 85")
     text = doctor("plan.toml", "--meter", "brontes-ll", status=0)
     assert "meter.refresh is 85 Hz" in text
@@ -106,9 +106,10 @@ def test_nothing_is_sent_where_the_user_did_not_point(bus, ports, no_window):
 def test_an_absent_port_and_no_display_are_both_named():
     text = doctor("--meter", "ls100", "--port", "absent")
     assert "There is no port absent" in text
-    assert "no display" in text
+    assert NO_SCREEN in text
 
 
+@needs_x11
 def test_a_missing_qt_library_is_named(open_desktop, monkeypatch, tmp_path):
     open_desktop()
     (tmp_path / "libxcb-icccm.so.4").touch()
@@ -130,6 +131,7 @@ def test_a_minolta_that_is_not_in_remote_mode_gets_the_f_key(no_window):
         assert "holding the white F key" in doctor("--meter", "cs100a", "--port", "any")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="there is no udev")
 def test_no_permission_for_usb_gives_the_udev_rules(bus, no_window):
     with patch.object(bus, "open_device", side_effect=USBError("Access denied", -3, errno.EACCES)):
         text = doctor("--meter", "brontes", "--port", "1781:0E98:00032")
@@ -147,8 +149,7 @@ def test_no_libusb_is_named_and_the_list_still_comes(monkeypatch, no_window):
 def test_cs150server_is_read_through_its_pipes(monkeypatch, tmp_path, no_window):
     monkeypatch.setenv("PATH", str(tmp_path))
     assert "cs150server is not found" in doctor("--meter", "cs150")
-    Path("cs150server").write_text(f"#!{sys.executable}\n{CS150SERVER}")
-    Path("cs150server").chmod(0o755)
+    python_program("cs150server", CS150SERVER)
     assert "20 cd/m², x 0.4800, y 0.4000" in doctor("--meter", "cs150", status=0)
 
 
@@ -163,8 +164,7 @@ def test_cs150server_is_read_through_its_pipes(monkeypatch, tmp_path, no_window)
 def test_a_spotread_that_gives_no_list_is_named(script, words, monkeypatch, tmp_path, no_window):
     monkeypatch.setenv("PATH", str(tmp_path))
     if script:
-        Path("spotread").write_text(f"#!{sys.executable}\n{script}")
-        Path("spotread").chmod(0o755)
+        python_program("spotread", script)
     if script == "input()":
         monkeypatch.setattr("photopic.drivers.meters.argyll.LIST_SECONDS", 0.1)
     assert re.search(words, doctor("--meter", "spotread"))

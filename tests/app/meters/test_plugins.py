@@ -41,7 +41,6 @@ def install(tmp_path, monkeypatch):
     sys.modules.pop("photopic_acme", None)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 def test_the_documented_driver_is_listed_and_reads(install):
     install()
     assert re.search(r"acme +luminance +plug-in +photopic-acme 1.0", photopic("meters"))

@@ -32,6 +32,8 @@ NIGHT = IDENTITY * [1, 0.8, 0.6]
 HOLDER = """
 import json, sys
 from photopic.drivers.machine.holding import held_machine
+
+pytestmark = needs_x11
 with held_machine(json.loads(sys.argv[1])):
     print(flush=True)
     sys.stdin.read()

@@ -1,4 +1,3 @@
-import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +9,7 @@ from support.app import choose, click, type_into
 from support.bench_meter import GAMMAS, bench_meter
 from support.commands import photopic, shown, wait_until
 from support.emulated import WHITE, Bench, on_terminal
+from support.machine import NO_SCREEN
 
 
 def shows(app, state):
@@ -44,7 +44,6 @@ def test_a_run_that_cannot_start_says_why(open_app, said):
     assert not app.run.stop.isVisible()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal and X11")
 def test_a_run_outlives_the_app_and_is_paused_stopped_and_resumed(open_app, open_desktop, until):
     """Through a real window and serial driver, with a meter that reads the frame buffer."""
     app, record = open_app(), Path("night.h5")
@@ -101,7 +100,6 @@ def test_a_calibration_by_eye_is_started_stopped_and_offered_again(open_app, ope
     assert '"per_channel": true' in open_record(Path("eye.h5")).answers[0].value
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal")
 def test_a_runs_meter_asks_for_a_hand_through_the_app(open_app, until, said):
     app, bench = open_app(), Bench()
     with on_terminal(ColorCALEmulator(bench.sensor, build=800)) as port:
@@ -112,4 +110,4 @@ def test_a_runs_meter_asks_for_a_hand_through_the_app(open_app, until, said):
             until(lambda request=request: request in app.run.console.request.text())
             bench.light = light
             click(app.run.console.done)
-        assert "no display" in said(app.run.console)  # so the meter was opened
+        assert NO_SCREEN in said(app.run.console)  # so the meter was opened

@@ -13,6 +13,7 @@ from photopic.measure.plan import make_plan
 from support.app import choose, click, type_into
 from support.commands import photopic, refused, started, wait_until
 from support.emulated import WHITE, Bench, on_terminal
+from support.machine import needs_x11
 
 TARGETS = "name\tx\ty\tY\ngrey\t0.31\t0.33\t50\n"
 
@@ -116,7 +117,6 @@ def test_secrets_reach_the_run_but_not_the_records_folder_or_a_command_line(open
     assert not [file for file in Path().glob("night*") if b"hunter2" in file.read_bytes()]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it uses a pseudo-terminal and X11")
 def test_a_meter_that_needs_a_hand_is_zeroed_aimed_and_tested(open_app, open_desktop, until, said):
     rig, bench = open_app().setup.rig, Bench()
     screen = open_desktop(window_manager=True)
@@ -172,6 +172,7 @@ def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record,
         qapp.setPalette(look)
 
 
+@needs_x11
 def test_the_command_says_why_there_is_no_window():
     assert "no display" in refused("gui")
 
