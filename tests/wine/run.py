@@ -1,5 +1,6 @@
 """Run Windows Python under Wine, with an X screen of its own. The arguments are Python's."""
 
+import os
 import shutil
 import subprocess
 import sys
