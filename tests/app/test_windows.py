@@ -46,8 +46,8 @@ def scale_desktop():
 def test_a_scaled_desktop_gets_exact_pixels(open_desktop, scale_desktop, dpi):
     desktop = open_desktop("643x481x24")
     scale_desktop(dpi)
-    unaware = "import ctypes; print(ctypes.windll.user32.GetSystemMetrics(0))"
-    assert int(subprocess.check_output([sys.executable, "-c", unaware])) == round(643 * 96 / dpi)
+    ask = "from PyQt5.QtGui import *; a = QGuiApplication([]); print(a.primaryScreen().logicalDotsPerInch())"
+    assert float(subprocess.check_output([sys.executable, "-c", ask])) == dpi
     with closing(WindowScreen()) as screen:
         screen.show(Lines((255, 0, 9), (7, 7, 7), vertical=True, top=255))
         assert (desktop.pixels()[:, ::2] == (255, 0, 9)).all()
@@ -65,7 +65,9 @@ def test_a_standard_run_in_a_folder_with_accents_beside_readers_and_a_program_th
     record.parent.mkdir()
     with (
         bench_meter(desktop.frame_buffer()) as port,
-        started("run", "--meter", "cs100a", "--port", port, "--settle", 0.02, "--out", record) as run,
+        started(
+            "run", "--meter", "cs100a", "--port", port, "--settle", 0.02, "--warmup", "off", "--out", record
+        ) as run,
     ):
         wait_until(lambda: readings(record) > 10)
         with record.open("rb"):  # as MATLAB does after H5F.open
@@ -92,7 +94,7 @@ def test_a_closed_console_ends_a_run_in_order(open_desktop):
     desktop, card, screen = open_desktop(), WindowsCard(), r"\\.\DISPLAY1"
     card.write(screen, identity(256) // 2)
     with bench_meter(desktop.frame_buffer()) as port:
-        with started(*RUN, "--port", port, "--settle", 0.2) as run:
+        with started(*RUN, "--port", port, "--settle", 0.05) as run:
             wait_until(lambda: readings() > 12)
             assert is_identity(card.read(screen))
             interrupt(run, "close")
@@ -100,7 +102,7 @@ def test_a_closed_console_ends_a_run_in_order(open_desktop):
         assert not Path("run.h5.journal").exists()
         assert card.read(screen).max() == 65535 // 2
         card.write(screen, identity(256))
-        photopic("resume", RECORD, "--settle", 0)
+        photopic("resume", RECORD)
     assert shown(RECORD)["verdict"] == "fit"
 
 
@@ -129,7 +131,7 @@ def test_a_name_that_windows_cannot_have_is_refused(name):
 
 
 def test_an_export_that_a_spreadsheet_holds_is_refused_and_kept(record):
-    words = ("export", record, "--format", "csv", "--out", "table.csv")
+    words = ("export", record, "--format", "readings", "--out", "table.csv")
     photopic(*words)
     with Path("table.csv").open("rb") as held:
         assert "open in another program" in refused(*words)

@@ -11,6 +11,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from filelock import FileLock
+
 from support.desktop import desktop
 from support.machine import DATA
 from wine.host import serving
@@ -84,4 +86,5 @@ def main(arguments):
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    with FileLock(FOLDER.with_suffix(".lock")):  # a second run waits, since they would share one prefix
+        sys.exit(main(sys.argv[1:]))
