@@ -23,6 +23,7 @@ from photopic.measure.references import (
     Levels,
     ReferenceSet,
     agree,
+    as_before_a_jump,
     cause,
     last_accepted,
     unlike_the_opening,
@@ -99,10 +100,10 @@ class ReferenceCheck:
         return bool(np.ptp(gains) > gains.max() * (REBALANCED + max(noise)))
 
     def _cause(self, now: Levels) -> Finding:
-        """Trouble may have begun halfway through a set, so the cause is judged from a new one."""
-        again = self._read(PROBE)
-        again = again if self._expected.changed(again) else now
-        return cause(self._expected, again, self._rebalanced(again))
+        """Trouble may have begun halfway through a set, so a new one is put in `now`, and judged."""
+        if self._expected.changed(again := self._read(PROBE)):
+            now.Y, now.hue = again.Y, again.hue
+        return cause(self._expected, now, self._rebalanced(now))
 
     def _trouble(self, now: Levels) -> Finding | None:
         """Look again at whatever has changed in the set just read. A glitch is mended in `now`."""
@@ -161,16 +162,24 @@ class ReferenceCheck:
             return "in a block whose end was not borne out"
         return None
 
-    def _light_went_off(self, trouble: Finding, now: Levels) -> bool:
-        return trouble.kind == ROOM_LIGHT and self._record.fit is None and self._expected.black_fell(now)
+    def _began_in_trouble(self, trouble: Finding, now: Levels) -> bool:
+        """As when a timer turns off the light that someone left on. What is there now is what was meant."""
+        if self._record.fit is not None:
+            return False
+        if trouble.kind == ROOM_LIGHT:
+            return self._expected.black_fell(now)
+        return as_before_a_jump(self._expected, now, self._record)
 
-    def _start_afresh(self) -> None:
-        """As when a timer turns off the light that someone left on. The dark is what was meant."""
-        self._set_aside(self._record.places(*self._replayed, REFERENCE), "taken before a light went off")
-        message = "A light went off during the run, which began again in the dark."
-        self._scheduler.warn(
-            "room-light", message, "Check that the room was as dark as it will be in use.", "note"
-        )
+    def _start_afresh(self, trouble: Finding) -> None:
+        if trouble.kind == ROOM_LIGHT:
+            reason = "taken before a light went off"
+            message = "A light went off during the run, which began again in the dark."
+            advice = "Check that the room was as dark as it will be in use."
+        else:
+            reason, advice = "taken before a change in the warm-up was undone", trouble.advice
+            message = f"{trouble.message} That undid a change in the warm-up, so the run began again."
+        self._set_aside(self._record.places(*self._replayed, REFERENCE), reason)
+        self._scheduler.warn(trouble.kind, message, advice, "note")
         self._first_set()
 
     def _first_set(self) -> None:
@@ -217,8 +226,8 @@ class ReferenceCheck:
         block = [place for place in self._record.places(*self._replayed) if place >= self.accepted]
         first = len(self._record.readings)
         now, trouble = self._next_set()
-        if trouble and self._light_went_off(trouble, now):
-            self._start_afresh()
+        if trouble and self._began_in_trouble(trouble, now):
+            self._start_afresh(trouble)
             return
         if trouble and not accept_change:
             self._set_aside(self._places_since(first, REFERENCE), self._report(trouble))
@@ -265,8 +274,8 @@ class ReferenceCheck:
         block = self._places_since(self.accepted, *self._replayed)
         now, trouble = self._next_set()
         if trouble:
-            if self._light_went_off(trouble, now):
-                self._start_afresh()
+            if self._began_in_trouble(trouble, now):
+                self._start_afresh(trouble)
             else:
                 self._wait_out(trouble)
             raise Rewind

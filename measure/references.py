@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 from photopic.measure import trouble
-from photopic.measure.measurements import aim, opening
+from photopic.measure.measurements import aim, opening, warmup
 from photopic.measure.measurements.drift import REFERENCE, reference_patches
 from photopic.measure.measurements.opening import Noise
 from photopic.measure.record.model import Reading, Record
@@ -89,6 +90,22 @@ def unlike_the_opening(now: Levels, record: Record) -> Finding | None:
     ) + noise.difference(black):
         return trouble.room_light(black, now["black"])
     return None
+
+
+def as_before_a_jump(expected: ReferenceSet, now: Levels, record: Record) -> bool:
+    """Whether the references are back where they were until a jump in the warm-up, which no check watches."""
+    patches, looks = reference_patches(record.top), record.in_steps(warmup.STEP)
+    whites, greys = (
+        [one for one in looks if one.code(record.top) == patches[name]] for name in ("white", "mid-grey")
+    )
+    black = {"black": expected.levels["black"]}
+    series = [
+        Levels.of({"white": white, "mid-grey": grey}) for white, grey in zip(whites, greys, strict=False)
+    ]
+    series = [*(Levels(one.Y | black, one.hue) for one in series), expected.levels]
+    sets = [ReferenceSet(one, expected.noise, cold_minutes=1.0) for one in series]
+    jumps = [before for before, after in pairwise(sets) if before.changed(after.levels)]
+    return any(not one.changed(Levels(now.Y | black, now.hue)) for one in jumps)
 
 
 def cause(expected: ReferenceSet, now: Levels, rebalanced: bool = False) -> Finding:

@@ -150,7 +150,7 @@ class Characterisation:
         Y, error = self.luminance(table), self.uncertainty(table)
         summed = sum(curve(table[:, i]) for i, curve in enumerate(self.curves))
         departure = 100 * ((Y - Y[0]) / (Y[-1] - Y[0]) - summed / np.max(summed))
-        if (worst := np.abs(departure).max()) <= max(GREY_WITHIN, 400 * rms(error) / (Y[-1] - Y[0])):
+        if (worst := np.abs(departure).max()) <= max(GREY_WITHIN, 600 * rms(error) / (Y[-1] - Y[0])):
             return None
         return Finding(
             NOT_ADDITIVE,

@@ -14,7 +14,7 @@ from photopic.measure.record.store import open_record, save_new
 from support import bench_meter, observer
 from support.careless import Careless
 from support.commands import finished, photopic, refused, shown, started, wait_until
-from support.machine import NO_SCREEN
+from support.machine import NO_SCREEN, WINDOWS
 from support.terminal import at_a_terminal, interrupt
 
 WIDTH, HEIGHT, ROOM = 1024, 768, 430
@@ -118,7 +118,10 @@ def test_a_calibration_from_the_first_page_to_an_export(open_desktop):
     assert "cd/m²" not in text
     assert "Reflected" in Path("eye-report.html").read_text(encoding="utf-8")
     ramp = open_record(RECORD).setup["machine"]["video_ramp"]
-    assert (ramp["before"], ramp["state"]) == ("not identity", "identity")  # Xvfb's starts as zeros
+    assert (ramp["before"], ramp["state"]) == (
+        "identity" if WINDOWS else "not identity",
+        "identity",
+    )  # Xvfb's starts as zeros
 
     assert shown(RECORD)["status"] == "complete"
     assert "BY EYE" in photopic("export", RECORD, "--format", "ptb", "--out", "gamma.mat")

@@ -161,6 +161,13 @@ def test_a_change_in_mid_run_is_named_by_its_cause(fault, meter):
     assert [one for one in warned(record) if one in CHANGES.values()] == [CHANGES[fault]]
 
 
+@pytest.mark.parametrize("fault", ["new-table", "tint", "knock"])
+def test_a_change_that_comes_in_the_warm_up_and_passes_later_costs_no_night(fault):
+    record, truth = faulty_run(PATH, "crt", [f"{fault}=2"], 1, **{**QUICK, "warmup": 5})
+    assert [(one.kind, one.severity) for one in assess(record).findings] == [(CHANGES[fault], "note")]
+    assert record.fit.white == pytest.approx(truth.light(np.ones(3))[1], rel=0.005)
+
+
 def test_a_change_that_passed_is_a_note():
     record, truth = faulty_run(PATH, "crt", ["tint=1.5"], 1, **QUICK)
     assert [(one.kind, one.severity) for one in assess(record).findings] == [("tint-changed", "note")]

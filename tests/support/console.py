@@ -5,8 +5,8 @@ import struct
 import sys
 from ctypes import c_ulong, c_void_p
 
-EVENTS = {"ctrl-c": 0, "ctrl-break": 1}
-CLOSE, ALL_ACCESS, READ_WRITE = 2, 0x1FFFFF, 0xC0000000
+EVENTS = {"ctrl-c": 0, "ctrl-break": 1, "close": 2}
+ALL_ACCESS, READ_WRITE = 0x1FFFFF, 0xC0000000
 
 
 def _input(kernel):
@@ -20,17 +20,17 @@ def _type(kernel, text):
             assert kernel.WriteConsoleInputW(_input(kernel), key, 1, ctypes.byref(c_ulong()))
 
 
-def _close(kernel):
-    """No call sends this event. Windows starts CtrlRoutine in each process, and ends it within 5 s."""
+def _send(kernel, event):
+    """Windows starts CtrlRoutine in each process. After a close it ends each, within 5 s."""
     ids = (c_ulong * 16)()
-    for one in sorted(set(ids[: kernel.GetConsoleProcessList(ids, 16)]) - {kernel.GetCurrentProcessId()})[
-        ::-1
-    ]:
+    others = set(ids[: kernel.GetConsoleProcessList(ids, 16)]) - {kernel.GetCurrentProcessId()}
+    for one in sorted(others, reverse=True):
         if process := kernel.OpenProcess(ALL_ACCESS, False, one):
             routine = ctypes.cast(ctypes.windll.kernelbase.CtrlRoutine, c_void_p)
-            thread = kernel.CreateRemoteThread(c_void_p(process), None, 0, routine, c_void_p(CLOSE), 0, None)
-            kernel.WaitForSingleObject(c_void_p(thread), 5000)
-            kernel.TerminateProcess(c_void_p(process), 99)
+            thread = kernel.CreateRemoteThread(c_void_p(process), None, 0, routine, c_void_p(event), 0, None)
+            if event == EVENTS["close"]:
+                kernel.WaitForSingleObject(c_void_p(thread), 5000)
+                kernel.TerminateProcess(c_void_p(process), 99)
 
 
 def main(pid, what, text=""):
@@ -45,8 +45,8 @@ def main(pid, what, text=""):
         mode = c_ulong()
         assert kernel.GetConsoleMode(_input(kernel), ctypes.byref(mode))
         print(mode.value)
-    elif what == "close":
-        _close(kernel)
+    elif what != "ctrl-c":  # no call sends a close, and Wine 8's sends only Ctrl-C
+        _send(kernel, EVENTS[what])
     else:
         unmoved = ctypes.WINFUNCTYPE(ctypes.c_int, c_ulong)(lambda _: True)
         kernel.SetConsoleCtrlHandler(unmoved, True)

@@ -66,7 +66,7 @@ def booted(env):
 
 def main(arguments):
     if missing := [program for program in NEEDED if not shutil.which(program)]:
-        sys.exit(f"Install {', '.join(missing)}. docs/architecture.md says what the Windows tests need.")
+        sys.exit(f"Install {', '.join(missing)}. docs/windows.md says what the Windows tests need.")
     wheel, python = prepare(), PYTHON / "python.exe"
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -24,6 +24,7 @@ from support.machine import NO_SCREEN, needs_x11, python_program
 
 CS150SERVER = """
 import sys
+sys.stdout.reconfigure(newline="")
 for line in sys.stdin:
     if line == "EXIT\\n":
         break
