@@ -50,7 +50,9 @@ def test_commands_without_a_window_load_no_qt(record):
 import sys
 sys.modules["PyQt5"] = sys.modules["usb"] = None
 import photopic
+from photopic.cli.code_page import spell_missing_letters
 from photopic.cli.commands import app
+spell_missing_letters()
 photopic.load({str(record)!r})
 for words in (["show"], ["export", "--out", "table.mat"]):
     app([*words, {str(record)!r}], standalone_mode=False)

@@ -68,7 +68,8 @@ def test_the_seed_fixes_an_order_that_mixes_the_channels():
 @pytest.mark.parametrize(
     ("content", "message"), [(b"", "is empty"), ('notes = "Монитор"'.encode("cp1251"), "Save it as UTF-8")]
 )
-def test_a_plan_that_cannot_be_trusted_is_refused(tmp_path, content, message):
+def test_a_plan_that_cannot_be_trusted_is_refused(tmp_path, monkeypatch, content, message):
+    monkeypatch.setattr("locale.getencoding", lambda: "utf-8")  # with a code page there is nothing to guess
     (tmp_path / "plan.toml").write_bytes(content)
     with pytest.raises(InputError, match=message):
         make_plan(tmp_path / "plan.toml")
