@@ -20,7 +20,9 @@ from photopic.measure.record.store import open_record
 from support.bench_meter import bench_meter
 from support.commands import finished, started, wait_until
 from support.desktop import desktop
-from support.machine import need
+from support.machine import need, needs_x11
+
+pytestmark = needs_x11
 
 SCREEN = {"name": "screen", "pixels": [320, 240], "platform": "xcb"}
 SECOND = {**SCREEN, "pixels": [400, 300]}
@@ -32,8 +34,6 @@ NIGHT = IDENTITY * [1, 0.8, 0.6]
 HOLDER = """
 import json, sys
 from photopic.drivers.machine.holding import held_machine
-
-pytestmark = needs_x11
 with held_machine(json.loads(sys.argv[1])):
     print(flush=True)
     sys.stdin.read()
