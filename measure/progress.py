@@ -9,7 +9,8 @@ from photopic.drivers.catalogue import DRIVERS
 from photopic.measure.measurements import aim, colour_search, memory, opening, settling, warmup
 from photopic.measure.measurements.catalogue import ACTIVITIES, MEASUREMENTS
 from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
-from photopic.measure.measurements.ramps import FITTED_STEPS, SHIFTS
+from photopic.measure.measurements.fitting import MOST_PASSES
+from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.pace import Pace
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Step
@@ -85,7 +86,7 @@ class ProgressCounter:
         self._taken: Counter[Step] = Counter()
 
     def _left(self, step: Step, *, noisy: bool) -> int:
-        passes = len(SHIFTS) if noisy and step in (*FITTED_STEPS, REFERENCE) else 1
+        passes = MOST_PASSES if noisy and step in (*FITTED_STEPS, REFERENCE) else 1
         return max(passes * self._planned.get(step, 0) - self._taken[step], 0)
 
     def _to_come(self, record: Record) -> dict[Step, int]:

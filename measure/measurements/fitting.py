@@ -75,7 +75,7 @@ def measure(scheduler: Scheduler, settings: RampSettings, colours: int, seed: in
         _read(scheduler, [(further[i], RAMP) for i in np.random.default_rng(seed).permutation(len(further))])
         scheduler.check_references()
         screen_ramps(scheduler)
-        if not (_too_noisy(found) and (not further or _too_noisy(_responses(record)))):
+        if not _too_noisy(found) or (further and not _too_noisy(_responses(record))):
             break
     fit = fit_record(record)
     doubtful = fit.gamut.doubtful if fit.gamut else []
