@@ -1,8 +1,11 @@
-"""Files that ship with Photopic: presets and virtual displays."""
+"""Files that ship with Photopic: presets, virtual displays and standard tables."""
 
 import tomllib
 from importlib.resources import files
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 def names(folder: str) -> list[str]:
@@ -13,3 +16,9 @@ def names(folder: str) -> list[str]:
 
 def read_toml(folder: str, name: str) -> dict[str, Any]:
     return tomllib.loads((files(__name__) / folder / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def read_standard(name: str) -> NDArray[np.float64]:
+    """One of the tables that standards/NOTICE.md describes."""
+    text = (files(__name__) / "standards" / f"{name}.csv").read_text(encoding="utf-8")
+    return np.loadtxt(text.splitlines(), delimiter=",")

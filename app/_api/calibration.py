@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from photopic._api.checks import checked_colours, checked_drive
 from photopic._api.contrast import ContrastMethods
+from photopic._api.observer import Observer
+from photopic.measure.cones.sources import Receptors
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
 from photopic.measure.results.analysis import current_fit, fit_with_errors
@@ -17,6 +20,7 @@ from photopic.measure.results.failure import FAILURE
 from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.characterisation import Characterisation
+from photopic.solvers.cones.sensitivities import ConeObserver
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import SearchResult
@@ -33,30 +37,6 @@ class OutOfGamutWarning(UserWarning):
 
 # Python shows a warning once for each line, which in a trial loop would hide all but the first.
 warnings.simplefilter("always", OutOfGamutWarning, append=True)
-
-
-def _triples(values: ArrayLike, names: str) -> Floats:
-    try:
-        triples = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{names} must be an array of numbers: {error}") from None
-    if triples.shape[-1:] != (3,):
-        raise InputError(f"{names} must lie on the last axis, but the shape is {triples.shape}.")
-    return triples
-
-
-def _colours(XYZ: ArrayLike) -> Floats:
-    colours = _triples(XYZ, "X, Y and Z")
-    if colours.size and not (colours.min() > -1e12 and colours.max() < 1e12):
-        raise InputError("X, Y and Z must be finite numbers, in cd/m². Take NaN and infinity out first.")
-    return colours
-
-
-def checked_drive(rgb: ArrayLike) -> Floats:
-    drive = _triples(rgb, "R, G and B")
-    if drive.size and not (drive.min() >= 0 and drive.max() <= 1):
-        raise InputError("Drive levels must lie in 0..1. Divide codes by the highest code, such as 255.")
-    return drive
 
 
 class Calibration(ContrastMethods):
@@ -134,7 +114,7 @@ class Calibration(ContrastMethods):
         """
         if out_of_gamut not in OUT_OF_GAMUT:
             raise unknown_name("choice for out_of_gamut", str(out_of_gamut), OUT_OF_GAMUT)
-        drive, inside = self._fit.solve(_colours(XYZ))
+        drive, inside = self._fit.solve(checked_colours(XYZ))
         if out_of_gamut == "nearest" or inside.all():
             return drive
         message = (
@@ -151,7 +131,23 @@ class Calibration(ContrastMethods):
 
     def in_gamut(self, XYZ: ArrayLike) -> Mask:
         """Whether the display can show each colour (..., 3), to within 0.3 % of X, Y and Z."""
-        return self._fit.solve(_colours(XYZ))[1]
+        return self._fit.solve(checked_colours(XYZ))[1]
+
+    @cached_property
+    def _receptors(self) -> Receptors:
+        return Receptors(self._record, self._fit)
+
+    def observer(
+        self, background: ArrayLike = (0.5, 0.5, 0.5), field_degrees: float = 2, age: float = 32
+    ) -> Observer:
+        """Cones, cone contrast and DKL about a background, which is a drive, for a CIE 2006 observer.
+
+        It warns if the record's spectra are missing or doubtful, so that cones are only approximate.
+        """
+        eye = Observer(self._receptors, background, ConeObserver(field_degrees, age))
+        for finding in self._receptors.findings():
+            warnings.warn(str(finding), stacklevel=2)
+        return eye
 
 
 def calibration_of(record: Record) -> Calibration:

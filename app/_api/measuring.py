@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from photopic._api.calibration import Calibration, calibration_of, checked_drive
+from photopic._api.calibration import Calibration, calibration_of
+from photopic._api.checks import checked_drive
 from photopic.drivers.screens.painter import Painter
 from photopic.drivers.screens.screen import ScreenError
 from photopic.measure.record import model

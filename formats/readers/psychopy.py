@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from photopic.formats.observer import matching_functions
 from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.formats.readers.typed.levels import find_scale
 from photopic.formats.readers.typed.light import UNITS, parse_unit, unit_doubt
@@ -15,6 +14,7 @@ from photopic.formats.tables.names import DIRECTIONS
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
+from photopic.solvers.spectra import matching_functions
 
 ROWS = ("grey", "red", "green", "blue")
 
@@ -44,12 +44,26 @@ def _array(value: Any) -> Floats:
         ) from None
 
 
-def _primaries(calibration: dict[str, Any]) -> Floats:
-    """The x and y of red, green and blue. The spectra's unit varies with the meter, so it is not used."""
+def _spectra(calibration: dict[str, Any]) -> tuple[Floats, Floats] | None:
+    """Wavelengths, and a column each for red, green and blue. Their unit varies with the meter."""
     nm, power = _array(calibration.get("spectraNM")).ravel(), _array(calibration.get("spectraRGB"))
-    if power.shape != (3, len(nm)):
+    return (nm, power.T) if power.shape == (3, len(nm)) else None
+
+
+def _primaries(calibration: dict[str, Any]) -> Floats:
+    """The x and y of red, green and blue."""
+    if not (found := _spectra(calibration)):
         return np.full((3, 2), np.nan)
-    return XYZ_to_xyY(power @ matching_functions(nm))[:, :2]
+    return XYZ_to_xyY(found[1].T @ matching_functions(found[0]))[:, :2]
+
+
+def monitor_spectra(text: str, pick: str | None) -> tuple[Floats, Floats] | None:
+    """By default those of the last calibration that has any."""
+    calibrations = monitor_calibrations(text)
+    found = {name: one for name in sorted(calibrations) if (one := _spectra(calibrations[name]))}
+    return (
+        list(found.values())[picked(list(found), pick, len(found) - 1, "calibration")[0]] if found else None
+    )
 
 
 def read_psychopy(text: str, hints: Hints) -> Imported:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photopic.formats.observer import matching_functions
 from photopic.formats.readers.imported import FINISHED, UNDER_IDENTITY, Imported, as_readings
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
-from photopic.solvers.spectra import Spectrum
+from photopic.solvers.spectra import Spectrum, matching_functions
 
 WORD = re.compile(r'"[^"]*"|\S+')
 COMMENT = re.compile(r'^((?:[^"#\n]|"[^"\n]*")*)#.*$', re.MULTILINE)

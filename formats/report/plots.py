@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from photopic.formats.observer import matching_functions
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
+from photopic.solvers.spectra import matching_functions
 
 # The markers tell the channels apart in print, and for readers who confuse red and green.
 LOOKS = {

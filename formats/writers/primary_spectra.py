@@ -2,38 +2,37 @@
 
 import numpy as np
 
-from photopic.formats.observer import matching_functions
 from photopic.formats.writers.export import Export
+from photopic.measure.cones.primaries import BORROWED, primaries_among
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.arrays import Floats
+from photopic.solvers.spectra import matching_functions
 
 AGREEMENT = 0.02  # of a primary's largest tristimulus value
+
+
+def _scaled(nm: Floats, spectra: Floats, primaries: Floats) -> tuple[Floats, Floats]:
+    """With the fit's luminances, which rest on whole ramps. And their XYZ then."""
+    XYZ = spectra.T @ matching_functions(nm) * (nm[1] - nm[0])
+    scale = primaries[:, 1] / XYZ[:, 1]
+    return spectra * scale, XYZ * scale[:, None]
 
 
 def primary_spectra(export: Export) -> tuple[Floats, Floats, Floats] | None:
     """Whole, even wavelengths; the primaries above black (n, 3); and black. In W/(sr m² nm).
 
-    None unless they were measured, and give the XYZ of the fit.
+    None unless they were borrowed, or were measured and give the XYZ of the fit.
     """
-    places, _ = fitted_readings(export.record)
-    readings, primaries = [export.record.readings[place] for place in places], export.fit.primaries
-    found = [
-        [reading.spectrum for reading in readings if reading.drive == drive and reading.spectrum]
-        for drive in ((0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1))
-    ]
-    if primaries is None or not all(found[1:]):
+    record, primaries = export.record, export.fit.primaries
+    if primaries is None:
         return None
-    first = found[1][0]
-    nm = first.wavelengths
-    if not (first.start.is_integer() and first.step.is_integer()):
-        nm = np.arange(np.ceil(nm[0]), nm[-1])
-    black, *full = (
-        np.median([np.interp(nm, one.wavelengths, one.radiance) for one in spectra] or [0 * nm], axis=0)
-        for spectra in found
-    )
-    above = np.column_stack(full) - black[:, None]
-    XYZ = above.T @ matching_functions(nm) * (nm[1] - nm[0])
-    scale = primaries[:, 1] / XYZ[:, 1]  # the fit has the luminance from the whole ramp
-    if np.any(np.abs(XYZ * scale[:, None] - primaries).max(axis=1) > AGREEMENT * primaries.max(axis=1)):
+    if borrowed := record.results.get(BORROWED):
+        nm = borrowed.primaries[0].whole_wavelengths
+        above, _ = _scaled(nm, np.column_stack([one.at(nm) for one in borrowed.primaries]), primaries)
+        return nm, above, above @ np.linalg.solve(primaries.T, export.fit.black)  # a mixture stands for black
+    if not (found := primaries_among([record.readings[place] for place in fitted_readings(record)[0]])):
         return None
-    return nm, above * scale, black
+    nm, above, black = found
+    above, XYZ = _scaled(nm, above, primaries)
+    agree = np.all(np.abs(XYZ - primaries).max(axis=1) <= AGREEMENT * primaries.max(axis=1))
+    return (nm, above, black) if agree else None

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.io import savemat
 
-from photopic.formats.observer import matching_functions
 from photopic.formats.writers.colour_table import colour_table, nodes_a_side
 from photopic.formats.writers.export import Export, Written, display_name, number_rows, one_line, text_bytes
 from photopic.formats.writers.primary_spectra import primary_spectra
 from photopic.solvers.arrays import Floats
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamut.quality import ADDITIVE_WITHIN
+from photopic.solvers.spectra import matching_functions
 
 RISE = 1e-9  # MATLAB's interp1 refuses a curve with two equal values
 

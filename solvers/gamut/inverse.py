@@ -4,11 +4,11 @@ The work is done in shares: each channel's light as a part (0..1) of its span. I
 linear, so Newton's method needs few steps, and a coarse table serves for whole images.
 """
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from photopic.solvers.arrays import Floats, Ints, Mask
+from photopic.solvers.arrays import Floats, Ints, Mask, Triple, as_triple
 from photopic.solvers.colorimetry import XYZ_to_Lab
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.gamut.lattice import Planes, along_each, nodes, tetrahedral
@@ -18,10 +18,14 @@ from photopic.solvers.gamut.single import SingleInverse
 GAMUT_TOLERANCE = 0.003  # of each of X, Y and Z: a colour read back from the meter is this far from the model
 TABLE_TOLERANCE = 0.002  # where the table is further off, Newton's method finishes the job
 EXACT = 5e-5
+CLIPPING = 0.003  # of a colour's distance from its background: what the gamut's edge may take off
 DARK = 0.015  # of white: added to a colour before a tolerance is taken of it
 MOST_STEPS = 20
 TABLE_SIZE = 41
 FEWEST_FOR_TABLE = 50_000  # colours
+# An image of low contrast needs an error that is small beside that contrast, so it gets a table of its own.
+NEAR_SIZE, NEAR_CENTRE = 21, 0.49  # the centre lies on a node
+NEAR_REACHES = 2.0 ** np.arange(-9, -1)  # shares of white
 
 
 def _solve_each(matrices: Planes, values: Planes) -> Planes:
@@ -40,6 +44,7 @@ def _solve_each(matrices: Planes, values: Planes) -> Planes:
 class Inverse:
     def __init__(self, model: GamutModel) -> None:
         self._model = model
+        self._near_table = lru_cache(32)(self._build_near_table)
         self._white = model.white
         self._primaries = model.primaries.T
         self._unmix = np.linalg.pinv(self._primaries)
@@ -50,13 +55,21 @@ class Inverse:
         wanted = np.linspace(0, 1, 4097) ** 2
         self._drives = np.array([np.interp(wanted, row / row[-1], even) for row in rising])
 
-    def solve(self, XYZ: Floats) -> tuple[Floats, Mask]:
-        """The drive (..., 3) for each colour, or for the nearest in CIELAB, and which are in gamut."""
-        level, inside = self._levels_for(XYZ)
+    def solve(self, XYZ: Floats, background: Floats | None = None) -> tuple[Floats, Mask]:
+        """The drive (..., 3) for each colour, or for the nearest in CIELAB, and which are in gamut.
+
+        `background` is the XYZ that an image's contrasts are on.
+        """
+        level, inside = self._levels_for(XYZ, background)
         if self._model.levels is not None:
             for some in np.array_split(level.reshape(-1, 3), level.size // CHUNK + 1):
                 some[:] = along_each(self._sent, some.T).T
         return level, inside
+
+    def holds(self, XYZ: Floats) -> Mask:
+        """Which colours (n, 3) are in the gamut, with no tolerance."""
+        share, miss = self.newton(XYZ.T, self.first_guess(XYZ.T), EXACT / 10)
+        return np.asarray(self.within(miss, XYZ.T, EXACT) & ((share >= 0) & (share <= 1)).all(axis=0))
 
     @cached_property
     def _sent(self) -> Floats:
@@ -64,11 +77,13 @@ class Inverse:
         assert self._model.levels is not None
         return np.array([Curve(row).table(2**16) for row in self._model.levels])
 
-    def _levels_for(self, XYZ: Floats) -> tuple[Floats, Mask]:
+    def _levels_for(self, XYZ: Floats, background: Floats | None) -> tuple[Floats, Mask]:
         flat = XYZ.reshape(-1, 3)
         drive, inside = np.empty(flat.shape), np.ones(len(flat), dtype=bool)
         if len(flat) >= FEWEST_FOR_TABLE:
-            (left, start), tolerance = self._table.fill(flat, drive), TABLE_TOLERANCE
+            near = None if background is None else self._table_near(background, flat)
+            left, start = near.fill(flat, drive, 1 + EXACT) if near else self._table.fill(flat, drive, 1.001)
+            tolerance = EXACT if near else TABLE_TOLERANCE
         else:
             left, start, tolerance = np.arange(len(flat)), self.first_guess(flat.T), EXACT
         if len(flat) == 1 and (
@@ -78,21 +93,31 @@ class Inverse:
         for first in range(0, len(left), CHUNK // 2):
             some = slice(first, first + CHUNK // 2)
             drive[left[some]], inside[left[some]] = self._exactly(
-                flat.take(left[some], axis=0).T.copy(), start[:, some], tolerance
+                flat.take(left[some], axis=0).T.copy(), start[:, some], tolerance, background
             )
         return drive.reshape(XYZ.shape), inside.reshape(XYZ.shape[:-1])
 
     def first_guess(self, XYZ: Planes) -> Floats:
         return np.asarray(self._unmix @ (XYZ - self._model.black[:, None]))
 
-    def _exactly(self, XYZ: Planes, start: Planes, tolerance: float) -> tuple[Planes, Mask]:
+    def _allowed(self, XYZ: Planes, background: Floats | None) -> Floats:
+        """For each colour, the share of its light that may be lost at the edge of the gamut."""
+        if background is None:
+            return np.full(XYZ.shape[1], GAMUT_TOLERANCE)
+        distance = (np.abs(XYZ - background[:, None]) / self.scale(XYZ)).max(axis=0)
+        return np.asarray(np.clip(CLIPPING * distance, 2 * EXACT, GAMUT_TOLERANCE))
+
+    def _exactly(
+        self, XYZ: Planes, start: Planes, tolerance: float, background: Floats | None
+    ) -> tuple[Planes, Mask]:
         share, miss = self.newton(XYZ, start, tolerance)
-        held = np.minimum(np.maximum(share, 0), 1)
-        inside = self.within(miss + self._primaries @ (held - share), XYZ, GAMUT_TOLERANCE)
+        held, allowed = np.minimum(np.maximum(share, 0), 1), self._allowed(XYZ, background)
+        lost = self._primaries @ (held - share)
+        inside = self.within(miss + lost, XYZ, GAMUT_TOLERANCE) & self.within(lost, XYZ, allowed)
         if not inside.all():
             nearest = held[:, ~inside] = self._nearest(XYZ[:, ~inside], held[:, ~inside])
             wanted = XYZ[:, ~inside]
-            inside[~inside] = self.within(self.light(nearest) - wanted, wanted, GAMUT_TOLERANCE)
+            inside[~inside] = self.within(self.light(nearest) - wanted, wanted, allowed[~inside])
         return self.drive(held).T, inside
 
     def drive(self, share: Planes) -> Planes:
@@ -107,7 +132,7 @@ class Inverse:
         """What tolerances are shares of."""
         return np.asarray(np.abs(XYZ) + DARK * self._white[:, None], dtype=float)
 
-    def within(self, miss: Planes, XYZ: Planes, tolerance: float) -> Mask:
+    def within(self, miss: Planes, XYZ: Planes, tolerance: float | Floats) -> Mask:
         return np.asarray((np.abs(miss) <= tolerance * self.scale(XYZ)).all(axis=0))
 
     def _probed(self, share: Planes) -> tuple[Planes, Planes]:
@@ -162,49 +187,76 @@ class Inverse:
         return SingleInverse(self._model, self._drives)
 
     @cached_property
+    def _to_white(self) -> Floats:
+        """From XYZ above black to amounts of the primaries, of which white has 1 each."""
+        return np.asarray(self._unmix / (self._unmix @ (self._white - self._model.black))[:, None])
+
+    @cached_property
     def _table(self) -> "_Table":
-        return _Table(self, self._model, self._drives)
+        """Its lattice spans primaries just wide enough to hold the gamut, with white on its diagonal."""
+        probes, black = self._model.light(nodes(TABLE_SIZE + 11).T.copy()), self._model.black
+        above = probes - black[:, None]
+        mixed = self._to_white @ above
+        widening = max(float(np.max(-mixed / (mixed.sum(axis=0) + 0.003))), 0) + 0.002
+        matrix = (np.eye(3) + widening) @ self._to_white
+        matrix /= 1.002 * (matrix @ above).max()
+        return _Table(self, self._drives, matrix, black, TABLE_SIZE, 4 * EXACT, probes)
+
+    def _build_near_table(self, background: Triple, reach: float) -> "_Table":
+        matrix = self._to_white * NEAR_CENTRE / reach
+        corner = background - np.linalg.solve(matrix, np.full(3, NEAR_CENTRE))
+        probes = np.linalg.solve(matrix, nodes(NEAR_SIZE + 7).T ** 2) + corner[:, None]
+        return _Table(self, self._drives, matrix, corner, NEAR_SIZE, EXACT / 10, probes)
+
+    def _table_near(self, background: Floats, XYZ: Floats) -> "_Table | None":
+        """A sample tells an image's reach. Any colour that then lies off the table is solved exactly."""
+        wider = NEAR_REACHES[np.abs((XYZ[::101] - background) @ self._to_white.T).max() < NEAR_REACHES]
+        return self._near_table(as_triple(background), wider[0]) if len(wider) else None
 
 
 class _Table:
-    """Shares on a lattice of colours, in single precision."""
+    """Shares on a lattice of colours, in single precision. `matrix @ (XYZ - corner)` is 0..1 on it."""
 
-    def __init__(self, inverse: Inverse, model: GamutModel, drives: Floats) -> None:
-        probes = model.light(nodes(TABLE_SIZE + 11).T.copy())
-        # The lattice spans primaries just wide enough to hold the gamut, with white on its diagonal.
-        above = probes - model.black[:, None]
-        unmix = np.linalg.pinv(model.primaries.T)
-        unmix /= (unmix @ above[:, -1])[:, None]
-        mixed = unmix @ above
-        widening = max(float(np.max(-mixed / (mixed.sum(axis=0) + 0.003))), 0) + 0.002
-        matrix = (np.eye(3) + widening) @ unmix
-        matrix /= 1.002 * (matrix @ above).max()
-        colours = np.linalg.pinv(matrix) @ nodes(TABLE_SIZE).T ** 2 + model.black[:, None]
+    def __init__(
+        self,
+        inverse: Inverse,
+        drives: Floats,
+        matrix: Floats,
+        corner: Floats,
+        size: int,
+        tolerance: float,
+        probes: Planes,
+    ) -> None:
+        """`tolerance` is for the nodes. Cells are tried at the `probes`."""
+        colours = np.linalg.pinv(matrix) @ nodes(size).T ** 2 + corner[:, None]
         pieces = np.array_split(colours, colours.shape[1] // 2048, axis=1)
         shares = np.hstack(
-            [inverse.newton(piece, inverse.first_guess(piece), 4 * EXACT)[0] for piece in pieces]
+            [inverse.newton(piece, inverse.first_guess(piece), tolerance)[0] for piece in pieces]
         )
-        self._shares = shares.reshape(3, *[TABLE_SIZE] * 3).astype(np.float32)
-        self._matrix, self._black = matrix.astype(np.float32), model.black.astype(np.float32)[:, None]
+        self._shares = shares.reshape(3, size, size, size).astype(np.float32)
+        self._matrix, self._corner = matrix.astype(np.float32), corner.astype(np.float32)[:, None]
         self._drives = drives.astype(np.float32)
         share, cell, _ = self._look_up(probes.astype(np.float32))
         good = inverse.within(inverse.light(share.astype(float)) - probes, probes, TABLE_TOLERANCE)
-        self._rough = np.bincount(cell[~good], minlength=TABLE_SIZE**3) > 0
+        self._rough = np.bincount(cell[~good], minlength=size**3) > 0
 
     def _look_up(self, XYZ: Planes) -> tuple[Planes, Ints, Mask]:
         """The shares, the cell of each colour, and which colours lie off the lattice."""
-        mixed = self._matrix @ (XYZ - self._black)
+        mixed = self._matrix @ (XYZ - self._corner)
         held = np.clip(mixed, 0, 1)
         share, cell = tetrahedral(self._shares, np.sqrt(held))
         return share, cell, (np.abs(mixed - held) > 1e-5).any(axis=0)
 
-    def fill(self, XYZ: Floats, drive: Floats) -> tuple[Ints, Floats]:
-        """Write the drive for each colour. Return the places and shares of those that need a closer look."""
+    def fill(self, XYZ: Floats, drive: Floats, fullest: float) -> tuple[Ints, Floats]:
+        """Write the drive for each colour. Return the places and shares of those that need a closer look.
+
+        A share of up to `fullest` passes for 1.
+        """
         places, shares = [], []
         for start in range(0, len(XYZ), CHUNK):
             some = slice(start, start + CHUNK)
             share, cell, off = self._look_up(XYZ[some].T.astype(np.float32, order="C"))
-            outside = ((share < -3e-5) | (share > 1.001)).any(axis=0)
+            outside = ((share < -3e-5) | (share > fullest)).any(axis=0)
             doubtful = np.flatnonzero(off | outside | self._rough.take(cell))
             places.append(start + doubtful)
             shares.append(share.take(doubtful, axis=1))

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from photopic.formats.observer import matching_functions
 from photopic.formats.readers.imported import Hints, Imported, as_readings, picked
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
-from photopic.solvers.spectra import Spectrum
+from photopic.solvers.spectra import Spectrum, matching_functions
 
 Cal = dict[str, Any]
 MOST_FITTED_ROWS = 256

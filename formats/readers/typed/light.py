@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from photopic.formats.observer import LUMENS_PER_WATT
 from photopic.formats.readers.imported import OtherKind
 from photopic.formats.tables.cells import units_in
 from photopic.formats.tables.names import DIRECTIONS
@@ -10,6 +9,7 @@ from photopic.solvers.arrays import Floats, Mask
 from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 from photopic.solvers.errors import InputError, unknown_name
 from photopic.solvers.finding import Finding
+from photopic.solvers.spectra import LUMENS_PER_WATT
 
 # The factor to cd/m², and how to say it.
 UNITS = {

@@ -4,10 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from photopic.formats.observer import matching_functions
 from photopic.solvers.arrays import Floats, Ints
 from photopic.solvers.errors import InputError
-from photopic.solvers.spectra import Spectrum
+from photopic.solvers.spectra import Spectrum, matching_functions
 
 NEEDED = (400, 700)  # nm
 

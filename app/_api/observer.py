@@ -1,0 +1,64 @@
+"""Colours as cone excitations, cone contrasts and DKL."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from photopic._api.checks import checked_colours, checked_drive
+from photopic.measure.cones.sources import BORROW, Receptors
+from photopic.solvers.arrays import Floats
+from photopic.solvers.cones.sensitivities import ALPHA_OPIC, ConeObserver
+from photopic.solvers.errors import InputError
+
+
+class Observer:
+    """A person who looks at a display, as `Calibration.observer` returns it.
+
+    Colours lie on the last axis of any shape. `rgb` is drive levels on 0..1, to be shown through no gamma
+    table. Each `from_` method gives those, and raises a ValueError for what the display cannot show.
+    """
+
+    def __init__(self, receptors: Receptors, background: ArrayLike, observer: ConeObserver) -> None:
+        if (drive := checked_drive(background)).ndim != 1:
+            raise InputError(f"The background is one colour, R, G and B, but its shape is {drive.shape}.")
+        self._receptors, display = receptors, receptors.display(observer)
+        self._cones = display.cones()
+        self._contrast = display.contrast(self._cones.of_drive(drive))
+        self._dkl = display.DKL(self._contrast.origin)
+
+    def cones(self, rgb: ArrayLike) -> Floats:
+        """L, M and S: the radiance in W/(sr m²), weighted by fundamentals with peaks of 1."""
+        return self._cones.of_drive(checked_drive(rgb))
+
+    def from_cones(self, lms: ArrayLike) -> Floats:
+        return self._cones.shown(checked_colours(lms, "L, M and S"))
+
+    def contrast(self, rgb: ArrayLike) -> Floats:
+        """(cones - background) / background, for L, M and S."""
+        return self._contrast.of_drive(checked_drive(rgb))
+
+    def from_contrast(self, lms: ArrayLike) -> Floats:
+        return self._contrast.shown(checked_colours(lms, "The contrasts of L, M and S"))
+
+    def dkl(self, rgb: ArrayLike) -> Floats:
+        """Luminance, L-M and S, as in Psychtoolbox: 1 along an axis is a pooled cone contrast of 1."""
+        return self._dkl.of_drive(checked_drive(rgb))
+
+    def from_dkl(self, dkl: ArrayLike) -> Floats:
+        return self._dkl.shown(checked_colours(dkl, "Luminance, L-M and S"))
+
+    def max_contrast(self, direction: ArrayLike) -> float:
+        """The largest k for which +k and -k times `direction`, in cone contrast, can both be shown."""
+        way = checked_colours(direction, "The direction's L, M and S")
+        if way.ndim != 1 or not np.linalg.norm(way) > 0:
+            raise InputError("A direction is three cone contrasts that are not all 0, such as (1, -1, 0).")
+        return self._contrast.symmetric_limit(way)
+
+    def alpha_opic(self, rgb: ArrayLike) -> dict[str, Floats]:
+        """CIE S 026's equivalent daylight luminance in cd/m², for "sc", "mc", "lc", "rh" and "mel".
+
+        That standard has one observer, of 10° and 32 years. It needs spectra.
+        """
+        if not self._receptors.has_spectra:
+            raise InputError(f"Rods and melanopsin need spectra, and this record has none. {BORROW}")
+        found = self._receptors.alpha_opic.predict(checked_drive(rgb))
+        return dict(zip(ALPHA_OPIC, np.moveaxis(found, -1, 0), strict=True))

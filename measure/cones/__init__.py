@@ -1,0 +1,1 @@
+"""What a record says of cones, rods and melanopsin."""

@@ -1,0 +1,1 @@
+"""Colour as the photoreceptors see it."""
