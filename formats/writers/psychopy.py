@@ -11,11 +11,14 @@ from scipy.optimize import minimize_scalar
 from photopic.formats.readers.psychopy import monitor_calibrations
 from photopic.formats.writers.export import Export, Written, number_rows, text_bytes
 from photopic.formats.writers.primary_spectra import primary_spectra
+from photopic.measure.cones.sources import Receptors
 from photopic.measure.files import decode, read_bytes
 from photopic.solvers.arrays import Floats, rms
+from photopic.solvers.cones.sensitivities import smith_pokorny
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.curve import Curve
+from photopic.solvers.gamut.quality import ADDITIVE_WITHIN
 
 NOTABLE = 0.003  # of the range
 GEOMETRY = ("width", "distance", "sizePix", "usebits")
@@ -71,6 +74,30 @@ def _calibration(export: Export) -> tuple[dict[str, Any], float]:
     return calibration, max(error for _, error in exponents[1:])
 
 
+def _cone_matrices(export: Export) -> tuple[dict[str, Any], list[Finding]]:
+    """From PsychoPy's own DKL and LMS to its linear RGB, in which 0 is half of each primary's light.
+
+    Its cones are Smith and Pokorny's, 1 along a DKL axis is the edge of the gamut, and the third axis is less
+    S. LMS is scaled as contrast, like PsychoPy's default; from spectra it would take the spectra's unit.
+    """
+    fit = export.fit
+    if fit.primaries is None or not fit.gamut:
+        return {}, []
+    receptors = Receptors(export.record, fit)
+    black, *full = receptors.responses(smith_pokorny()).predict(np.vstack([np.zeros(3), np.eye(3)]))
+    primaries = (np.array(full) - black).T
+    to_rgb = np.linalg.inv(primaries)
+    dkl = np.column_stack([np.ones(3), to_rgb @ [1, -1, 0], to_rgb @ [0, 0, -1]])
+    lms = to_rgb * (primaries.sum(axis=1) + 2 * black)
+    warnings = list(receptors.findings())
+    if (excess := abs(fit.gamut.quality.additivity or 0)) > ADDITIVE_WITHIN:
+        message = (
+            f"PsychoPy's DKL and LMS assume that the channels add up, and here they miss by {excess:.2g} %."
+        )
+        warnings.append(Finding("export", message, "For those colours, use `cal.observer`."))
+    return {"dkl_rgb": _array(dkl / np.abs(dkl).max(axis=0)), "lms_rgb": _array(lms)}, warnings
+
+
 def _existing(export: Export) -> dict[str, dict[str, Any]]:
     try:
         return monitor_calibrations(decode(read_bytes(export.out))) if export.out.exists() else {}
@@ -86,7 +113,8 @@ def monitor_file(export: Export) -> Written:
     while name in calibrations:
         name += "+"
     added, error = _calibration(export)
-    calibrations[name] = {key: current.get(key) for key in GEOMETRY} | added
+    matrices, warnings = _cone_matrices(export)
+    calibrations[name] = {key: current.get(key) for key in GEOMETRY} | added | matrices
     usage = [
         "# The file belongs in PsychoPy's folder monitors.monitorFolder.",
         "from psychopy import monitors, visual",
@@ -94,7 +122,7 @@ def monitor_file(export: Export) -> Written:
         f"monitor.setCurrent({name!r})",
         "win = visual.Window(monitor=monitor)",
     ]
-    warnings, last = [], max(calibrations)
+    last = max(calibrations)
     if error > NOTABLE:
         message = (
             f"A PsychoPy window uses only a monitor's exponents, which leave this display up to "
