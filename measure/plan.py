@@ -13,6 +13,7 @@ from photopic import data
 from photopic.drivers.screens.stimulus import Patch
 from photopic.measure.files import decode, encoding_is_guessed, read_bytes
 from photopic.solvers.arrays import Code, as_code
+from photopic.solvers.cones.sensitivities import AGES, FIELDS, ConeObserver
 from photopic.solvers.errors import InputError, likely_names, unknown_name
 
 Level = Annotated[float, Field(ge=0, le=1)]
@@ -79,6 +80,12 @@ class SearchSettings(Section):
     background: Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)] | None = (
         None
     )
+    field_degrees: float = Field(default=2.0, ge=FIELDS[0], le=FIELDS[1])
+    age: float = Field(default=32.0, ge=AGES[0], le=AGES[1])
+
+    @property
+    def observer(self) -> ConeObserver:
+        return ConeObserver(self.field_degrees, self.age)
 
 
 class VerifySettings(Section):

@@ -17,6 +17,7 @@ from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
 from photopic.measure.scheduler import LEAD_IN
 from photopic.solvers.search.methods import usual_readings
+from photopic.solvers.search.spaces import CONTRASTS
 
 
 def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
@@ -94,7 +95,8 @@ class ProgressCounter:
         found = opening.of(record)
         noisy, each = found.noise != opening.Noise(), 1 + (found.cure.lead_in if found.cure else 0)
         left = {step: self._left(step, noisy=noisy) for step in (due if record.fit else self._planned)}
-        left[colour_search.STEP] = self._per_target * (len(record.targets) - len(record.searches))
+        waiting = record.targets[len(record.searches) :]
+        left[colour_search.STEP] = sum(self._per_target + 2 * (one.space in CONTRASTS) for one in waiting)
         return {step: each * count for step, count in left.items()}
 
     def update(self, record: Record) -> Progress:

@@ -8,6 +8,7 @@ from photopic.measure.by_eye.result import screen_settings
 from photopic.measure.measurements import settling
 from photopic.measure.plan import Plan, Settings, make_plan, merge, read_plan_file
 from photopic.measure.record.model import Record
+from photopic.solvers.arrays import Triple
 
 # Each flag that is no setting of the same name, with the one that it sets.
 SETTINGS = {
@@ -19,6 +20,9 @@ SETTINGS = {
     "settle": "screen.settle",
     "targets": "search.targets",
     "method": "search.method",
+    "background": "search.background",
+    "field_degrees": "search.field_degrees",
+    "age": "search.age",
     "verify_contrast": "verify.contrast",
 }
 
@@ -40,6 +44,9 @@ class Flags:
     start: str | None = None
     targets: str | None = None
     method: str | None = None
+    background: Triple | None = None
+    field_degrees: float | None = None
+    age: float | None = None
     verify_contrast: bool | None = None
     seed: int | None = None
     notify: str | Settings | None = None  # a TOML file with that section, or the section
@@ -49,6 +56,8 @@ class Flags:
         for name in {"settle", "warmup"} & set(given):
             with suppress(ValueError):
                 given[name] = float(given[name]) if isinstance(given[name], str) else given[name]
+        if isinstance(self.background, tuple):
+            given["background"] = list(self.background)
         if isinstance(self.ccmx, str):
             given["ccmx"] = self.ccmx and str(Path(self.ccmx).absolute())
         if isinstance(self.notify, str):  # it holds secrets, so it is in no record and on no command line

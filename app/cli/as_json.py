@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from photopic.formats.writers.check_history import history_path
 from photopic.measure.findings import Assessment
+from photopic.measure.measurements.colour_search import searched_contrasts
 from photopic.measure.progress import state_of
 from photopic.measure.results.conversion import error_of
 from photopic.service.records.advising import Advised
@@ -32,6 +33,7 @@ def of_summary(summary: Summary) -> dict[str, object]:
         "model": fit and fit.gamut and fit.gamut.quality,
         "linearity": record.linearity,
         "searches": record.searches,
+        "searched_contrasts": searched_contrasts(record),
         **record.results.document,
         "warnings": list(map(str, summary.assessment.warnings)),
         **_judged(summary.assessment),
@@ -70,7 +72,7 @@ def of_conversion(result: Converted) -> dict[str, object]:
         "relative": record.relative,
         "warnings": list(map(str, [*result.assessment.failures, *result.warnings])),
     }
-    return {**asdict(found), **read, **about}
+    return {**asdict(found), **read, **about, **({"contrast": result.contrast} if result.contrast else {})}
 
 
 def of_uniformity(result: Mapped) -> dict[str, object]:

@@ -30,10 +30,14 @@ FLAGS: dict[str, tuple[type, str | None, str]] = {
     "notify": (str, "FILE", "A plan, or any TOML file, whose [notify] section is used."),
     "targets": (str, "FILE", "Colours to find: a table with columns x,y,Y."),
     "method": (str, None, "How to search for the colours."),
+    "background": (tuple[float, float, float], "X Y LUM", "That of cone contrasts. Default: half of white."),
+    "field_degrees": (float, "1..10", "The field size for cones. Default: 2."),
+    "age": (float, "20..80", "The observer's age for cones. Default: 32."),
     "verify_contrast": (bool, None, "End by measuring intended against real contrast."),
     "seed": (int, None, "The seed of the patches' order. Default: a new one."),
 }
 RIG = ("meter", "port", "screen")
+CONES = ("background", "field_degrees", "age")
 Command = Callable[..., None]
 
 

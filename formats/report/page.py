@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 
 from photopic.drivers.disk import write_atomically
 from photopic.formats.exporting import check_replaceable
-from photopic.formats.report import circumstances, colour, history, luminance
+from photopic.formats.report import circumstances, colour, cones, history, luminance
 from photopic.formats.report.methods import methods_paragraph
 from photopic.formats.report.section import Section
 from photopic.formats.report.verdict import verdict_lines
@@ -48,6 +48,7 @@ def _sections(record: Record, fit: Characterisation | None, warned: bool) -> lis
         colour.assumptions_section(fit),
         history.drift_section(record),
         colour.targets_section(record),
+        *cones.cone_sections(record, fit),
         resolution,
         *closing,
         methods,

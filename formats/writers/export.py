@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from photopic.measure.cones.primaries import BORROWED
 from photopic.measure.record.model import Record
 from photopic.measure.results.viewing import viewing
 from photopic.solvers.arrays import Floats
@@ -83,6 +84,7 @@ class Export:
         origin += " through a painter's window, with whatever table was loaded there" * self.record.painted
         if source := self.record.setup.get("source"):
             origin += f" from {source['name']} (measured: {source['date']})"
+        lent = self.record.results.get(BORROWED)
         room = "" if self.room_light is None else f", with a room light of {self.room_light:g}"
         return {
             "software": f"Photopic {version('photopic')}",
@@ -93,6 +95,7 @@ class Export:
             "fit": ", ".join(f"{name} {ramp.method}" for name, ramp in self.fit.ramps.items()),
             "axis": self.axis + (" at x = {:g}, y = {:g}".format(*self.white) if self.white else ""),
             "target": self.target + room,
+            **({"spectra": f"borrowed from {lent.source}"} if lent else {}),
             "unit": "share of white" if self.record.relative else "cd/m²",
             "warnings": " ".join(map(str, self.warnings)),
         }

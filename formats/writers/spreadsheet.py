@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from photopic.formats.writers.export import Export, Written
+from photopic.measure.measurements.colour_search import SearchedContrast, searched_contrasts
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.errors import InputError
@@ -13,6 +14,10 @@ from photopic.solvers.errors import InputError
 Rows = Iterable[Sequence[object]]
 PROVENANCE = ("record", "date", "meter", "fit", "software")
 SEARCH_COLUMNS = "name x y Y R G B measured_x measured_y measured_Y error readings outcome method"
+CONTRAST_COLUMNS = (
+    "space wanted_1 wanted_2 wanted_3 measured_1 measured_2 measured_3 rods melanopsin "
+    "background_R background_G background_B field_degrees age"
+)
 
 
 def _cell(value: object) -> object:
@@ -43,8 +48,17 @@ def csv_file(export: Export, header: list[str], rows: Rows) -> Written:
     )
 
 
-def _search_rows(record: Record) -> Rows:
-    return (
+def _contrast_cells(found: SearchedContrast) -> list[object]:
+    read, eye = found.measured, found.observer
+    contrasts = (*found.wanted, *read.in_space(found.space), read.rods, read.melanopsin)
+    return [found.space, *(round(one, 6) for one in contrasts), *found.background, eye.field_degrees, eye.age]
+
+
+def _search_table(record: Record) -> tuple[list[str], Rows]:
+    """It has the columns for contrasts only if any was searched for."""
+    contrasts = {found.target: _contrast_cells(found) for found in searched_contrasts(record)}
+    more = CONTRAST_COLUMNS.split() * bool(contrasts)
+    rows = (
         [
             found.name,
             *(round(value, 6) for value in found.target),
@@ -53,21 +67,22 @@ def _search_rows(record: Record) -> Rows:
             found.readings,
             found.outcome,
             found.method,
+            *contrasts.get(place, [""] * len(more)),
         ]
-        for found in record.searches
+        for place, found in enumerate(record.searches)
     )
+    return [*SEARCH_COLUMNS.split(), *more], rows
 
 
 def searches_csv(record: Record) -> bytes:
-    return csv_bytes(
-        [*SEARCH_COLUMNS.split(), "origin"], ([*row, record.origin] for row in _search_rows(record))
-    )
+    header, rows = _search_table(record)
+    return csv_bytes([*header, "origin"], ([*row, record.origin] for row in rows))
 
 
 def searches(export: Export) -> Written:
     if not export.record.searches:
         raise InputError("This record holds no colours that were searched for. `photopic search` adds some.")
-    return csv_file(export, SEARCH_COLUMNS.split(), _search_rows(export.record))
+    return csv_file(export, *_search_table(export.record))
 
 
 def readings(export: Export) -> Written:

@@ -26,9 +26,11 @@ from PyQt5.QtWidgets import (
 )
 
 from photopic.gui import theme
+from photopic.solvers.cones.sensitivities import AGES, FIELDS
 
 Part = QWidget | QLayout | None  # None is room that stretches
 LEFT = Qt.Alignment(Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
+BACKGROUND = "Background: x y Y, or half of white"
 RECORDS = "Photopic records (*.h5);;All files (*)"
 
 
@@ -72,6 +74,10 @@ def number(low: float, high: float, decimals: int = 0, prefix: str = "", unit: s
     box.setSuffix(unit)
     box.setAccessibleName(prefix.strip())
     return box
+
+
+def observer_boxes() -> tuple[QDoubleSpinBox, QDoubleSpinBox]:
+    return number(*FIELDS, 1, "Field  ", "°"), number(*AGES, 0, "Age  ")
 
 
 def text_box(name: str, *, editable: bool = False) -> QPlainTextEdit:

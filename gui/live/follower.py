@@ -11,7 +11,6 @@ import numpy as np
 from photopic.gui.live import series
 from photopic.gui.live.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
 from photopic.measure.measurements import aim
-from photopic.measure.measurements.colour_search import wanted_colours
 from photopic.measure.measurements.drift import REFERENCE
 from photopic.measure.measurements.ramps import FITTED_STEPS, RAMP
 from photopic.measure.plan import SearchSettings, check_plan
@@ -23,6 +22,7 @@ from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES
+from photopic.solvers.search.spaces import target_xyY
 
 MOST_EVENTS = 300
 ORIGINS = {"virtual": "Virtual display", "imported": "Imported", "by-eye": "By eye"}
@@ -131,10 +131,9 @@ class Follower:
         if len(self._wanted) != len(record.targets) or (record.fit and np.isnan(self._wanted).any()):
             wanted = [one.values if one.space == "xyY" else (math.nan,) * 3 for one in record.targets]
             self._wanted = series.as_xyY(wanted)
-            if record.fit and self._search and np.isnan(self._wanted).any():
-                with suppress(InputError):
-                    colours, _ = wanted_colours(record.targets, record, self._search.background, record.fit)
-                    self._wanted = series.as_xyY(colours)
+            if record.fit and record.fit.gamut and np.isnan(self._wanted).any():
+                white = record.fit.gamut.model.white
+                self._wanted = series.as_xyY([target_xyY(one, white) for one in record.targets])
         self._wanted[: len(record.searches)] = series.as_xyY([found.target for found in record.searches])
         return self._wanted
 

@@ -72,7 +72,7 @@ MEASUREMENTS = (
         findings=fitting.findings,
     ),
     MeasurementType(
-        {colour_search.STEP: "searching for colours"},
+        dict.fromkeys((colour_search.STEP, colour_search.BACKGROUND), "searching for colours"),
         lambda scheduler, plan: colour_search.measure(scheduler, plan.search, plan.seed),
         due=lambda record, _: len(record.searches) < len(record.targets),
         findings=colour_search.findings,

@@ -2,69 +2,86 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from photopic.measure.measurements import aim
-from photopic.measure.measurements.ramps import FITTED_STEPS
+from photopic.measure.cones.contrasts import Contrasts, background_code, measured_contrasts
+from photopic.measure.cones.sources import Receptors
 from photopic.measure.plan import SearchSettings
 from photopic.measure.record.model import Reading, Record, Step
+from photopic.measure.record.results import ResultKey
 from photopic.measure.results.analysis import current_fit
 from photopic.measure.scheduler import Scheduler
-from photopic.solvers.arrays import Code, Floats
+from photopic.solvers.arrays import Code, Floats, Triple
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.colorimetry import XYZ_to_xyY, xyY_to_XYZ
+from photopic.solvers.colorimetry import xyY_to_XYZ
+from photopic.solvers.cones.sensitivities import ConeObserver
 from photopic.solvers.finding import Finding
 from photopic.solvers.search.methods import find_method, run_search
 from photopic.solvers.search.result import Target
-from photopic.solvers.search.spaces import NEED_SPECTRA, cone_matrix, target_xyY
+from photopic.solvers.search.spaces import CONTRASTS, contrast_xyY, target_xyY
 from photopic.solvers.search.task import Observation, SearchTask
 
-STEP = Step("search")
+STEP, BACKGROUND = Step("search"), Step("background")
+OBSERVERS = ResultKey("target_observers", dict[int, ConeObserver])  # by the target's place
 
 
-def _cones(record: Record) -> Floats | None:
-    readings = [one for one in record.in_steps(aim.STEP, *FITTED_STEPS) if np.isfinite(one.xyY).all()]
-    spectra = [one.spectrum for one in readings if one.spectrum]
-    return (
-        cone_matrix(spectra, xyY_to_XYZ([one.xyY for one in readings if one.spectrum])) if spectra else None
-    )
+@dataclass(frozen=True)
+class SearchedContrast:
+    target: int  # its place in the record
+    name: str
+    space: str
+    wanted: Triple
+    code: Code
+    background: Code
+    observer: ConeObserver
+    measured: Contrasts
 
 
-def wanted_colours(
-    targets: list[Target], record: Record, background_xyY: list[float] | None, fit: Characterisation
-) -> tuple[list[Floats], Floats | None]:
-    """Each target's xyY, and the background's if any is a contrast. That is half of white by default."""
-    white = fit.colour_model().model.white
-    background = xyY_to_XYZ(background_xyY) if background_xyY else white / 2
-    contrasts = any(target.space in NEED_SPECTRA for target in targets)
-    cones = _cones(record) if contrasts else None
-    wanted = [target_xyY(target, white, background, cones) for target in targets]
-    return wanted, XYZ_to_xyY(background) if contrasts else None
+class _Background:
+    """It is read before each contrast's search, to aim by, and again after it, to judge the result by."""
+
+    def __init__(self, scheduler: Scheduler, settings: SearchSettings, fit: Characterisation) -> None:
+        record, self._scheduler = scheduler.record, scheduler
+        self._display = Receptors(record, fit).display(settings.observer)
+        self._code, doubts = background_code(fit, settings.background, record.top)
+        for doubt in doubts:
+            scheduler.warn(doubt.kind, doubt.message, doubt.advice)
+        scheduler.log("note", "Contrasts are on the background {} {} {}.".format(*self._code))
+        waiting = dict.fromkeys(range(len(record.searches), len(record.targets)), settings.observer)
+        record.results.set(OBSERVERS, {**(record.results.get(OBSERVERS) or {}), **waiting})
+        scheduler.writer.checkpoint()  # results are in no journal
+
+    def read(self, place: int) -> Reading:
+        return self._scheduler.measure(self._code, BACKGROUND, place)
+
+    def aim(self, target: Target, place: int) -> Floats:
+        reading, cones = self.read(place), self._display.responses
+        read = cones.of(xyY_to_XYZ(reading.xyY), drive := np.array(reading.drive))
+        return contrast_xyY(target, self._display, read if np.all(read > 0) else cones.predict(drive))
 
 
 def measure(scheduler: Scheduler, settings: SearchSettings, seed: int) -> None:
     """For the targets that have no result yet."""
     record, fit, first = scheduler.record, current_fit(scheduler.record), len(scheduler.record.searches)
-    wanted, background = wanted_colours(record.targets[first:], record, settings.background, fit)
-    if background is not None:
-        scheduler.log(
-            "note", "Contrasts are on a background of x = {:.4f}, y = {:.4f}, Y = {:.4g}.".format(*background)
-        )
+    white, background = fit.colour_model().model.white, cache(partial(_Background, scheduler, settings, fit))
 
     def observed(reading: Reading) -> Observation:
         return Observation(reading.code(record.top), np.array(reading.xyY), reading.time)
 
     earlier = [observed(reading) for reading in record.in_steps(STEP) if reading.target < first]
     with threadpool_limits(1):
-        for place, xyY in enumerate(wanted, first):
+        for place, target in enumerate(record.targets[first:], first):
+            is_contrast = target.space in CONTRASTS
 
             def read(code: Code, place: int = place) -> Observation:
                 return observed(scheduler.measure(code, STEP, place))
 
             task = SearchTask(
-                target=xyY,
+                target=background().aim(target, place) if is_contrast else target_xyY(target, white),
                 top=record.top,
                 tolerance=settings.tolerance,
                 budget=settings.budget or find_method(settings.method).budget,
@@ -74,11 +91,34 @@ def measure(scheduler: Scheduler, settings: SearchSettings, seed: int) -> None:
                 read=read,
                 earlier=earlier,
             )
-            scheduler.add_once_accepted(run_search(task, settings.method, record.targets[place].name))
+            found = run_search(task, settings.method, target.name)
+            if is_contrast:
+                background().read(place)
+            scheduler.add_once_accepted(found)
             earlier += task.path
 
 
+def searched_contrasts(record: Record) -> list[SearchedContrast]:
+    """From the readings of each code found, and the last reading of its background."""
+    backgrounds = {
+        one.target: one for one in record.in_steps(BACKGROUND) if one.target < len(record.searches)
+    }
+    if not (backgrounds and record.fit and record.fit.primaries is not None):
+        return []
+    receptors, observers = Receptors(record, record.fit), record.results.get(OBSERVERS) or {}
+    searched, found = record.in_steps(STEP), []
+    for place, background in sorted(backgrounds.items()):
+        target, code = record.targets[place], record.searches[place].code
+        if readings := [one for one in searched if one.target == place and one.code(record.top) == code]:
+            measured = measured_contrasts(receptors, observers[place], readings, background)
+            shown = (code, background.code(record.top), observers[place])
+            found.append(SearchedContrast(place, target.name, target.space, target.values, *shown, measured))
+    return found
+
+
 def findings(record: Record) -> Iterator[Finding]:
+    if record.places(BACKGROUND) and record.fit and record.fit.primaries is not None:
+        yield from Receptors(record, record.fit).findings()
     if dim := sum(not math.isfinite(found.error) for found in record.searches):
         message = f"{dim} colour(s) were too dim for the meter to give x and y, so their codes are unproven."
         yield Finding("unproven-colour", message, "Make them brighter, or use a more sensitive meter.")

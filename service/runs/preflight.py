@@ -7,7 +7,8 @@ from pathlib import Path
 
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.targets import read_targets
-from photopic.formats.text.lines import Text
+from photopic.formats.text.lines import Text, warning_lines
+from photopic.measure.cones.sources import FROM_XYZ
 from photopic.measure.plan import Plan
 from photopic.measure.progress import Length, duration_text, expected_length, planned_readings
 from photopic.measure.record.model import Record
@@ -20,17 +21,12 @@ from photopic.service.runs.notify import Notifier
 from photopic.solvers.errors import InputError
 from photopic.solvers.search.methods import find_method
 from photopic.solvers.search.result import Target
-from photopic.solvers.search.spaces import NEED_SPECTRA
+from photopic.solvers.search.spaces import CONTRASTS
 
 
-def _check_common(plan: Plan, targets: Sequence[Target], *, spectra: bool) -> None:
+def _check_common(plan: Plan, targets: Sequence[Target]) -> None:
     find_method(plan.search.method)
     check_meter(plan.meter, needs_colour=bool(targets))
-    if not spectra and any(target.space in NEED_SPECTRA for target in targets):
-        raise InputError(
-            "Cone contrasts and DKL need the display's spectra. Measure it with a spectroradiometer, such "
-            "as a PR-655, or give the targets as x,y,Y."
-        )
     if plan.virtual.display:
         virtual_display(plan.virtual)
     Notifier(plan.notify).check()
@@ -39,7 +35,7 @@ def _check_common(plan: Plan, targets: Sequence[Target], *, spectra: bool) -> No
 def check_settings(plan: Plan) -> list[Target]:
     """Check all that can be checked without the hardware, and read the targets."""
     targets = read_targets(Path(plan.search.targets)) if plan.search.targets else []
-    _check_common(plan, targets, spectra=meter_driver(plan.meter.name).spectra)
+    _check_common(plan, targets)
     if plan.out:
         check_new(Path(plan.out))
         for path in outputs(Path(plan.out)):
@@ -49,7 +45,7 @@ def check_settings(plan: Plan) -> list[Target]:
 
 def check_addition(path: Path, record: Record, plan: Plan, targets: Sequence[Target]) -> None:
     """The same, before readings are added to a record."""
-    _check_common(plan, targets, spectra=any(reading.spectrum for reading in record.readings))
+    _check_common(plan, targets)
     if targets and record.fit:
         record.fit.colour_model()
     if targets and record.relative:
@@ -78,6 +74,11 @@ class Estimate:
 
     def lines(self) -> Text:
         yield from self.length_lines()
+        if (
+            any(one.space in CONTRASTS for one in self.targets)
+            and not meter_driver(self.plan.meter.name).spectra
+        ):
+            yield from warning_lines([FROM_XYZ])
         yield from filter(
             None, [unseen_meter_warning(self.plan.meter.name, length_of(self.plan, self.targets))]
         )
@@ -87,7 +88,9 @@ class Estimate:
         length = duration_text(count * each)
         yield f"{count} readings, about {length} at {each:.2g} s each ({plan.preset} preset)."
         if self.targets:
-            more = len(self.targets) * find_method(plan.search.method).usual
+            more = sum(
+                find_method(plan.search.method).usual + 2 * (one.space in CONTRASTS) for one in self.targets
+            )
             yield (
                 f"Targets: {len(self.targets)} in {self.targets[0].space}, which usually take {more} more, "
                 f"about {duration_text(more * each)}."

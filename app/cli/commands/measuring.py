@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from photopic.cli.flags import FLAGS, RIG, DryRun, NoWatch, RecordPath, takes
+from photopic.cli.flags import CONES, FLAGS, RIG, DryRun, NoWatch, RecordPath, takes
 from photopic.cli.terminal import attended, out, show, terminal
 from photopic.drivers.screens.launch import has_display
 from photopic.formats.text.lines import Result
@@ -93,7 +93,7 @@ def resume(
 
 
 @app.command()
-@takes("method", *RIG, "warmup", "notify")
+@takes("method", *CONES, *RIG, "warmup", "notify")
 def search(
     path: RecordPath,
     flags: Flags,

@@ -6,16 +6,18 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from photopic.cli import as_json as to_json
-from photopic.cli.flags import RIG, AsJson, RecordPath, takes
+from photopic.cli.flags import CONES, RIG, AsJson, RecordPath, takes
 from photopic.cli.terminal import show, show_result, terminal
 from photopic.drivers.screens.launch import check_qt_starts
 from photopic.measure.record.store import is_record, open_record
 from photopic.service.flags import Flags
-from photopic.service.records import converting, excluding
+from photopic.service.records import borrowing, converting, excluding
 from photopic.service.records.advising import advise_on
 from photopic.service.records.viewing import compare_records, summarise
+from photopic.solvers.arrays import Code
 from photopic.solvers.contrast.advice import Grating
 from photopic.solvers.errors import InputError
+from photopic.solvers.search.result import Target
 
 app = Typer()
 
@@ -70,7 +72,7 @@ def exclude(
 
 
 @app.command()
-@takes(*RIG)
+@takes(*CONES, *RIG)
 def convert(
     path: RecordPath,
     flags: Flags,
@@ -81,15 +83,42 @@ def convert(
     code: Annotated[
         tuple[int, int, int] | None, Option(metavar="R G B", help="A code, to predict the colour of.")
     ] = None,
+    cones: Annotated[
+        tuple[float, float, float] | None, Option(metavar="L M S", help="Cone contrasts: 0.05 is 5 %.")
+    ] = None,
+    dkl: Annotated[
+        tuple[float, float, float] | None, Option(metavar="LUM L-M S", help="DKL, in Psychtoolbox's units.")
+    ] = None,
     measure: Annotated[bool, Option("--measure", help="Show the code, and read it with the meter.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Convert between xyY and codes, through the record's model."""
-    if not measure and flags != Flags():
+    """Convert between codes and xyY, cone contrasts or DKL, through the record's model."""
+    spaces = {"xyY": xyY, "cones": cones, "DKL": dkl}
+    asked: list[Target | Code] = [Target("", values, space) for space, values in spaces.items() if values]
+    asked += [code] if code else []
+    if len(asked) != 1:
+        raise InputError("Give one of --xyY X Y LUM, --code R G B, --cones L M S and --dkl LUM L-M S.")
+    if not measure and any(getattr(flags, name) is not None for name in RIG):
         raise InputError("--meter, --port and --screen are for measuring. Add --measure, or leave them out.")
     with terminal(as_json=as_json) as caller:
-        result = converting.convert(path, xyY, code, flags if measure else None, caller)
+        rig, viewing = flags if measure else None, flags.settings().get("search")
+        result = converting.convert(path, asked[0], rig, caller, viewing)
     show_result(result, to_json.of_conversion, as_json)
+
+
+@app.command()
+def borrow(
+    path: RecordPath,
+    source: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A record or a file with this display's spectra.")
+    ] = None,
+    pick: Annotated[str | None, Option(metavar="NUMBER|NAME", help="Which of several calibrations.")] = None,
+    undo: Annotated[bool, Option("--undo", help="Give up the borrowed spectra.")] = False,
+) -> None:
+    """Give a colorimeter's record the spectra of its primaries, for cones, rods and melanopsin."""
+    if undo == bool(source):
+        raise InputError("Give either the file to borrow from, or --undo.")
+    show(borrowing.borrow(path, source, pick).lines())
 
 
 @app.command()

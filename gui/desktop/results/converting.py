@@ -16,6 +16,7 @@ from photopic.service.caller import Caller
 from photopic.service.flags import Flags
 from photopic.service.records.converting import Converted, convert
 from photopic.solvers.arrays import as_code, as_triple
+from photopic.solvers.search.result import Target
 
 HINT = "Codes are those that reach the screen, through no gamma table."
 
@@ -60,8 +61,8 @@ class ConvertTab(Tab):
 
     def _work(self) -> Callable[[Flags | None, Caller], Converted]:
         if self._from_code:
-            return partial(convert, self.path, None, as_code([int(box.value()) for box in self.code]))
-        return partial(convert, self.path, as_triple([box.value() for box in self.xyY]), None)
+            return partial(convert, self.path, as_code([int(box.value()) for box in self.code]))
+        return partial(convert, self.path, Target("", as_triple([box.value() for box in self.xyY])))
 
     def _convert(self, *, from_code: bool) -> None:
         self._edited(from_code=from_code)

@@ -12,6 +12,7 @@ from photopic.gui import theme
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.results.comparing import FitsTab, OlderTab
+from photopic.gui.desktop.results.cones import ConesTab
 from photopic.gui.desktop.results.converting import ConvertTab
 from photopic.gui.desktop.results.exporting import ExportTab
 from photopic.gui.desktop.results.importing import ImportDialog
@@ -50,12 +51,14 @@ class ResultsPage(QWidget):
             ConvertTab(shared),
             ExportTab(shared),
         )
+        self.cones = ConesTab(shared)
         self._tabs: dict[str, Tab] = {
             "Summary": self.summary,
             "Fits": self.fits,
             "Older record": self.older,
             "Readings": self.readings,
             "Convert": self.convert,
+            "Cones": self.cones,
             "Export": self.export,
         }
         for name, tab in self._tabs.items():

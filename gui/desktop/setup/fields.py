@@ -1,5 +1,6 @@
 """The fields of the Set up page, each bound to a setting of the plan."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -17,6 +18,12 @@ def _number_or_word(text: str) -> float | str:
     with suppress(ValueError):
         return float(text.replace(",", "."))
     return text
+
+
+def numbers_in(text: str) -> list[float | str] | None:
+    """Words stay, for the plan's check to name. Commas are decimal marks only where blanks part numbers."""
+    parts = re.split(r",?[\s;]+" if re.search(r"\S[\s;]+\S", text) else ",", text.strip())
+    return [_number_or_word(part) for part in parts if part] or None
 
 
 class Fields(QObject):
@@ -77,6 +84,11 @@ class Fields(QObject):
         line = entry(example)
         line.textChanged.connect(read)
         return self._bind(line, lambda: line.setText(str(self.draft.get(key, ""))))
+
+    def numbers(self, key: str, example: str) -> QLineEdit:
+        line = entry(example)
+        line.textChanged.connect(lambda text: self.set(key, numbers_in(text)))
+        return self._bind(line, lambda: line.setText(" ".join(map(str, self.draft.get(key) or []))))
 
     def number(self, key: str, box: QDoubleSpinBox, default: float, scale: float = 1.0) -> QDoubleSpinBox:
         box.valueChanged.connect(lambda value: self.set(key, value / scale))

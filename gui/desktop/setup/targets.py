@@ -36,7 +36,12 @@ class TargetsPanel(QGroupBox):
         tolerance = fields.number(
             "search.tolerance", widgets.number(0.01, 100, 2, unit=" % in x, y and Y"), 1
         )
-        form = Form({"Method": self.method, "Tolerance": tolerance})
+        self.background = fields.numbers("search.background", widgets.BACKGROUND)
+        self.background.setAccessibleName("Background")
+        field, age = widgets.observer_boxes()
+        observer = fields.number("search.field_degrees", field, 2), fields.number("search.age", age, 32)
+        cones = widgets.panel(column(self.background, widgets.side_by_side(*observer)))
+        form = Form({"Method": self.method, "Tolerance": tolerance, "For L,M,S or DKL": cones})
         self.setLayout(column(self.box, row(self.load, self.clear, None), form))
         fields.edited.connect(self._fit_to_plan)
 

@@ -1,0 +1,55 @@
+"""The spectra of a display's primaries, from any file that holds them."""
+
+from itertools import zip_longest
+
+import numpy as np
+
+from photopic.formats.readers.typed.spectra import gather_spectra
+from photopic.formats.tables.sheets import Sheet, read_sheets
+from photopic.formats.tables.table import Table, find_table
+from photopic.solvers.arrays import Floats
+from photopic.solvers.spectra import Spectrum
+
+SHORTEST, LONGEST = 200, 1200  # nm that a spectroradiometer may give
+FEWEST_BANDS = 16
+
+
+def as_spectra(nm: Floats, columns: Floats) -> list[Spectrum]:
+    """`columns` has a row for each wavelength."""
+    count = columns.shape[1]
+    return gather_spectra(
+        np.tile(np.arange(count, dtype=float), len(nm))[:, None], nm.repeat(count), columns.ravel()
+    )[1]
+
+
+def _are_wavelengths(values: Floats) -> bool:
+    known = values[np.isfinite(values)]
+    if len(known) < FEWEST_BANDS or not SHORTEST <= known.min() < known.max() <= LONGEST:
+        return False
+    return abs(int(np.sign(np.diff(known)).sum())) == len(known) - 1
+
+
+def _spectra_in(table: Table) -> list[Spectrum]:
+    places = [i for i in range(len(table.header)) if table.is_numeric(i)]
+    if len(places) < 4:
+        return []
+    values = np.column_stack([table.numbers(place) for place in places])
+    for column in [i for i, one in enumerate(values.T) if _are_wavelengths(one)][:1]:
+        for row, gap in np.argwhere(np.isnan(values))[:1]:
+            raise table.error(row, f"{table.name(places[gap])} is missing. Fill it in, or remove the line")
+        return as_spectra(values[:, column], np.delete(values, column, axis=1))
+    return []
+
+
+def _turned(sheet: Sheet) -> Sheet:
+    long = [cells for _, cells in sheet.rows[:50] if len(cells) >= FEWEST_BANDS]
+    return Sheet(list(enumerate(map(list, zip_longest(*long, fillvalue="")), 1)))
+
+
+def tabled_spectra(content: bytes) -> list[Spectrum]:
+    """From wavelengths down a column or across a row, beside three spectra or more. Empty if it has none."""
+    for sheet in read_sheets(content):
+        for way in (sheet, _turned(sheet)):
+            if (table := find_table(way, lambda _: True)) and (found := _spectra_in(table)):
+                return found
+    return []
