@@ -1,9 +1,11 @@
 """Recognise a record or a file that holds a display's spectra, and take its primaries'."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from photopic.formats.importing import FROM_VIRTUAL, recognise
+from photopic.formats.readers.icc import is_profile
 from photopic.formats.readers.imported import Hints
 from photopic.formats.readers.matlab.variables import is_mat_file
 from photopic.formats.readers.primaries import as_spectra, tabled_spectra
@@ -18,8 +20,8 @@ from photopic.solvers.errors import InputError
 from photopic.solvers.spectra import Spectrum
 
 NONE = (
-    "it holds no spectra of red, green and blue at full drive. Give a spectroradiometer's record or "
-    "calibration, or a table with the columns nm, red, green, blue"
+    "no spectra of red, green and blue at full drive were found in it. Give a spectroradiometer's record "
+    "or calibration, or a table with the columns nm, red, green, blue"
 )
 
 
@@ -40,13 +42,12 @@ def _of_record(path: Path, hints: Hints) -> tuple[list[Spectrum], bool]:
 def _of_file(content: bytes, hints: Hints) -> list[Spectrum]:
     if content.lstrip().startswith(b"{"):
         return as_spectra(*found) if (found := monitor_spectra(decode(content), hints.pick)) else []
-    if is_mat_file(content):
+    if is_mat_file(content) or is_profile(content) or b"BEGIN_DATA_FORMAT" in content:
         return _among(recognise(content, hints).readings)
-    try:
-        spectra = _among(recognise(content, hints).readings)
-    except InputError:  # it is no ramp, but it may be a table of the primaries alone
-        spectra = []
-    return spectra or tabled_spectra(content)
+    with suppress(InputError):  # what is no ramp may be a table of the primaries alone
+        if spectra := _among(recognise(content, hints).readings):
+            return spectra
+    return tabled_spectra(content, hints.pick)
 
 
 def borrow_from(path: Path, primaries: Floats, pick: str | None) -> Borrowed:

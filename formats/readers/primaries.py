@@ -4,6 +4,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from photopic.formats.readers.imported import picked
 from photopic.formats.readers.typed.spectra import gather_spectra
 from photopic.formats.tables.sheets import Sheet, read_sheets
 from photopic.formats.tables.table import Table, find_table
@@ -46,10 +47,13 @@ def _turned(sheet: Sheet) -> Sheet:
     return Sheet(list(enumerate(map(list, zip_longest(*long, fillvalue="")), 1)))
 
 
-def tabled_spectra(content: bytes) -> list[Spectrum]:
+def _spectra_on(sheet: Sheet) -> list[Spectrum]:
+    tables = (find_table(way, lambda _: True) for way in (sheet, _turned(sheet)))
+    return next((found for table in tables if table and (found := _spectra_in(table))), [])
+
+
+def tabled_spectra(content: bytes, pick: str | None) -> list[Spectrum]:
     """From wavelengths down a column or across a row, beside three spectra or more. Empty if it has none."""
-    for sheet in read_sheets(content):
-        for way in (sheet, _turned(sheet)):
-            if (table := find_table(way, lambda _: True)) and (found := _spectra_in(table)):
-                return found
-    return []
+    found = {sheet.name: spectra for sheet in read_sheets(content) if (spectra := _spectra_on(sheet))}
+    only = 0 if len(found) == 1 else None
+    return list(found.values())[picked(list(found), pick, only, "sheet")[0]] if found else []

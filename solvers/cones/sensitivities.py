@@ -74,4 +74,6 @@ def equivalent_daylight(action_spectra: Floats) -> Sensitivities:
 def smith_pokorny() -> Sensitivities:
     """Smith & Pokorny (1975), scaled so that L + M is Judd and Vos's luminance."""
     table = colour_science().MSDS_CMFS["Smith & Pokorny 1975 Normal Trichromats"]
-    return Sensitivities(table.wavelengths, table.values)
+    luminance = colour_science().SDS_LEFS["Judd-Vos Modified CIE 1978 Photopic Standard Observer"]
+    V = np.interp(table.wavelengths, luminance.wavelengths, luminance.values)
+    return Sensitivities(table.wavelengths, table.values * [*np.linalg.lstsq(table.values[:, :2], V)[0], 1])

@@ -8,7 +8,7 @@ import pytest
 
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.record.store import RecordWriter, open_record
-from support.commands import photopic, refused, shown
+from support.commands import photopic, shown
 from support.machine import ROOT
 from support.manual import last_block
 
@@ -66,13 +66,20 @@ def test_cone_contrasts_are_those_of_the_measured_spectra():
         for found in record.searches
     )
     np.testing.assert_allclose(np.array(others) / grey - 1, [[0.08, 0, 0], [0, 0, 0.5]], atol=0.015)
-
-
-def test_cone_contrasts_with_no_spectra_are_refused_before_the_first_patch(record):
-    targets, before = write_targets("L,M,S", [0.1, 0, 0]), record.read_bytes()
-    assert "spectra" in refused("search", record, "--targets", targets)
-    assert "spectra" in refused("run", "--meter", "cs100a", "--out", "new.h5", "--targets", targets)
-    assert record.read_bytes() == before
+    reported = shown("demo.h5")["searched_contrasts"]
+    assert [one["wanted"] for one in reported] == [[0, 0, 0], [0.08, 0, 0], [0, 0, 0.5]]
+    for one in reported:
+        stimulus, background = (
+            [
+                reading.spectrum
+                for reading in record.in_steps(step)
+                if reading.target == one["target"] and list(reading.code(255)) == one[key]
+            ]
+            for step, key in (("search", "code"), ("background", "background"))
+        )
+        radiance = np.array([np.mean([read.radiance for read in stimulus], axis=0), background[-1].radiance])
+        lit, behind = radiance @ fundamentals[background[-1].wavelengths]
+        np.testing.assert_allclose(one["measured"]["cones"], lit / behind - 1, atol=1e-4)
 
 
 def test_another_meter_does_not_inherit_the_first_ones_settings(record):

@@ -17,7 +17,8 @@ from photopic.formats.importing import recognise
 from photopic.measure.record.hdf5 import read_record, write_record
 from photopic.solvers.colorimetry import colour_science
 from support.commands import photopic, refused
-from support.machine import need
+from support.machine import need, real_data
+from support.psychtoolbox_cones import as_it_describes, newest_cal
 
 TRUTH = load_display("lcd")
 
@@ -75,6 +76,27 @@ def test_a_monitor_file_gains_a_calibration_and_loses_none(record, ideal, export
     assert_linear(np.loadtxt("table"), ideal, tolerance=0.001)
     assert "52.5 [800, 600]" in printed
     assert "ideal.h5" in printed
+
+
+def test_psychopys_dkl_and_lms_are_right_in_its_own_convention(export, psychopy, tmp_path):
+    original = real_data("ramps/ptb_PTB3TestCal.mat")
+    export(as_it_describes(original, tmp_path / "run.h5", gamma=2.2), "psychopy", "booth.json")
+    psychopy(
+        "from psychopy.tools.colorspacetools import dkl2rgb, lms2rgb\n"
+        "m = monitors.Monitor('booth'); tools = monitors.calibTools\n"
+        "np.savetxt('dkl', [*m.getDKL_RGB(), *m.getDKL_RGB(True), dkl2rgb([30, 45, 0.5], m.getDKL_RGB())])\n"
+        "np.savetxt('rgb', lms2rgb(0.1 * np.eye(3), m.getLMS_RGB()))\n"
+        "np.savetxt('cones', [np.interp(m.getSpectra()[0], tools.wavelength_5nm, one)"
+        " for one in tools.cones_SmithPokorny])"
+    )
+    ours, its_own, colour = np.split(np.loadtxt("dkl"), [3, 6])
+    quoted = [[1, 1, -0.302688], [1, -0.266641, 0.280618], [1, 0.004846, -1]]
+    np.testing.assert_allclose(its_own, quoted, atol=1e-3)
+    np.testing.assert_allclose(ours, quoted, atol=2e-3)
+    np.testing.assert_allclose(colour[0], [0.463507, 0.254279, -0.054702], atol=1e-3)
+    cal, signed = newest_cal(original), np.vstack([np.zeros(3), np.loadtxt("rgb")])
+    grey, *lit = ((signed + 1) / 2 @ cal["P_device"].T + cal["P_ambient"]) @ np.loadtxt("cones").T
+    np.testing.assert_allclose(lit / grey - 1, 0.1 * np.eye(3), atol=5e-4)
 
 
 def test_psychopys_ramp_is_three_rows_in_memory_order(record, export):

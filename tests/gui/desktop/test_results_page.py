@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.io import loadmat
 import photopic
 from photopic.measure.record.store import open_record
 from support.app import choose, click, type_into
+from support.spectral import SpectralDisplay, primaries_table
 
 
 @pytest.fixture
@@ -56,6 +58,26 @@ def test_a_clicked_reading_is_inspected_excluded_and_brought_back(results, recor
     assert place not in results.feed.latest.ramps["green"].places
     click(readings.exclude)
     until(lambda: place in results.feed.latest.ramps["green"].places)
+
+
+def test_a_cone_contrast_is_found_and_measured_with_borrowed_spectra(results, said, answer_dialog):
+    cones = tab(results, "cones")
+    cones.values[0].setValue(5)
+    cones.age.setValue(60)
+    type_into(cones.background, "0,31 0,33 50")
+    click(cones.to_code)
+    text = said(cones.console)
+    assert all(words in text for words in ("+5.00 +0.00 +0.00", "60 years", "With no spectra"))
+    answer_dialog(primaries_table(SpectralDisplay("lcd")))
+    click(cones.borrow)
+    assert "were borrowed" in said(cones.console)
+    choose(cones.space, "DKL")
+    click(cones.measure)
+    text = said(cones.console)
+    assert "With no spectra" not in text
+    measured = re.findall(r"measured +(.*)", text)
+    assert float(measured[0].split()[2]) == pytest.approx(50 * (1 + 0.05 / 3**0.5), rel=0.015)
+    assert float(measured[1].split()[3]) == pytest.approx(5, abs=1.5)
 
 
 def test_a_colour_is_converted_and_measured(results, said):

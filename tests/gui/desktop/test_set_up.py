@@ -35,6 +35,7 @@ def test_choices_are_remembered_and_a_saved_plan_holds_them(open_app, answer_dia
     choose(first.setup.preset, "quick")
     first.setup.rig.area.setValue(10)
     first.setup.targets.box.setPlainText(TARGETS)
+    first.setup.targets.background.setText("0.31, 0.33, 40")
     first.close()
 
     setup = open_app().setup
@@ -49,6 +50,7 @@ def test_choices_are_remembered_and_a_saved_plan_holds_them(open_app, answer_dia
         0.1,
     )
     assert [target.values for target in read_targets(Path(plan.search.targets))] == [(0.31, 0.33, 50)]
+    assert plan.search.background == [0.31, 0.33, 40]
 
 
 @pytest.mark.parametrize("content", [b"\xff\xfe[", b'plan = 3\nrun = ["a"]', b'[plan]\nscreen = "left"'])
