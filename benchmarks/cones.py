@@ -14,18 +14,28 @@ from photopic.measure.cones.sources import alpha_opic_sensitivities
 from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.store import open_record, save_new
 from photopic.solvers.arrays import rms
+from photopic.solvers.colorimetry import colour_science
 from photopic.solvers.spectra import Spectrum
 from support.commands import photopic as command
-from support.psychtoolbox_cones import as_it_describes, contrasts_in, drives_for
-from support.spectral import CONES, SpectralDisplay, asked_contrasts, import_spectra, read_spectra, tabulated
+from support.psychtoolbox_cones import as_it_describes, contrasts_in, drives_for, newest_cal
+from support.spectral import (
+    CIE_1931,
+    CONES,
+    SpectralDisplay,
+    asked_contrasts,
+    import_spectra,
+    ramps,
+    read_spectra,
+    tabulated,
+)
 
 BACKGROUNDS = np.array([[0.5, 0.5, 0.5], [0.73, 0.73, 0.73], [0.6, 0.5, 0.4], [0.4, 0.55, 0.65]])
 REAL = {
     "Psychtoolbox's test display": "ramps/ptb_PTB3TestCal.mat",
-    "NEC CRT": "ramps/ptb_crt_nec.mat",
     "AMOLED": "ramps/amoled_ramps_spectra.csv",
     "Dell UP2516D": "dense/ips_dell_up2516d_spectral.ti3",
 }
+NEC = DATA / "ramps/ptb_crt_nec.mat"  # its 81 bands are labelled as 4 nm, but its phosphors show them to be 5
 L_M, S = np.array([0.05, -0.05, 0]), np.array([0, 0, 0.5])
 
 
@@ -50,6 +60,24 @@ def against_psychtoolbox(name, folder):
     return row
 
 
+def real_records(folder):
+    for place, (name, file) in enumerate(REAL.items()):
+        command("import", DATA / file, "--out", path := folder / f"{place}.h5")
+        yield name, path
+    apple, phosphors = (
+        colour_science().MSDS_DISPLAY_PRIMARIES["Apple Studio Display"],
+        newest_cal(NEC)["P_device"],
+    )
+    for name, nm, primaries in (
+        ("Apple Studio Display", apple.wavelengths, apple.values),
+        ("NEC CRT", 380 + 5 * np.arange(81), phosphors),
+        ("The same, squeezed to 4 nm a band", 380 + 4 * np.arange(81), phosphors),
+    ):
+        light = (ramps(18) / 255) ** 2.2 @ primaries.T
+        light *= 100 / (683 * light[-1] @ tabulated(CIE_1931, nm)[:, 1])
+        yield name, import_spectra(folder / f"{name}.h5", ramps(18), light, nm)
+
+
 def without_spectra(path):
     """Stimuli are made from the same fit with its spectra taken away, and scored with them."""
     record, bare = open_record(path), path.with_name("bare.h5")
@@ -70,14 +98,13 @@ def without_spectra(path):
 
 def agreement(path, folder):
     """On the NEC CRT: the display that the lab's file describes, and our own fit of the lab's readings."""
-    file = DATA / REAL["NEC CRT"]
     for name, record in (
-        ("The file's model", as_it_describes(file, folder / "nec.h5")),
+        ("The file's model", as_it_describes(NEC, folder / "nec.h5")),
         ("Its readings", path),
     ):
         grey = (cal := photopic.load(record)).gamma_table(3)[1]
         _, asked, drive = asked_contrasts(cal, [grey], np.random.default_rng(0), 100)
-        cones, dkl = contrasts_in(file, drive, grey, folder)
+        cones, dkl = contrasts_in(NEC, drive, grey, folder)
         errors = 100 * (cones - asked), 100 * (dkl - cal.observer(grey).dkl(drive))
         yield [name, *(figure for one in errors for figure in (rms(one), float(np.abs(one).max())))]
 
@@ -90,7 +117,7 @@ def against_readings(path, folder):
     light = np.array([sum(cones[tuple(one)] for one in np.diag(mix)) - 2 * cones[0, 0, 0] for mix in drive])
     truth, grey = light / light[len(light) // 2] - 1, drive[len(drive) // 2]
     ours = photopic.load(path).observer(grey).contrast(drive)
-    theirs, _ = contrasts_in(DATA / REAL["NEC CRT"], drive, grey, folder)
+    theirs, _ = contrasts_in(NEC, drive, grey, folder)
     for name, found in (("Photopic's fit", ours), ("The lab's file", theirs)):
         print(f"{name} is {100 * rms(found - truth):.3f} % from sums of the readings")
 
@@ -133,13 +160,12 @@ if __name__ == "__main__":
         print_table(["Virtual display", *columns, *(f"At 8 bits: {one}" for one in columns)], rows)
         header = ["One colour, ms", "Grating, s", "Over solve's", "Random colours, s", "Over solve's"]
         print_table(["Virtual display", *header], [speed(folder / f"{name}.h5") for name in DISPLAYS])
-        records = {"Virtual OLED with a white subpixel": folder / "oled.h5"}
-        for place, (name, file) in enumerate(REAL.items()):
-            command("import", DATA / file, "--out", records.setdefault(name, folder / f"{place}.h5"))
+        records = [*real_records(folder), ("Virtual OLED with a white subpixel", folder / "oled.h5")]
         columns = ["L-M, % of itself", "S in it, %", "L or M in S, %"]
         header = [f"{source}: {one}" for source in ("XYZ", "Borrowed") for one in columns]
-        print_table(["Display", *header], [[name, *without_spectra(path)] for name, path in records.items()])
+        print_table(["Display", *header], [[name, *without_spectra(path)] for name, path in records])
+        command("import", NEC, "--out", nec := folder / "readings.h5")
         header = ["Cones: RMS, %", "Worst", "DKL: RMS, %", "Worst"]
-        print_table(["Photopic was given", *header], agreement(records["NEC CRT"], folder))
-        against_readings(records["NEC CRT"], folder)
+        print_table(["Photopic was given", *header], agreement(nec, folder))
+        against_readings(nec, folder)
     alpha_opic()

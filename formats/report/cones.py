@@ -3,11 +3,10 @@
 import numpy as np
 
 from photopic.formats.report.section import Section, unit_of
-from photopic.formats.text.cones import SEARCHED, SEARCHED_HEADER, others_text, percent_text, searched_row
+from photopic.formats.text.cones import SEARCHED_HEADER, others_text, percent_text, searched_tables
 from photopic.formats.text.lines import code_text
 from photopic.measure.cones.contrasts import background_code, predicted_contrasts, search_settings
 from photopic.measure.cones.sources import Receptors
-from photopic.measure.measurements.colour_search import searched_contrasts
 from photopic.measure.plan import SearchSettings
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
@@ -47,10 +46,12 @@ def _limits(record: Record, fit: Characterisation, settings: SearchSettings) -> 
 
 def cone_sections(record: Record, fit: Characterisation) -> list[Section]:
     try:
-        sections = [_limits(record, fit, search_settings(record))]
+        limits = _limits(record, fit, search_settings(record))
     except InputError as error:
-        sections = [Section(TITLE, [f"Not known. {error}"])]
-    if rows := list(map(searched_row, searched_contrasts(record))):
-        said = "Each is from readings of its code and of the background, so it includes the meter's noise."
-        sections.append(Section(SEARCHED, [said], [name.capitalize() for name in SEARCHED_HEADER], rows))
-    return sections
+        limits = Section(TITLE, [f"Not known. {error}"])
+    said = "Each is from readings of its code and of the background, so it includes the meter's noise."
+    header = [name.capitalize() for name in SEARCHED_HEADER]
+    return [
+        *(Section(title, [said], header, rows) for title, rows in searched_tables(record).items()),
+        limits,
+    ]

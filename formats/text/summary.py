@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from photopic.formats.text.cones import SEARCHED, SEARCHED_HEADER, searched_row
+from photopic.formats.text.cones import SEARCHED_HEADER, searched_tables
 from photopic.formats.text.lines import (
     Caution,
     Heading,
@@ -17,7 +17,6 @@ from photopic.formats.text.lines import (
 from photopic.formats.writers.export import ORIGINS
 from photopic.measure.findings import Assessment
 from photopic.measure.measurements.catalogue import STEADINESS, sections
-from photopic.measure.measurements.colour_search import searched_contrasts
 from photopic.measure.plan import check_plan
 from photopic.measure.progress import ProgressCounter, state_of, why_waiting
 from photopic.measure.record.model import Record
@@ -95,7 +94,8 @@ def summary_lines(path: Path, record: Record, fit: Characterisation | None, asse
     title = "Colours (error: the length of the percent errors in x, y and Y)"
     header = ["name", "x, y, Y", "code", "error", "readings", "outcome"]
     yield from table(title, header, list(map(_search_row, record.searches)))
-    yield from table(SEARCHED, SEARCHED_HEADER, list(map(searched_row, searched_contrasts(record))))
+    for title, rows in searched_tables(record).items():
+        yield from table(title, SEARCHED_HEADER, rows)
     results, kinds = sections(record), Counter(event.kind for event in record.events)
     if record.set_aside or kinds["fault"] or kinds["suspend"]:
         results.setdefault(STEADINESS, []).append(

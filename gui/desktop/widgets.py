@@ -30,7 +30,6 @@ from photopic.solvers.cones.sensitivities import AGES, FIELDS
 
 Part = QWidget | QLayout | None  # None is room that stretches
 LEFT = Qt.Alignment(Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
-BACKGROUND = "Background: x y Y, or half of white"
 RECORDS = "Photopic records (*.h5);;All files (*)"
 
 

@@ -32,9 +32,9 @@ BORROW = "Measure with a spectroradiometer, or add the primaries' spectra with `
 # The figures are those of benchmarks/cones.py.
 FROM_XYZ = Finding(
     APPROXIMATE,
-    "With no spectra, cones are estimated from XYZ. On real displays that made an L-M contrast up to 14 % of "
-    "itself wrong, and put up to 0.4 % of L or M contrast into an S contrast of 50 %. The colorimeter's own "
-    "error comes on top.",
+    "With no spectra, cones are estimated from XYZ. On five real displays that made an L-M contrast up to "
+    "3 % of itself wrong, and put up to 0.3 % of L or M contrast into an S contrast of 50 %. Unusual "
+    "primaries gave 14 % and 0.4 %. The colorimeter's own error comes on top.",
     BORROW,
 )
 FOURTH_SPECTRUM = Finding(

@@ -36,6 +36,7 @@ class SearchedContrast:
     space: str
     wanted: Triple
     code: Code
+    outcome: str
     background: Code
     observer: ConeObserver
     measured: Contrasts
@@ -111,7 +112,7 @@ def searched_contrasts(record: Record) -> list[SearchedContrast]:
         target, code = record.targets[place], record.searches[place].code
         if readings := [one for one in searched if one.target == place and one.code(record.top) == code]:
             measured = measured_contrasts(receptors, observers[place], readings, background)
-            shown = (code, background.code(record.top), observers[place])
+            shown = (code, record.searches[place].outcome, background.code(record.top), observers[place])
             found.append(SearchedContrast(place, target.name, target.space, target.values, *shown, measured))
     return found
 

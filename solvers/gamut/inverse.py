@@ -4,6 +4,7 @@ The work is done in shares: each channel's light as a part (0..1) of its span. I
 linear, so Newton's method needs few steps, and a coarse table serves for whole images.
 """
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -44,7 +45,6 @@ def _solve_each(matrices: Planes, values: Planes) -> Planes:
 class Inverse:
     def __init__(self, model: GamutModel) -> None:
         self._model = model
-        self._near_table = lru_cache(32)(self._build_near_table)
         self._white = model.white
         self._primaries = model.primaries.T
         self._unmix = np.linalg.pinv(self._primaries)
@@ -207,6 +207,10 @@ class Inverse:
         corner = background - np.linalg.solve(matrix, np.full(3, NEAR_CENTRE))
         probes = np.linalg.solve(matrix, nodes(NEAR_SIZE + 7).T ** 2) + corner[:, None]
         return _Table(self, self._drives, matrix, corner, NEAR_SIZE, EXACT / 10, probes)
+
+    @cached_property
+    def _near_table(self) -> Callable[[Triple, float], "_Table"]:
+        return lru_cache(32)(self._build_near_table)
 
     def _table_near(self, background: Floats, XYZ: Floats) -> "_Table | None":
         """A sample tells an image's reach. Any colour that then lies off the table is solved exactly."""

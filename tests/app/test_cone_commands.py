@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from photopic import load
+from photopic import Interrupted, load, run
 from photopic.measure.record.store import open_record
 from support.commands import answered, photopic, refused, shown
 from support.machine import real_data
@@ -141,10 +141,32 @@ def test_a_searched_contrast_is_reported_as_measured(record):
     assert found["measured"]["melanopsin"] < -0.1
     measured = f"{100 * found['measured']['dkl'][2]:+.2f}"
     page = Page(record)
-    for text in (photopic("show", record), page.sections["Contrasts found by search, in %"]):
+    for text in (photopic("show", record), page.text):
+        assert (
+            "Lum, L-M, S in % on the background {} {} {} (CIE 2006, 2°, 40 years)".format(
+                *found["background"]
+            )
+            in text
+        )
         assert "+0.00 +0.00 -40.00" in text
         assert measured in text
     assert "primaries.csv" in page.sections["Cones, rods and melanopsin"]
     photopic("export", record, "--format", "searches", "--out", "found.csv")
     *_, row = csv.DictReader(Path("found.csv").read_text(encoding="utf-8").splitlines())
     assert float(row["measured_3"]) == pytest.approx(found["measured"]["dkl"][2], abs=1e-6)
+
+
+def test_a_search_that_was_stopped_goes_on_with_the_same_background():
+    def stop(event):
+        if event.kind == "reading" and len(open_record(Path("run.h5")).in_steps("background")) == 3:
+            raise KeyboardInterrupt
+
+    Path("cones.csv").write_text("L,M,S\n0.05,0,0\n0,0.05,0\n")
+    flags = {"meter": "pr655", "preset": "quick", "targets": "cones.csv", "background": (0.33, 0.34, 30)}
+    with pytest.raises((Interrupted, KeyboardInterrupt)):
+        run({"virtual": {"display": "crt"}}, on_event=stop, out="run.h5", field_degrees=10, seed=1, **flags)
+    photopic("resume", "run.h5")
+    first, second = shown("run.h5")["searched_contrasts"]
+    assert (first["background"], second["observer"]["field_degrees"]) == (second["background"], 10)
+    for one in (first, second):
+        np.testing.assert_allclose(one["measured"]["cones"], one["wanted"], atol=0.015)

@@ -210,7 +210,7 @@ def test_a_small_contrast_is_not_clipped_at_the_edge_of_the_gamut(oled):
 
 
 def test_a_colorimeters_record_warns_and_knows_no_melanopsin(demo_record):
-    with pytest.warns(UserWarning, match="up to 14 % of itself"):
+    with pytest.warns(UserWarning, match="up to 3 % of itself"):
         eye = photopic.load(demo_record()).observer()
     rows = [[0.26827, 0.84661, -0.03489], [-0.38594, 1.16488, 0.10285], [0.02124, -0.02455, 0.53416]]
     XYZ = photopic.load(demo_record()).predict(CORNERS)

@@ -27,8 +27,8 @@ class ConesTab(Tab):
         self.space.setAccessibleName("Space")
         self.space.currentIndexChanged.connect(self._name_axes)
         self.values = [widgets.number(-999, 999, 2, unit=" %") for _ in range(3)]
-        self.background, self.field, self.age = widgets.entry(), *widgets.observer_boxes()
-        self.background.setPlaceholderText(widgets.BACKGROUND)
+        self.field, self.age = widgets.observer_boxes()
+        self.background = widgets.entry("Background: x y Y, or half of white")
         self.background.setAccessibleName("Background")
         self.to_code = button("Find its co&de", self._convert)
         self.measure = button("&Measure it", self._measure)

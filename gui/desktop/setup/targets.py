@@ -36,13 +36,14 @@ class TargetsPanel(QGroupBox):
         tolerance = fields.number(
             "search.tolerance", widgets.number(0.01, 100, 2, unit=" % in x, y and Y"), 1
         )
-        self.background = fields.numbers("search.background", widgets.BACKGROUND)
-        self.background.setAccessibleName("Background")
+        self.background = fields.numbers("search.background", "for L,M,S or DKL: x y Y; or half of white")
         field, age = widgets.observer_boxes()
-        observer = fields.number("search.field_degrees", field, 2), fields.number("search.age", age, 32)
-        cones = widgets.panel(column(self.background, widgets.side_by_side(*observer)))
-        form = Form({"Method": self.method, "Tolerance": tolerance, "For L,M,S or DKL": cones})
-        self.setLayout(column(self.box, row(self.load, self.clear, None), form))
+        cones = widgets.side_by_side(
+            fields.number("search.field_degrees", field, 2), fields.number("search.age", age, 32)
+        )
+        rows = {"Method": self.method, "Tolerance": tolerance, "Background": self.background}
+        form = Form({**rows, "Cones": widgets.panel(cones)})
+        self.setLayout(column(self.box, row(self.load, self.clear, None), form, stretch=self.box))
         fields.edited.connect(self._fit_to_plan)
 
     def _typed(self) -> None:
