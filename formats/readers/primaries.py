@@ -17,10 +17,8 @@ FEWEST_BANDS = 16
 
 def as_spectra(nm: Floats, columns: Floats) -> list[Spectrum]:
     """`columns` has a row for each wavelength."""
-    count = columns.shape[1]
-    return gather_spectra(
-        np.tile(np.arange(count, dtype=float), len(nm))[:, None], nm.repeat(count), columns.ravel()
-    )[1]
+    place = np.tile(np.arange(columns.shape[1], dtype=float), len(nm))
+    return gather_spectra(place[:, None], nm.repeat(columns.shape[1]), columns.ravel())[1]
 
 
 def _are_wavelengths(values: Floats) -> bool:

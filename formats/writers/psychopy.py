@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -89,7 +90,10 @@ def _cone_matrices(export: Export) -> tuple[dict[str, Any], list[Finding]]:
     to_rgb = np.linalg.inv(primaries)
     dkl = np.column_stack([np.ones(3), to_rgb @ [1, -1, 0], to_rgb @ [0, 0, -1]])
     lms = to_rgb * (primaries.sum(axis=1) + 2 * black)
-    warnings = list(receptors.findings())
+    warnings = [
+        replace(one, message=f"This bears on DKL and LMS alone. {one.message}")
+        for one in receptors.findings()
+    ]
     if (excess := abs(fit.gamut.quality.additivity or 0)) > ADDITIVE_WITHIN:
         message = (
             f"PsychoPy's DKL and LMS assume that the channels add up, and here they miss by {excess:.2g} %."

@@ -57,11 +57,8 @@ def alpha_opic_sensitivities() -> Sensitivities:
 
 def own_spectra(record: Record) -> SpectralSamples | None:
     """None unless they span the three primaries."""
-    readings = [
-        one
-        for one in record.in_steps(*FITTED_STEPS)
-        if one.spectrum and np.isfinite([*one.usable.xyY, *one.spectrum.radiance]).all() and min(one.xyY) > 0
-    ]
+    lit = (one for one in record.in_steps(*FITTED_STEPS) if all(value > 0 for value in one.usable.xyY))
+    readings = [one for one in lit if one.spectrum and 0 < sum(one.spectrum.radiance) < np.inf]
     light = as_samples(readings)
     samples = SpectralSamples(light.drive, light.XYZ, [one.spectrum for one in readings if one.spectrum])
     return samples if samples.span_three_primaries else None

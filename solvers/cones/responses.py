@@ -17,7 +17,8 @@ from photopic.solvers.gamut.model import GamutModel
 from photopic.solvers.spectra import Spectrum, matching_functions
 
 DARK = 0.02  # of white: added to a reading before its misfit is taken as a share of it
-USUAL_DEPARTURE = 0.03  # of white's response: what a further spectrum is expected to add
+USUAL_DEPARTURE = 0.1  # the ridge's prior: how far a further spectrum's response may lie from the matrix's
+BRIGHTEST = 15  # readings that set the scale
 LEAST_MISFIT = 1e-4
 ROUNDS = 5  # of reweighting
 SPANNING = 0.02  # the least ratio of singular values at which colours span three dimensions
@@ -82,18 +83,20 @@ def fit_responses(model: GamutModel, samples: SpectralSamples, receptors: Sensit
     spectra, XYZ, black = samples.spectra, samples.XYZ, ~samples.drive.any(axis=1)
     found = np.array([receptors.respond(one) for one in spectra])
     # The readings' luminance sets the scale, so a meter's correction holds for the receptors too.
-    bright = int(np.argsort(XYZ[:, 1])[-len(XYZ) // 10])
-    found *= XYZ[bright, 1] / spectra[bright].XYZ[1]
+    found *= np.median([XYZ[i, 1] / spectra[i].XYZ[1] for i in np.argsort(XYZ[:, 1])[-BRIGHTEST:]])
     dark_XYZ, dark = (np.median(one[black], axis=0) if black.any() else 0 * one[0] for one in (XYZ, found))
     white = model.white[1]
     terms = np.hstack([XYZ - dark_XYZ, white * _further_spectra(model, model.level(samples.drive.T))])
     usual = np.median(found / XYZ.sum(axis=1, keepdims=True), axis=0)
-    wanted, prior = (found - dark) / usual, np.eye(terms.shape[1])[3:] / (3 * USUAL_DEPARTURE)
+    wanted, prior = (found - dark) / usual, np.eye(terms.shape[1])[3:] / USUAL_DEPARTURE
     trust, spread = np.ones(len(XYZ)), USUAL_DEPARTURE
     for _ in range(ROUNDS):
         weights = (trust * samples.weights / spread)[:, None]
-        rows = np.vstack([weights * terms, prior])
-        fitted = np.linalg.lstsq(rows, np.vstack([weights * wanted, 0 * wanted[:1].repeat(len(prior), 0)]))[0]
+        rows, values = (
+            np.vstack([weights * terms, prior]),
+            np.pad(weights * wanted, [(0, len(prior)), (0, 0)]),
+        )
+        fitted = np.linalg.lstsq(rows, values)[0]
         misfit = np.abs(terms @ fitted - wanted).max(axis=1) * samples.weights
         spread = max(float(np.quantile(misfit, 0.8)), LEAST_MISFIT)
         trust = 1 / (1 + (misfit / (5 * spread)) ** 2)

@@ -157,13 +157,17 @@ def test_a_searched_contrast_is_reported_as_measured(record):
 
 
 def test_a_search_that_was_stopped_goes_on_with_the_same_background():
+    since = []
+
     def stop(event):
-        if event.kind == "reading" and len(open_record(Path("run.h5")).in_steps("background")) == 3:
+        if since or "Contrasts are on" in event.message:
+            since.append(event.kind)
+        if since.count("reading") == 4 and event.kind == "reading":
             raise KeyboardInterrupt
 
     Path("cones.csv").write_text("L,M,S\n0.05,0,0\n0,0.05,0\n")
     flags = {"meter": "pr655", "preset": "quick", "targets": "cones.csv", "background": (0.33, 0.34, 30)}
-    with pytest.raises((Interrupted, KeyboardInterrupt)):
+    with pytest.raises(Interrupted):
         run({"virtual": {"display": "crt"}}, on_event=stop, out="run.h5", field_degrees=10, seed=1, **flags)
     photopic("resume", "run.h5")
     first, second = shown("run.h5")["searched_contrasts"]
