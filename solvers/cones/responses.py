@@ -115,4 +115,4 @@ def from_primaries(model: GamutModel, primaries: Sequence[Spectrum], receptors: 
 def from_XYZ_alone(model: GamutModel, cones: Sensitivities) -> Responses:
     """The mixture of the CIE 1931 functions that is nearest to each fundamental, by least squares."""
     nm = np.arange(380.0, 781.0)
-    return Responses(model, np.linalg.lstsq(matching_functions(nm), cones.at(nm))[0])
+    return Responses(model, np.linalg.lstsq(matching_functions(nm), cones.at(nm))[0].astype(float))
