@@ -57,7 +57,7 @@ def check(path, seed, display, conditions):
         )
     rig.meter.open()
     scheduler = Scheduler(rig, MemoryWriter(Record(record.origin, record.created)), plan.screen)
-    found = Check(baseline, baseline.tolerances, same_meter=True).run(
+    found = Check(baseline, baseline.tolerances, baseline.record.top, same_meter=True).run(
         partial(scheduler.take, step=linearity.STEP)
     )
     return not found.passed, len(scheduler.record.readings)

@@ -1,4 +1,4 @@
-"""Files that ship with Photopic: presets and virtual displays."""
+"""Files that ship with Photopic: presets, virtual displays and painters."""
 
 import tomllib
 from importlib.resources import files
@@ -11,5 +11,9 @@ def names(folder: str) -> list[str]:
     return sorted(entry.name.removesuffix(".toml") for entry in entries if entry.name.endswith(".toml"))
 
 
+def read_text(folder: str, name: str) -> str:
+    return (files(__name__) / folder / name).read_text(encoding="utf-8")
+
+
 def read_toml(folder: str, name: str) -> dict[str, Any]:
-    return tomllib.loads((files(__name__) / folder / f"{name}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(read_text(folder, f"{name}.toml"))

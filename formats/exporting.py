@@ -28,6 +28,7 @@ class Format:
     write: Callable[[Export], Written]
     options: tuple[str, ...] = ()  # the fields of Export that it heeds
     ending: str = ""  # that its reader insists on
+    video_ramp: bool = False  # whether that is where its reader puts it
 
 
 FORMATS = {
@@ -35,10 +36,10 @@ FORMATS = {
     "ptb-text": Format(psychtoolbox.gamma_text, TABLE),
     "ptb-cal": Format(psychtoolbox.cal_file, ("size",), ".mat"),
     "ptb-3d": Format(psychtoolbox.table_3d, COLOUR_TABLE),
-    "psychopy": Format(psychopy.monitor_file, ("axis",), ".json"),
-    "psychopy-ramp": Format(psychopy.ramp, TABLE),
+    "psychopy": Format(psychopy.monitor_file, ("axis",), ".json", video_ramp=True),
+    "psychopy-ramp": Format(psychopy.ramp, TABLE, video_ramp=True),
     "ti3": Format(argyll.ti3, ending=".ti3"),
-    "argyll-cal": Format(argyll.cal, TABLE),
+    "argyll-cal": Format(argyll.cal, TABLE, video_ramp=True),
     "cube": Format(cube.cube_3d, COLOUR_TABLE),
     "cube-1d": Format(cube.cube_1d, TABLE),
     "mcalibrator2": Format(mcalibrator2.lut_files, TABLE),
@@ -120,6 +121,9 @@ def write_file(name: str, export: Export) -> Written:
     _check_options(name, export)
     per_channel = "axis" in FORMATS[name].options and export.axis == "channels"
     warnings = [one for one in export.warnings if per_channel or one.kind != NOT_ADDITIVE]
+    if export.deep and FORMATS[name].video_ramp:
+        message = f"In the video ramp, this table would scramble the encoding of {export.record.bits} bits."
+        warnings.append(Finding("export", message, "Apply it before that: in a shader, or in your own code."))
     failed = any(one.severity == "failed" for one in warnings)
     warnings = [
         Finding("export", FAILED, "Mend its fault, and calibrate again.", "failed")
@@ -128,7 +132,9 @@ def write_file(name: str, export: Export) -> Written:
     if isinstance(written.content, dict):
         _write_folder(export.out, written.content)
     else:
-        # A monitor file's calibrations are all in the new content.
+        if name == "psychopy":
+            # PsychoPy makes its folder only on first use. The file's calibrations are all in the new content.
+            export.out.parent.mkdir(parents=True, exist_ok=True)
         (check_writable if name == "psychopy" else check_replaceable)(export.out)
         write_atomically(export.out, written.content)
     return replace(written, usage=[] if failed else written.usage, warnings=warnings + written.warnings)

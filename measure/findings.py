@@ -86,9 +86,8 @@ def record_findings(record: Record, fit: Characterisation | None) -> list[Findin
     found = [*_logged(record), *(finding for one in MEASUREMENTS for finding in one.findings(record))]
     if record.painted:
         message = "It describes a painter's window, with whatever table was loaded there."
-        found.append(
-            Finding("painter", message, "Apply its table in front of that, not in its place.", "note")
-        )
+        advice = "Apply its table in front of that, not in its place, and prove it with `check --linear`."
+        found.append(Finding("painter", message, advice, "note"))
     if lost := len(record.places(LOST)):
         message = f"{lost} reading(s) were damaged on the disk, and are left out."
         found.append(Finding("lost-readings", message, "Check the disk."))

@@ -38,7 +38,7 @@ class MeterSettings(Section):
 
 class ScreenSettings(Section):
     number: int = Field(default=0, ge=0)
-    bits: Literal[8, 10] = 8
+    bits: int = Field(default=8, ge=8, le=16)
     area: float = Field(default=1.0, gt=0, le=1)
     surround: Level | Annotated[list[Level], Field(min_length=3, max_length=3)] = 0.0
     settle: Annotated[float, Field(ge=0, le=600)] | Literal["auto"] = "auto"

@@ -13,7 +13,7 @@ from typing import Protocol, TypeVar
 
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, Meter, NoReply, TakeBack
-from photopic.drivers.screens.screen import Screen
+from photopic.drivers.screens.screen import Screen, ScreenLost
 from photopic.drivers.screens.stimulus import Bitmap, Image, Stimulus
 from photopic.measure.plan import ScreenSettings
 from photopic.measure.record.control import standing_order
@@ -28,6 +28,7 @@ RETRY_PAUSES = (1.0, 2.0)  # seconds
 LONGEST_PAUSE = 60.0  # between tries while the run is suspended
 LEAD_IN = Step("lead-in")  # of a reading that only lets the patches before it fade
 MOST_SPOILT = 3  # tries at a patch that gives no usable reading
+MOST_LOSSES = 10  # of the screen, over one patch
 IMAGE_BYTES = 2**28  # compressed. Beyond that a record names its images, and does not keep them.
 
 T = TypeVar("T")
@@ -59,6 +60,7 @@ class Rig:
     ramp_changed: Callable[[], bool] = lambda: False  # and if so, it has been put right
     news: Callable[[], list[str | Finding]] = list  # notes and findings of the machine
     by_hand: bool = False  # a person gives each reading
+    patience: float = 0.0  # seconds for which a lost screen is waited for, in any measurement
 
 
 class Guard(Protocol):
@@ -173,9 +175,30 @@ class Scheduler:
         stimulus = self._stimulus(shown)
         if isinstance(stimulus, Image):
             self._keep_image(stimulus.bitmap)
-        for _ in range(self.lead_in):
-            self._take(stimulus, LEAD_IN, target)
-        return self._take(stimulus, step, target)
+
+        def led_in() -> Reading:
+            for _ in range(self.lead_in):
+                self._take(stimulus, LEAD_IN, target)
+            return self._take(stimulus, step, target)
+
+        return self._on_screen(led_in)
+
+    def _on_screen(self, work: Callable[[], T]) -> T:
+        """If the screen is lost meanwhile, the work starts again once it is back."""
+        for _ in range(MOST_LOSSES):
+            try:
+                return work()
+            except ScreenLost as lost:
+                reason = str(lost)
+            end = self._log_suspension(reason, self._rig.patience)
+            while not self._rig.screen.present():
+                if self.clock.ticks() > end:
+                    raise RunStopped(f"{reason} It was not back after {self._rig.patience / 60:g} min.")
+                self.clock.idle(0.05)
+                self._obey()
+                self.log_news()
+            self._log_recovery()
+        raise RunStopped(f"{reason} That keeps happening, so the run gets no further.")
 
     def _take(self, stimulus: Stimulus, step: Step, target: int) -> Reading:
         drive, layout = _recorded(stimulus)
@@ -217,7 +240,7 @@ class Scheduler:
 
     def hold(self, code: Code, seconds: float) -> None:
         """Show a patch for a time, and take no reading."""
-        self._rig.screen.show(self.patch(code))
+        self._on_screen(lambda: self._rig.screen.show(self.patch(code)))
         self.wait(seconds)
 
     def _paint(self, stimulus: Stimulus) -> None:
@@ -250,28 +273,35 @@ class Scheduler:
 
     def _obey(self) -> None:
         if self._order() == "pause":
-            self._rig.screen.show(self.patch(BLACK))
+            with suppress(ScreenLost):
+                self._rig.screen.show(self.patch(BLACK))
             self.log("pause", "Paused. `photopic continue` goes on.")
             while self._order() == "pause":
                 self.clock.idle(0.1)
             self.breaks += 1
             self.log("continue", "Going on after the pause.")
 
+    def _log_suspension(self, reason: str, seconds: float) -> float:
+        """Returns the tick at which it runs out."""
+        if not seconds:
+            raise RunStopped(reason)
+        self.log("suspend", f"{reason} The run is suspended, and waits for up to {seconds / 60:g} min.")
+        return self.clock.ticks() + seconds
+
+    def _log_recovery(self) -> None:
+        self.breaks += 1
+        self.log("continue", "The trouble has passed, and the run goes on.")
+
     def suspend(self, reason: str, attempt: Callable[[], T | str], shown: Code = BLACK) -> T:
         """Wait until `attempt` gives something other than a new reason, or the time for that runs out."""
-        if not self.suspend_seconds:
-            raise RunStopped(reason)
-        minutes = f"{self.suspend_seconds / 60:g} min"
-        self.log("suspend", f"{reason} The run is suspended, and waits for up to {minutes}.")
-        end, pause = self.clock.ticks() + self.suspend_seconds, RETRY_PAUSES[-1]
+        end, pause = self._log_suspension(reason, self.suspend_seconds), RETRY_PAUSES[-1]
         while (left := end - self.clock.ticks()) > 0:
             self.hold(shown, min(pause, left))
             if not isinstance(found := attempt(), str):
-                self.breaks += 1
-                self.log("continue", "The trouble has passed, and the run goes on.")
+                self._log_recovery()
                 return found
             reason, pause = found, min(2 * pause, LONGEST_PAUSE)
-        raise RunStopped(f"{reason} It was no better after {minutes}.")
+        raise RunStopped(f"{reason} It was no better after {self.suspend_seconds / 60:g} min.")
 
     def _read(self, stimulus: Stimulus) -> Measurement:
         meter, trouble = self._rig.meter, ""

@@ -13,6 +13,7 @@ from typing import Any
 from photopic.drivers.disk import HeldOpen
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.painter import Painter
+from photopic.drivers.screens.remote.address import Address
 from photopic.drivers.screens.screen import ScreenError
 from photopic.formats.text.lines import Caution
 from photopic.measure.by_eye.session import Options
@@ -20,6 +21,8 @@ from photopic.measure.progress import Progress
 from photopic.measure.record.model import Event, Reading
 from photopic.measure.scheduler import RunStopped
 from photopic.solvers.errors import InputError
+
+ADDRESS = "address"  # the kind of the message that ends with a remote painter's
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Caller:
     on_event: Callable[[Event], None] = lambda _: None
     # Whether a person has done what was requested. It never waits, and raises EOFError if they have left.
     confirmed: Callable[[], bool] | None = None
-    painter: Painter | None = None  # in place of the patch window
+    painter: Painter | Address | None = None  # in place of the patch window; or where to wait for one
     plots: Callable[[Path, int], AbstractContextManager[object]] | None = None  # of a record, on a screen
     by_eye_window: Callable[[Path, Options], None] | None = None  # returns once it has closed
     owns_signals: bool = False  # then Ctrl-C sets `stop` while a rig is open

@@ -1,13 +1,15 @@
 """The flags that change a plan, and the plans of records that are measured again."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from photopic.drivers.screens.remote.address import Address
 from photopic.measure.by_eye.result import screen_settings
 from photopic.measure.measurements import settling
 from photopic.measure.plan import Plan, Settings, make_plan, merge, read_plan_file
 from photopic.measure.record.model import Record
+from photopic.solvers.errors import InputError
 
 # Each flag that is no setting of the same name, with the one that it sets.
 SETTINGS = {
@@ -43,9 +45,21 @@ class Flags:
     verify_contrast: bool | None = None
     seed: int | None = None
     notify: str | Settings | None = None  # a TOML file with that section, or the section
+    # These two are no settings, so that no record or plan can open a port.
+    painter: str | None = None
+    listen: str | None = None
+
+    def address(self) -> Address | None:
+        """A new one, at which to wait for a remote painter."""
+        if self.painter not in (None, "remote"):
+            raise InputError(f"--painter is '{self.painter}', but the only one is 'remote'.")
+        if self.listen is not None and not self.painter:
+            raise InputError("--listen is for a remote painter. Add --painter remote, or leave it out.")
+        return Address.parse(str(self.listen or "")) if self.painter else None
 
     def settings(self) -> Settings:
-        given = {name: value for name, value in vars(self).items() if value is not None}
+        given = vars(replace(self, painter=None, listen=None))
+        given = {name: value for name, value in given.items() if value is not None}
         for name in {"settle", "warmup"} & set(given):
             with suppress(ValueError):
                 given[name] = float(given[name]) if isinstance(given[name], str) else given[name]

@@ -23,8 +23,10 @@ def dark_channels(light: Floats, brightest: float, noise: float) -> tuple[str, .
 
 
 def one_hue(primaries: Floats) -> bool:
-    xy = XYZ_to_xyY(primaries)[:, :2]
-    return bool(np.ptp(xy, axis=0).max() < ONE_HUE)
+    """A channel that adds next to nothing has too noisy a hue to count."""
+    xy, Y = XYZ_to_xyY(primaries)[:, :2], primaries[:, 1]
+    counted = ~(np.minimum(np.median(Y), 0.04 * Y.sum()) > Y)
+    return bool(np.ptp(xy[counted], axis=0).max() < ONE_HUE)
 
 
 def wrong_hues(primaries: Floats) -> dict[str, str]:

@@ -69,8 +69,12 @@ class Characterisation:
         )
 
     @property
+    def monochrome(self) -> bool:
+        return any(one.kind == MONOCHROME for one in self.faults)
+
+    @property
     def curves(self) -> list[Curve]:
-        """The curve behind each column of the table. Without channel ramps, grey serves for all three."""
+        """Of red, green and blue. Without channel ramps, grey serves for all three."""
         if not self.has_channels:
             return [self.ramps["grey"].curve] * 3
         none = Curve(0 * next(iter(self.ramps.values())).curve.light)
@@ -144,7 +148,9 @@ class Characterisation:
 
     def grey_finding(self) -> Finding | None:
         """What to say with per-channel tables, if they leave grey far from linear."""
-        if not (self.has_channels and ("grey" in self.ramps or (self.gamut and self.gamut.quality.mixed))):
+        if self.monochrome or not (
+            self.has_channels and ("grey" in self.ramps or (self.gamut and self.gamut.quality.mixed))
+        ):
             return None  # nothing was measured that could show it
         table = self.gamma_table(256)
         Y, error = self.luminance(table), self.uncertainty(table)
@@ -171,5 +177,11 @@ class Characterisation:
             return neutral_table(self.colour_model(), size, np.asarray(white, dtype=float))
         if axis == "grey" and "grey" not in self.ramps:
             raise InputError("Grey was not measured, so only the per-channel tables can be made.")
-        curves = [self.ramps["grey"].curve] * 3 if axis == "grey" else self.curves
-        return np.column_stack([curve.table(size) for curve in curves])
+        return np.column_stack([curve.table(size) for curve in self.table_curves(axis)])
+
+    def table_curves(self, axis: str = "channels") -> list[Curve]:
+        """The curve behind each column. A path for grey may take any or all of them, so they are alike."""
+        if axis != "grey" and self.monochrome and len(self.channels) == 1:
+            return [self.ramps[self.channels[0]].curve] * 3
+        grey = axis == "grey" or (self.monochrome and "grey" in self.ramps)
+        return [self.ramps["grey"].curve] * 3 if grey else self.curves

@@ -22,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 # These need a window, a live run or a real meter, and have tests of their own. Here their flags are checked.
 ONLY_PARSED = "gui watch by-eye room-light pattern pause continue stop queue doctor flicker".split()  # noqa: SIM905
-NOT_IN_OCTAVE = ("readtable", "h5read")
+NOT_IN_OCTAVE = ("h5read", "PhotopicPaint")
 RECORDS = ("run", "night", "imported", "march", "june", "september")
 TARGETS = "name,x,y,Y\nsand,0.36,0.36,60\n"
 
@@ -35,7 +35,8 @@ def lay_out_files(record):
     """Those that the examples name."""
     for name in RECORDS:
         shutil.copy(record, f"{name}.h5")
-    shutil.copy(record.with_name("demo-gamma.mat"), "run-gamma.mat")
+    for ending in ("gamma.mat", "colours.csv"):
+        shutil.copy(record.with_name(f"demo-{ending}"), f"run-{ending}")
     files = {"targets.csv": TARGETS, "more.csv": TARGETS, "colours.txt": "0.36,0.36,60;\n"}
     for name, text in {**files, "display.ccmx": CCMX, "plan.toml": 'preset = "quick"'}.items():
         Path(name).write_text(text)
@@ -43,14 +44,13 @@ def lay_out_files(record):
     for row in [("level", "Y"), *((level, 0.2 + 100 * (level / 255) ** 2.2) for level in range(0, 256, 15))]:
         book.active.append(row)
     book.save("readings.xlsx")
-    Path("home/.psychopy3/monitors").mkdir(parents=True)
 
 
 def run_line(line, record):
     program, *words = shlex.split(line.replace(" ~/", " home/"), comments=True)
     if program != "photopic":
         return
-    if words[0] in ONLY_PARSED:
+    if words[0] in ONLY_PARSED or ("--painter" in words and words[0] != "run"):
         COMMANDS[words[0]].make_context(words[0], words[1:])
         return
     if words[0] in ("run", "import") and "--out" in words:

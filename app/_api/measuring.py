@@ -62,10 +62,14 @@ def _reading(one: model.Reading) -> Reading:
 
 
 def _caller(
-    on_event: Callable[[Event], object] | None, painter: Painter | None, watch: object = False
+    on_event: Callable[[Event], object] | None,
+    painter: Painter | str | None,
+    listen: str | None,
+    watch: object = False,
 ) -> "Caller":
     from photopic.gui.launch import by_eye_window, live_plots
     from photopic.service.caller import Caller, ReadingEvent
+    from photopic.service.flags import Flags
 
     def tell(event: model.Event) -> None:
         reading = _reading(event.reading) if isinstance(event, ReadingEvent) else None
@@ -75,9 +79,15 @@ def _caller(
         except Exception:  # a fault in a script's plot must not cost the night
             logging.getLogger("photopic").info("on_event raised, and the run goes on.", exc_info=True)
 
-    if not all(function is None or callable(function) for function in (on_event, painter)):
-        raise InputError("`on_event` and `painter` must be functions that take one argument.")
-    return Caller(tell, painter=painter, plots=live_plots if watch else None, by_eye_window=by_eye_window)
+    own = None if painter == "remote" else cast(Painter | None, painter)
+    if not all(function is None or callable(function) for function in (on_event, own)):
+        raise InputError(
+            '`on_event` and `painter` must be functions that take one argument, or `painter` "remote".'
+        )
+    address = Flags(painter="remote" if painter == "remote" else None, listen=listen).address()
+    return Caller(
+        tell, painter=own or address, plots=live_plots if watch else None, by_eye_window=by_eye_window
+    )
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:
@@ -136,7 +146,7 @@ def run(
     plan: FilePath | dict[str, Any] | None = None,
     *,
     on_event: Callable[[Event], object] | None = None,
-    painter: Painter | None = None,
+    painter: Painter | str | None = None,
     **flags: Any,
 ) -> Calibration:
     """Do what `photopic run` does. `plan` is a plan's file or its settings, and `flags` are the command's.
@@ -146,12 +156,12 @@ def run(
     from photopic.service.runs import preflight, running
 
     watch, no_watch, dry_run = (flags.pop(name, False) for name in ("watch", "no_watch", "dry_run"))
-    caller = _caller(on_event, painter, watch and not no_watch)
+    caller = _caller(on_event, painter, flags.pop("listen", None), watch and not no_watch)
     chosen = _flags(flags).plan(_base(plan))
     chosen = chosen.model_copy(update={"out": chosen.out and str(_path(chosen.out))})
     with _public_errors(chosen.out):
         if dry_run:
-            caller.tell(*preflight.estimate(chosen).lines())
+            caller.tell(*preflight.estimate(chosen, painted=bool(painter)).lines())
             return None  # type: ignore[return-value]  # every other call should count as a Calibration
         return calibration_of(running.run(chosen, caller).summary.record)
 
@@ -160,7 +170,8 @@ def resume(
     path: FilePath,
     *,
     on_event: Callable[[Event], object] | None = None,
-    painter: Painter | None = None,
+    painter: Painter | str | None = None,
+    listen: str | None = None,
     port: str | None = None,
     notify: FilePath | None = None,
     accept_change: bool = False,
@@ -169,7 +180,7 @@ def resume(
     """Do what `photopic resume` does. A run that a painter drew needs one again."""
     from photopic.service.runs import running
 
-    flags, caller = _flags({"port": port, "notify": notify}), _caller(on_event, painter, watch)
+    flags, caller = _flags({"port": port, "notify": notify}), _caller(on_event, painter, listen, watch)
     with _public_errors(path := _path(path)):
         finished = running.resume(path, flags, caller, accept_change=accept_change)
     return calibration_of(finished.summary.record)
@@ -192,15 +203,16 @@ def open_rig(
     plan: FilePath | dict[str, Any] | None = None,
     *,
     on_event: Callable[[Event], object] | None = None,
-    painter: Painter | None = None,
+    painter: Painter | str | None = None,
     **flags: Any,
 ) -> Iterator[Rig]:
-    """For a script's own stimuli. The flags are meter, port, ccmx, screen, bits, settle and out."""
+    """For a script's own stimuli. The flags are meter, port, ccmx, screen, bits, settle, listen and out."""
     from photopic.service.rig.scripted import scripted_rig
 
     out = flags.get("out") and str(_path(flags["out"]))  # a plan's own is its calibration's
+    caller = _caller(on_event, painter, flags.pop("listen", None))
     chosen = _flags(flags, RIG_FLAGS).plan(_base(plan)).model_copy(update={"out": out})
     with ExitStack() as stack:
         with _public_errors():
-            rig = stack.enter_context(scripted_rig(chosen, _caller(on_event, painter)))
+            rig = stack.enter_context(scripted_rig(chosen, caller))
         yield Rig(rig.measure, chosen.out)

@@ -46,7 +46,7 @@ def of_check(result: CheckResult) -> dict[str, object]:
         "white": found.white,
         "black": found.black,
         "figures": [{key: getattr(one, key) for key in keys} for one in found.figures],
-        "readings": [{"code": one.code(result.record.top), "xyY": one.xyY} for one in result.readings],
+        "readings": [{"code": one.code(result.plan.screen.top), "xyY": one.xyY} for one in result.readings],
         "notes": found.notes,
         "warnings": list(map(str, result.warnings)),
         "history": str(history_path(result.path)),

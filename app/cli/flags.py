@@ -22,7 +22,9 @@ FLAGS: dict[str, tuple[type, str | None, str]] = {
     "out": (str, "RUN.h5", "The record to write."),
     "preset": (str, None, "quick, standard (the default) or overnight."),
     "screen": (int, None, "The screen, counted from 0 (the default)."),
-    "bits": (int, None, "Bits for each channel: 8 (the default) or 10."),
+    "bits": (int, None, "Bits for each channel: 8 (the default) or 10; with a painter, up to 16."),
+    "painter": (str, "remote", "Let your experiment's window, or a browser, draw. It prints an address."),
+    "listen": (str, "HOST:PORT", "Where a painter on another computer can reach this one."),
     "settle": (str, "auto|SECONDS", "The wait between a patch and its reading."),
     "warmup": (str, "auto|off|MINUTES", "How long to warm up."),
     "delay": (float, "SECONDS", "Time to leave the room."),
@@ -33,7 +35,8 @@ FLAGS: dict[str, tuple[type, str | None, str]] = {
     "verify_contrast": (bool, None, "End by measuring intended against real contrast."),
     "seed": (int, None, "The seed of the patches' order. Default: a new one."),
 }
-RIG = ("meter", "port", "screen")
+PAINTER = ("painter", "listen")
+RIG = ("meter", "port", "screen", *PAINTER)
 Command = Callable[..., None]
 
 

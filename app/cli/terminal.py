@@ -6,7 +6,7 @@ import select
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
@@ -20,7 +20,9 @@ from photopic.gui.launch import by_eye_window, live_plots
 from photopic.measure.progress import Progress
 from photopic.measure.record.model import Event
 from photopic.service.caller import Caller, Cancelled, ReadingEvent, event_line
+from photopic.service.flags import Flags
 
+QUEUE_SECRET = "PHOTOPIC_QUEUE_SECRET"  # by which a queue gives all its runs one address
 R = TypeVar("R", bound=Result)
 
 
@@ -135,13 +137,16 @@ class _Printer:
 
 
 @contextmanager
-def terminal(*, watch: bool = False, as_json: bool = False) -> Iterator[Caller]:
+def terminal(flags: Flags | None = None, *, watch: bool = False, as_json: bool = False) -> Iterator[Caller]:
     """With `as_json`, whatever is said meanwhile goes to standard error."""
+    address = flags.address() if flags else None
+    if address and (secret := os.environ.pop(QUEUE_SECRET, "")):
+        address = replace(address, secret=secret, queued=True)
     enter = enter_pressed if attended() else None
     plots = partial(live_plots, stay=attended()) if watch else None
     with redirect_stdout(sys.stderr) if as_json else nullcontext(), ExitStack() as stack:
         stack.enter_context(without_quick_edit())
         try:
-            yield Caller(_Printer(stack), enter, plots=plots, by_eye_window=by_eye_window, owns_signals=True)
+            yield Caller(_Printer(stack), enter, address, plots, by_eye_window, owns_signals=True)
         except Cancelled:
             raise KeyboardInterrupt from None

@@ -1,1 +1,1 @@
-"""Screens: the patch window, a virtual display, or a user's own painter. Only `qt` loads Qt."""
+"""Screens: the patch window, a virtual display, or a user's painter, here or remote. Only `qt` loads Qt."""

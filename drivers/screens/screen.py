@@ -11,6 +11,10 @@ class ScreenError(Exception):
     """The screen is gone, or could not show a stimulus."""
 
 
+class ScreenLost(ScreenError):
+    """It may come back, as a remote painter does."""
+
+
 class Screen(Protocol):
     def show(self, stimulus: Stimulus) -> None:
         """Return once it is on screen."""
@@ -18,6 +22,14 @@ class Screen(Protocol):
     def check(self) -> None:
         """Raise ScreenError if what was shown may be gone."""
         return
+
+    def present(self) -> bool:
+        """Whether it is back, after ScreenLost."""
+        return True
+
+    def news(self) -> list[str]:
+        """Notes for the record, each given once."""
+        return []
 
     def escaped(self) -> bool:
         """Whether someone has pressed Esc or closed the window."""

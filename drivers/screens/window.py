@@ -17,12 +17,23 @@ from photopic.drivers.screens.launch import module_command, unscaled_environment
 from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.screen import Screen, ScreenError, Spot
 from photopic.drivers.screens.stimulus import Stimulus
+from photopic.solvers.errors import InputError
 
 ANSWER_SECONDS = 30.0
+WINDOW_BITS = (8, 10)
+
+
+def check_window_depth(bits: int) -> None:
+    if bits not in WINDOW_BITS:
+        raise InputError(
+            f"Photopic's own window shows 8 or 10 bits, and this needs {bits}. Draw through your "
+            "experiment's window, with --painter remote."
+        )
 
 
 class WindowScreen(Screen):
     def __init__(self, number: int = 0, bits: int = 8) -> None:
+        check_window_depth(bits)
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             module_command("drivers.screens.qt.server", number, bits),

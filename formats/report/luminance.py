@@ -5,11 +5,10 @@ import numpy as np
 from photopic.formats.report.plots import Points, curves_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
 from photopic.measure.measurements import drift
-from photopic.measure.measurements.linearity import verified_readings
+from photopic.measure.measurements.linearity import table_input, verified_readings
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.gamma.linearity import table_position
 from photopic.solvers.samples import AXES
 
 DARKEST_SURE = 1e-4  # of white: a meter cannot tell a darker black from none
@@ -69,7 +68,7 @@ def linearity_section(record: Record, fit: Characterisation) -> Section:
     samples, departures = verified_readings(record), {}
     for name in record.linearity:
         shown = samples.select(np.all((samples.drive > 0) == AXES[name], axis=1))
-        position, light = table_position(fit.curves, shown.drive), shown.XYZ[:, 1] - fit.black[1]
+        position, light = table_input(fit, name, shown.drive), shown.XYZ[:, 1] - fit.black[1]
         span, order = position @ light / (position @ position), np.argsort(position)
         departures[name] = (position[order], 100 * (light / span - position)[order])
     rows = [

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.report.section import counted
@@ -41,9 +42,10 @@ def _opening(record: Record) -> str:
     )
     warm = record.results.get(warmup.RESULT)
     after = f", after {warm.minutes:.0f} min of monitored warm-up" if warm else ""
+    drawn = f" The stimuli were drawn in {drawn_by(record.setup['screen'])}." if record.painted else ""
     return (
         f"{virtual}The display ({display}, {record.bits} bits per channel) was characterized on "
-        f"{record.created[:10]} with a meter ({meter}) and {software}{after}."
+        f"{record.created[:10]} with a meter ({meter}) and {software}{after}.{drawn}"
     )
 
 

@@ -62,6 +62,9 @@ def record_heading(path: Path, record: Record, *facts: str | None) -> Heading:
 
 
 def resume_advice(path: Path, record: Record) -> str:
+    command = f"Go on with: photopic resume {shlex.quote(path.as_posix())}"
+    if record.painted_remotely:
+        return f"{command} --painter remote"
     if record.painted and FIRST_PLAN not in record.results:
         return f"Go on in Python with: photopic.resume({str(path)!r}, painter=...)"
-    return f"Go on with: photopic resume {shlex.quote(path.as_posix())}"
+    return command

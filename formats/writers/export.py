@@ -31,7 +31,8 @@ def one_line(text: str) -> str:
 
 def display_name(record: Record) -> str:
     setup = record.setup
-    return str(setup.get("screen", {}).get("name") or setup.get("source", {}).get("display") or "unknown")
+    screen = {} if record.painted else setup.get("screen", {})  # a painter does not know its display's name
+    return str(screen.get("name") or setup.get("source", {}).get("display") or "unknown")
 
 
 def meter_name(record: Record) -> str:
@@ -50,6 +51,11 @@ class Export:
     target: str = "linear"
     room_light: float | None = None
     white: tuple[float, float] | None = None  # a chromaticity for the grey axis to keep
+
+    @property
+    def deep(self) -> bool:
+        """Whether the codes have more bits than a video card sends, and so travel encoded in its pixels."""
+        return self.record.bits > 10
 
     def rows(self, default: int = 256) -> int:
         return default if self.size is None else self.size
@@ -74,7 +80,7 @@ class Export:
 
     def shares(self, inputs: Floats) -> Floats:
         """The share of the range above black that the target asks for at each input (0..1)."""
-        column, curve = max(enumerate(self.fit.curves), key=lambda pair: pair[1].span)
+        column, curve = max(enumerate(self.fit.table_curves()), key=lambda pair: pair[1].span)
         light = curve(self.plain_table("channels", FINE)[:, column])
         return np.asarray(np.interp(inputs, np.linspace(0, 1, FINE), light / curve.span))
 

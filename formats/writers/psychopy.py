@@ -47,9 +47,7 @@ def _calibration(export: Export) -> tuple[dict[str, Any], float]:
         if "grey" in fit.ramps
         else Curve(np.sum([c.light for c in fit.curves], axis=0))
     )
-    exponents = [
-        best_exponent(curve) for curve in (grey, *([grey] * 3 if export.axis == "grey" else fit.curves))
-    ]
+    exponents = [best_exponent(curve) for curve in (grey, *fit.table_curves(export.axis))]
     # Columns: min, max, gamma, and three that only other methods use. PsychoPy's own blanks are 0 and 1.
     grid = np.full((4, 6), np.nan)
     grid[:, :3] = [[0.0, 1.0, gamma] for gamma, _ in exponents]

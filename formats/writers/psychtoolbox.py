@@ -16,6 +16,7 @@ from photopic.solvers.finding import Finding
 from photopic.solvers.gamut.quality import ADDITIVE_WITHIN
 
 RISE = 1e-9  # MATLAB's interp1 refuses a curve with two equal values
+DEEP_ROWS = 4096  # Psychtoolbox interpolates between them, and every card has textures of that width
 
 
 def mat_bytes(variables: dict[str, Any], export: Export) -> bytes:
@@ -29,7 +30,22 @@ def matlab_text(text: Path | str) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def _table_usage(loading: str, rows: int) -> list[str]:
+def _imaging_pipeline(method: str, export: Export) -> list[str]:
+    """In an 8-bit buffer, linear values would be rounded before the table."""
+    return [
+        "PsychImaging('PrepareConfiguration');",
+        "PsychImaging('AddTask', 'General', 'FloatingPoint32Bit');",
+        *["% Add the output mode that was measured, such as EnableBits++Mono++Output."] * export.deep,
+        f"PsychImaging('AddTask', 'FinalFormatting', 'DisplayColorCorrection', '{method}');",
+        "window = PsychImaging('OpenWindow', screenNumber);",
+        *["LoadIdentityClut(window);"] * (not export.deep),
+    ]
+
+
+def _table_usage(loading: str, rows: int, export: Export) -> list[str]:
+    if export.deep:
+        setting = "PsychColorCorrection('SetLookupTable', window, gammaTable);"
+        return [loading, *_imaging_pipeline("LookupTable", export), setting]
     usage = [loading, "Screen('LoadNormalizedGammaTable', window, gammaTable);"]
     if rows != 256:
         usage.append(
@@ -38,20 +54,26 @@ def _table_usage(loading: str, rows: int) -> list[str]:
     return usage
 
 
+def _rows(export: Export) -> int:
+    return export.rows(DEEP_ROWS) if export.deep else export.rows()
+
+
 def gamma_table(export: Export) -> Written:
-    table = export.table()
+    table = export.table(_rows(export))
     # Labs' scripts look for the table under each of these names.
     variables: dict[str, Any] = dict.fromkeys(("gammaTable", "gammatable", "gamma_table"), table)
     if "grey" in export.fit.ramps:
-        variables["greyTable"] = export.plain_table("grey")[:, :1]
+        variables["greyTable"] = export.plain_table("grey", len(table))[:, :1]
     loading = f"load({matlab_text(export.out)}, '-mat', 'gammaTable');"
-    return Written(mat_bytes(variables, export), _table_usage(loading, len(table)))
+    return Written(mat_bytes(variables, export), _table_usage(loading, len(table), export))
 
 
 def gamma_text(export: Export) -> Written:
-    table = export.table()
+    table = export.table(_rows(export))
     loading = f"gammaTable = load({matlab_text(export.out)}, '-ascii');"
-    return Written(text_bytes(export.comments("% ") + number_rows(table)), _table_usage(loading, len(table)))
+    return Written(
+        text_bytes(export.comments("% ") + number_rows(table)), _table_usage(loading, len(table), export)
+    )
 
 
 def _light(export: Export) -> tuple[dict[str, Floats], list[Finding]]:
@@ -134,11 +156,8 @@ def table_3d(export: Export) -> Written:
     }
     usage = [
         f"load({matlab_text(export.out)}, '-mat', 'clut');",
-        "PsychImaging('PrepareConfiguration');",
-        "PsychImaging('AddTask', 'FinalFormatting', 'DisplayColorCorrection', 'LookupTable3D');",
-        "window = PsychImaging('OpenWindow', screenNumber);",
+        *_imaging_pipeline("LookupTable3D", export),
         "PsychColorCorrection('SetLookupTable3D', window, clut, [], [], [], 2);",
-        "% Load no gamma table with it.",
     ]
     edge = 0.5 / count
     darkest = 100 * float(export.shares(np.array(edge)))

@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QWidget
 from photopic.formats.text.lines import Caution, Heading, Result
 from photopic.gui import theme
 from photopic.gui.desktop.tasks import Task, ThreadTask
-from photopic.gui.desktop.widgets import button, column, row, text_box
+from photopic.gui.desktop.widgets import button, column, entry, panel, row, text_box
 from photopic.service.caller import REFUSALS, in_words
 
 
@@ -24,7 +24,12 @@ class Console(QWidget):
         self.text = text_box("Output")
         self.text.setPlaceholderText(idle)
         asking = row(self.request, self.done, stretch=self.request)
-        layout = column(self.note, self.trouble, asking, self.text, stretch=self.text)
+        self.address = entry()
+        self.address.setReadOnly(True)
+        self.address.setAccessibleName("The painter's address")
+        words = theme.label("Painter's address", wrap=False)
+        self._painter = panel(row(words, self.address, button("Copy", self._copy), stretch=self.address))
+        layout = column(self._painter, self.note, self.trouble, asking, self.text, stretch=self.text)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         if not with_text:
@@ -40,6 +45,11 @@ class Console(QWidget):
             label.setText(words)
             label.setVisible(bool(words))
         self.done.setVisible(bool(request))
+        address = self.task.address if self.task and self.busy else ""
+        if address != self.address.text():
+            self.address.setText(address)
+            self.address.setCursorPosition(0)
+        self._painter.setVisible(bool(address))
         if request:
             self.done.setFocus()
 
@@ -95,6 +105,10 @@ class Console(QWidget):
         """For work that needs no rig."""
         self.follow(task := ThreadTask(self, lambda _: work()), note, then)
         return task
+
+    def _copy(self) -> None:
+        self.address.selectAll()
+        self.address.copy()
 
     def _answer(self) -> None:
         if self.task and self.task.request:

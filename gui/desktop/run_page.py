@@ -111,7 +111,7 @@ class RunPage(QWidget):
         if self.console.note.text():
             self.console.say()
         self._shared.watching_this_rig = measured_screen(snapshot.record) is not None
-        if self._shared.watching_this_rig:
+        if self._shared.watching_this_rig and not snapshot.record.painted:  # whose screen is not known
             self._shared.painting.emit(screen_of(snapshot.record))
         if self._state == "complete" and (before or self.console.task):
             self.finished.emit(self._path())
@@ -150,9 +150,10 @@ class RunPage(QWidget):
         assert self.view.feed.latest
         path, port = self._path(), self.port.text().strip()
         flags = Flags(port=port or None, notify=self._shared.notify)
-        request = RunRequest("resume", str(path), flags, {"accept_change": self.accept.isChecked()})
+        record, options = self.view.feed.latest.record, {"accept_change": self.accept.isChecked()}
         with self.console.guard():
-            self._attend(self._shared.start_run(request, screen_of(self.view.feed.latest.record), path))
+            request = RunRequest("resume", str(path), flags, options, self._shared.address(record))
+            self._attend(self._shared.start_run(request, screen_of(record), path))
             self.accept.setChecked(False)
 
     def _to_results(self) -> None:

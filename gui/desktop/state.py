@@ -14,6 +14,7 @@ from platformdirs import user_config_path
 from PyQt5.QtCore import QObject, pyqtSignal
 
 from photopic.drivers.disk import write_atomically
+from photopic.drivers.screens.remote.address import Address
 from photopic.gui.desktop.tasks import RunTask, Task, ThreadTask
 from photopic.gui.desktop.worker import RunRequest
 from photopic.measure.plan import Settings, make_plan
@@ -27,6 +28,8 @@ KINDS = {
     "plan": dict,
     "pasted": str,
     "way": str,
+    "painter": bool,
+    "listen": str,
     "started": str,  # the record of the last run that was started here
     "measured_screen": int,  # and its screen, or -1
     "run": str,  # the records on the Run and Results pages
@@ -98,10 +101,22 @@ class SharedState(QObject):
     def chosen_screen(self) -> int:
         return int(self.choices.get("plan", {}).get("screen", {}).get("number", 0))
 
-    def measure_for(self, record: Record, work: Callable[[Flags, Caller], object]) -> Task:
-        """A record that no meter has measured takes the screen that is chosen now."""
+    def address(self, record: Record | None = None) -> Address | None:
+        """For a remote painter: if the record was drawn by one, or with no such record, if one is chosen."""
+        measured = record and record.plan
+        remote = record.painted_remotely if record and measured else self.choices.get("painter")
+        return Address.parse(self.choices.get("listen", "")).with_port() if remote else None
+
+    def measure_for(
+        self, record: Record, work: Callable[[Flags, Caller], object], painter: bool = False
+    ) -> Task:
+        """A record that no meter has measured takes the screen and the painter that are chosen now.
+
+        With `painter`, a chosen one serves for any record.
+        """
         screen = screen_of(record) if record.plan else self.chosen_screen
-        return self.start_on_rig(partial(work, self._flags_for(record)), screen)
+        address = (self.address() if painter else None) or self.address(record)
+        return self.start_on_rig(partial(work, self._flags_for(record)), screen, address)
 
     def check_free(self) -> None:
         if self.watching_this_rig or self.own_live_run():
@@ -117,15 +132,17 @@ class SharedState(QObject):
         if screen is not None:
             self.painting.emit(screen)
 
-    def start_on_rig(self, work: Callable[[Caller], object], screen: int | None) -> Task:
-        """For a service that paints or measures."""
-        self._claim(screen)
-        self._rig_user = ThreadTask(self, work)
+    def start_on_rig(
+        self, work: Callable[[Caller], object], screen: int | None, address: Address | None = None
+    ) -> Task:
+        """For a service that paints or measures. With a painter the app stays, to show its address."""
+        self._claim(None if address else screen)
+        self._rig_user = ThreadTask(self, work, address)
         return self._rig_user
 
     def start_run(self, request: RunRequest, screen: int | None, record: Path) -> RunTask:
         """Its events are kept beside the record, and its screen is remembered for when the app reopens."""
-        self._claim(screen)
+        self._claim(screen := None if request.address else screen)
         self._rig_user = task = RunTask(self, request, record.with_name(f"{record.stem}-app.txt"))
         self.remember(started=str(record), measured_screen=-1 if screen is None else screen)
         return task

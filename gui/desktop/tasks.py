@@ -14,10 +14,11 @@ from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
 from photopic.drivers.program import detached
 from photopic.drivers.screens.launch import module_command
+from photopic.drivers.screens.remote.address import Address
 from photopic.gui.background import Background
 from photopic.gui.desktop.worker import RunRequest
 from photopic.measure.record.model import Event
-from photopic.service.caller import Caller, Message, event_line
+from photopic.service.caller import ADDRESS, Caller, Message, event_line
 from photopic.solvers.errors import STOPPED_EARLY
 
 POLL_MILLISECONDS = 100
@@ -31,6 +32,7 @@ class Task(QObject):
         super().__init__(parent)
         self.lines: list[str] = []  # of its events
         self.request = ""  # what a meter waits for a person to do, such as to cover it
+        self.address = ""  # for its remote painter
         self.trouble = ""  # why it could not do its work
         self.result: Any = None
         self.done = False
@@ -40,6 +42,8 @@ class Task(QObject):
             self.trouble = event.message
         elif event.kind == "request":
             self.request = event.message
+        elif event.kind == ADDRESS:
+            self.address = event.message.split()[-1]
         else:
             self.lines.append(event_line(event))
         self.said.emit()
@@ -57,11 +61,13 @@ class Task(QObject):
 class ThreadTask(Task):
     _heard = pyqtSignal(object)
 
-    def __init__(self, parent: QObject, work: Callable[[Caller], object]) -> None:
+    def __init__(
+        self, parent: QObject, work: Callable[[Caller], object], address: Address | None = None
+    ) -> None:
         super().__init__(parent)
         self._answers = threading.Semaphore(0)
         self._heard.connect(self._hear)
-        self.caller = Caller(self._pass_on, partial(self._answers.acquire, blocking=False))
+        self.caller = Caller(self._pass_on, partial(self._answers.acquire, blocking=False), address)
         Background(self).run(partial(work, self.caller), self._end, partial(self._end, None))
 
     def _pass_on(self, event: Event) -> None:
@@ -78,6 +84,7 @@ class RunTask(Task):
 
     def __init__(self, parent: QObject, request: RunRequest, events: Path) -> None:
         super().__init__(parent)
+        self.address = request.address.url if request.address else ""
         with events.open("ab") as file:
             self._events, self._offset = events, file.tell()
             command = module_command("gui.desktop.worker")

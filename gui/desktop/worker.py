@@ -14,10 +14,11 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
+from photopic.drivers.screens.remote.address import Address
 from photopic.gui.launch import by_eye_window
 from photopic.measure.record.model import Event
 from photopic.measure.scheduler import RunStopped
-from photopic.service.caller import REFUSALS, Caller, Cancelled, ReadingEvent, in_words
+from photopic.service.caller import ADDRESS, REFUSALS, Caller, Cancelled, ReadingEvent, in_words
 from photopic.service.flags import Flags
 from photopic.service.runs import by_eye, running
 from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY
@@ -29,6 +30,7 @@ class RunRequest:
     file: str  # the plan of a run, or else the record
     flags: Flags = field(default_factory=Flags)  # so that no secret is on a command line
     options: dict[str, bool] = field(default_factory=dict)  # of the task's function
+    address: Address | None = None  # of a remote painter. The app shows it, since the events go into a file.
 
 
 class _App:
@@ -37,7 +39,7 @@ class _App:
     _answer: bytes | None = None
 
     def tell(self, event: Event) -> None:
-        if not isinstance(event, ReadingEvent):
+        if not isinstance(event, ReadingEvent) and event.kind != ADDRESS:
             with suppress(OSError):
                 print(
                     json.dumps({key: getattr(event, key) for key in ("time", "kind", "message")}), flush=True
@@ -56,7 +58,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the rig is given back
     asked = TypeAdapter(RunRequest).validate_python(json.loads(sys.stdin.buffer.readline()))
     app = _App()
-    caller = Caller(app.tell, app.confirmed, by_eye_window=by_eye_window, owns_signals=True)
+    caller = Caller(app.tell, app.confirmed, asked.address, by_eye_window=by_eye_window, owns_signals=True)
     try:
         if asked.task == "run":
             running.run(asked.flags.plan(Path(asked.file)), caller)

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -74,16 +74,12 @@ class Checked:
     white: float  # cd/m²
     black: float  # NaN if it was too dark for the meter
     figures: list[Figure]
-    notes: list[str] = field(default_factory=list)  # what could not be judged
+    notes: list[str]  # what could not be judged
+    findings: list[Finding]
 
     @property
     def passed(self) -> bool:
         return all(figure.passed for figure in self.figures)
-
-    @property
-    def findings(self) -> list[Finding]:
-        failed = (one for one in self.figures if not one.passed)
-        return [Finding("changed", f"The display has changed: {one}.", ADVICE, "failed") for one in failed]
 
 
 def scatter(groups: Iterable[Floats]) -> float:
@@ -103,19 +99,23 @@ def _uv(XYZ: Floats) -> Floats:
 
 
 class Check:
-    def __init__(self, baseline: Baseline, tolerances: Tolerances, *, same_meter: bool) -> None:
+    def __init__(self, baseline: Baseline, tolerances: Tolerances, top: int, *, same_meter: bool) -> None:
+        """`top` is the highest code that is shown."""
         self._baseline, self._within, self._same_meter = baseline, tolerances, same_meter
-        self._fit, self._top = baseline.fit, baseline.record.top
+        self._fit, self._top = baseline.fit, top
         self._white = along("grey", self._top)
-        self._full = {name: along(name, self._top) for name in self._fit.ramps}
+        self._full = {name: along(name, self._top) for name in self._axes()}
         self._summed = not baseline.knows_white
-        self._levels = {name: self._table_rows(name) for name in self._fit.ramps}
+        self._levels = {name: self._table_rows(name) for name in self._axes()}
         _, samples = fitted_readings(baseline.record)
         self._then = {
             code: samples.XYZ[np.all(samples.drive == np.divide(code, self._top), axis=1)]
             for code in (self._white, BLACK, *self._full.values())
         }
         self._now: dict[Code, list[Reading]] = defaultdict(list)
+
+    def _axes(self) -> list[str]:
+        return list(self._fit.ramps)
 
     def _table_rows(self, name: str) -> list[Code]:
         rows = CHANNEL_ROWS if name != "grey" else GREY_ROWS if self._fit.has_channels else GREY_ALONE_ROWS
@@ -148,7 +148,9 @@ class Check:
             read(doubted)
         black = math.nan if self._too_dark(BLACK) else self._Y(BLACK)
         figures = self._figures()
-        return Checked(self._Y(self._white), black, figures, list(self._notes(figures)))
+        return Checked(
+            self._Y(self._white), black, figures, list(self._notes(figures)), list(self._findings(figures))
+        )
 
     def _doubted(self) -> list[Code]:
         """The patches to retake."""
@@ -240,18 +242,26 @@ class Check:
                 noise = max(scatter([column]) for column in (*then.T, *now.T))
                 yield Figure("chromaticity", name, change, self._within.chromaticity, noise, [code])
 
+    def _findings(self, figures: list[Figure]) -> Iterator[Finding]:
+        for one in figures:
+            if not one.passed:
+                yield Finding("changed", f"The display has changed: {one}.", ADVICE, "failed")
+
     def _notes(self, figures: list[Figure]) -> Iterator[str]:
         if self._baseline.record.relative:
             yield "The record is in relative luminance, so a brighter or dimmer display goes unseen."
         elif self._summed:
             yield "The record has no measure of white, so white is judged as the sum of the channels."
-        if self._baseline.by_eye:
-            yield "A calibration by eye has errors of its own, which count against it here."
         if not self._judges_black:
             yield "Black is not judged, since the record or this meter has no measure of it."
-        if dark := sum(self._too_dark(code) for codes in self._levels.values() for code in codes):
-            yield f"{dark} level(s) were too dark for the meter, and are not judged."
         if all(figure.kind != "chromaticity" for figure in figures):
             yield "Chromaticity is not judged, since the record or this meter has none."
+        yield from self._caveats(figures)
+
+    def _caveats(self, figures: list[Figure]) -> Iterator[str]:
+        if self._baseline.by_eye:
+            yield "A calibration by eye has errors of its own, which count against it here."
+        if dark := sum(self._too_dark(code) for codes in self._levels.values() for code in codes):
+            yield f"{dark} level(s) were too dark for the meter, and are not judged."
         if any(figure.tolerance < abs(figure.change) <= figure.limit for figure in figures):
             yield "A figure beyond its tolerance passed, since the noise of the readings could explain it."

@@ -13,7 +13,7 @@ from photopic.measure.results.analysis import current_fit
 from photopic.measure.scheduler import RunStopped, Scheduler
 from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.contrast.bit_stealing import bit_stealing_table
+from photopic.solvers.contrast.bit_stealing import bit_stealing_helps, bit_stealing_table
 from photopic.solvers.contrast.levels import grey_table
 from photopic.solvers.finding import Finding
 
@@ -79,7 +79,7 @@ def contrast_levels(fit: Characterisation, top: int) -> tuple[Dithered, list[Lev
         above = max(int(np.searchsorted(greys.luminance, Y)), 1)
         share = float(np.interp(Y, greys.luminance[above - 1 : above + 1], [0, 1]))
         levels.append(Level("noisy-bit", contrast, 1 - Y / white, (as_code(greys.codes[above] - 1), share)))
-    if fit.has_channels:
+    if bit_stealing_helps(fit, top):
         table = bit_stealing_table(fit, top)
         for contrast in CONTRASTS.tolist():
             pair = table.lookup(contrast, white)

@@ -18,6 +18,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.characterise import ramp_responses
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
+from photopic.solvers.gamma.curve import FINEST_READ
 from photopic.solvers.gamma.faults import NOISY, SLIGHTLY_UNEVEN, noise_share, table_error, unevenness
 from photopic.solvers.gamma.response import Response
 
@@ -40,9 +41,9 @@ def further_patches(found: dict[str, Response], top: int, *, first: bool) -> lis
     for name, one in found.items():
         codes = set(np.round(one.ramp.levels * top).astype(int).tolist())
         wanted = [round(level * top) for level in one.lone_exceptions()]
-        if first and uneven and len(codes) < top / 2:
+        if first and uneven and len(codes) < min(top, FINEST_READ) / 2:
             wanted += [round(level * top) for level in one.oddest(REREAD)]
-            wanted += range(round(FROM_DRIVE * top), round(FROM_DRIVE * top) + NEIGHBOURS)
+            wanted += [round(FROM_DRIVE * top) + -(-top // FINEST_READ) * step for step in range(NEIGHBOURS)]
         patches += [along(name, code) for code in dict.fromkeys(wanted)]
     return patches
 

@@ -9,7 +9,7 @@ from photopic.measure.measurements.ramps import RAMP
 from photopic.measure.record.model import Record, Step
 from photopic.measure.results.analysis import current_fit, with_luminance
 from photopic.measure.scheduler import Scheduler
-from photopic.solvers.arrays import Code, Ints, as_code, rms
+from photopic.solvers.arrays import Code, Floats, Ints, as_code, rms
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.finding import Finding, listed
 from photopic.solvers.gamma.linearity import Linearity, linearity, table_position
@@ -40,13 +40,18 @@ def verified_readings(record: Record) -> Samples:
     return steadied(record, with_luminance(record, record.places(STEP)))
 
 
+def table_input(fit: Characterisation, axis: str, drive: Floats) -> Floats:
+    """That which sends out drives (n, 3) along an axis."""
+    return table_position(fit.table_curves() if axis == "grey" else fit.curves, drive)
+
+
 def verified_linearity(record: Record, fit: Characterisation) -> dict[str, Linearity]:
     """For each channel, and for "grey": all three together, each through its own table."""
     samples, found = verified_readings(record), {}
     for name, axis in AXES.items():
         shown = samples.select(np.all((samples.drive > 0) == axis, axis=1))
         if len(shown) > 1:
-            found[name] = linearity(table_position(fit.curves, shown.drive), shown.XYZ[:, 1] - fit.black[1])
+            found[name] = linearity(table_input(fit, name, shown.drive), shown.XYZ[:, 1] - fit.black[1])
     return found
 
 

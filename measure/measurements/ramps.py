@@ -7,11 +7,13 @@ import numpy as np
 from photopic.measure.plan import RampSettings
 from photopic.measure.record.model import Step
 from photopic.solvers.arrays import Code, Floats, Ints, as_code
+from photopic.solvers.gamma.curve import FINEST_READ
 from photopic.solvers.samples import AXES
 
 RAMP, MIXED = FITTED_STEPS = Step("ramp"), Step("mixed")  # the references among them are fitted too
 # For each pass. The second repeats the first. Others lie between, as repeats do not undo a meter's rounding.
 SHIFTS = (0.0, 0.0, 1 / 3, -1 / 3)
+DEEP_LEVELS = 512  # stand for all, where the codes are too many for a night
 
 
 def along(axis: str, level: int) -> Code:
@@ -23,7 +25,8 @@ def ramp_levels(count: int | str, top: int, shift: float = 0.0) -> Ints:
 
     All but the ends are moved by `shift` times their spacing.
     """
-    even = np.linspace(0, 1, top + 1 if isinstance(count, str) else count)
+    every = top + 1 if top <= FINEST_READ else DEEP_LEVELS
+    even = np.linspace(0, 1, every if isinstance(count, str) else count)
     crowding = 0.35 if len(even) < 0.6 * top else 0.0  # any more levels would share codes
     even[1:-1] += shift * even[1]
     return np.unique(np.round((even + crowding * even * (1 - even)) * top).astype(int))

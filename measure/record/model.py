@@ -130,7 +130,11 @@ class Record:
     @property
     def painted(self) -> bool:
         """Whether a user's painter drew its stimuli."""
-        return "painter" in self.setup.get("screen", {})
+        return self.origin == "measured" and "painter" in self.setup.get("screen", {})
+
+    @property
+    def painted_remotely(self) -> bool:
+        return self.painted and "remote" in self.setup["screen"]
 
     @property
     def warnings(self) -> list[Finding]:

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from photopic.drivers.clock import Clock, SystemClock
 from photopic.drivers.meter import GarbledReply, Measurement, Meter, MeterError, NoReply, Quality
-from photopic.drivers.screens.screen import ScreenError
-from photopic.drivers.screens.window import WindowScreen
+from photopic.drivers.screens.painter import drawn_by
+from photopic.drivers.screens.screen import Screen, ScreenError
 from photopic.drivers.transport import traffic
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.text.lines import Caution
@@ -24,6 +24,7 @@ from photopic.measure.plan import MeterSettings, ScreenSettings
 from photopic.service.caller import Caller
 from photopic.service.rig.meters import check_meter, meter_driver, real_meter, unit_to_check
 from photopic.service.rig.operator import Operator
+from photopic.service.rig.screens import open_screen
 
 OK, NOTE, WARNING, PROBLEM = "ok", "note", "warning", "PROBLEM"
 
@@ -78,10 +79,11 @@ class Doctor:
     def examine(self) -> None:
         with ExitStack() as stack:
             meter = self._open_meter(stack)
-            self._operator.window = self._open_screen(stack)
+            if screen := self._open_screen(stack):
+                self._operator.attend(screen)
             if meter and not meter_driver(self._meter.name).by_hand:
                 try:
-                    self._look(meter, self._operator.window)
+                    self._look(meter, screen)
                 except (MeterError, ScreenError) as error:
                     self._say(PROBLEM, f"Reading: {error}")
 
@@ -106,18 +108,22 @@ class Doctor:
             )
         return meter
 
-    def _open_screen(self, stack: ExitStack) -> WindowScreen | None:
-        if os.environ.get("WAYLAND_DISPLAY") or os.environ.get("XDG_SESSION_TYPE") == "wayland":
+    def _open_screen(self, stack: ExitStack) -> Screen | None:
+        wayland = os.environ.get("WAYLAND_DISPLAY") or os.environ.get("XDG_SESSION_TYPE") == "wayland"
+        if wayland and not self._caller.painter:
             self._say(
                 WARNING,
                 "Desktop: this is Wayland, which may scale or recolour patches and hides the video ramp. "
                 "Choose an X11 (Xorg) session as you log in.",
             )
         try:
-            screen = stack.enter_context(closing(WindowScreen(self._screen.number, self._screen.bits)))
+            screen = stack.enter_context(open_screen(self._screen, self._caller))
         except ScreenError as error:
             self._say(PROBLEM, f"Screen: {error}")
             return None
+        if self._caller.painter:
+            self._say(OK, f"Screen: {drawn_by(screen.about)}. {screen.about.get('window', '')}")
+            return screen
         about, (width, height) = screen.about, screen.about["pixels"]
         self._say(
             OK,
@@ -144,7 +150,7 @@ class Doctor:
             self._say(OK, f"{what}: {_in_words(found)}")
         return 0.0 if found.quality is Quality.UNDER_RANGE else found.xyY[2]
 
-    def _look(self, meter: Meter, screen: WindowScreen | None) -> None:
+    def _look(self, meter: Meter, screen: Screen | None) -> None:
         if screen is None:
             self._read(meter, "Reading, with no patch")
             return
@@ -155,6 +161,7 @@ class Doctor:
             screen.show(self._screen.patch((level, level, level)))
             self._clock.sleep(self._screen.usual_settle)
             seen.append(self._read(meter, name))
+            screen.check()
         if not sees_patches(*seen):
             self._say(
                 WARNING, "The meter does not see the patches. Uncap it, and aim it at this screen's middle."

@@ -8,13 +8,13 @@ from pathlib import Path
 from photopic.drivers.clock import SystemClock
 from photopic.drivers.disk import write_atomically
 from photopic.drivers.flicker import BurstMeter, Trace, dominant_frequency, modulation
-from photopic.drivers.screens.window import WindowScreen
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.text.lines import Text, warning_lines
 from photopic.measure.plan import MeterSettings, ScreenSettings
 from photopic.service.caller import Caller
 from photopic.service.rig.meters import real_meter
 from photopic.service.rig.operator import Operator
+from photopic.service.rig.screens import open_screen
 from photopic.solvers.errors import InputError
 
 
@@ -27,7 +27,7 @@ def _csv(trace: Trace) -> bytes:
 @dataclass(frozen=True)
 class Flicker:
     trace: Trace
-    refresh: float  # Hz, as the system gives it
+    refresh: float | None  # Hz, as the system gives it
 
     def lines(self) -> Text:
         trace = self.trace
@@ -36,7 +36,8 @@ class Flicker:
             yield "This meter gives its sample interval in an unknown unit, so no frequency can be given."
         elif hertz := dominant_frequency(trace):
             yield f"Dominant frequency: {hertz:.1f} Hz."
-            yield f"The system gives the screen's refresh as {self.refresh:.5g} Hz."
+            if self.refresh:
+                yield f"The system gives the screen's refresh as {self.refresh:.5g} Hz."
         else:
             yield f"No frequency up to {0.5 / trace.interval:.0f} Hz stands clear of the noise."
         yield from warning_lines(
@@ -58,12 +59,13 @@ def trace_flicker(
         raise InputError(f"The meter '{settings.name}' does not sample in bursts. Use a Brontes.")
     with closing(meter):
         meter.open()
-        with closing(WindowScreen(screen.number, screen.bits)) as window:
-            operator.window = window
+        with open_screen(screen, caller) as window:
+            operator.attend(window)
             operator.aim()
             window.show(screen.patch((round(level * screen.top),) * 3))
             clock.sleep(screen.usual_settle)
             trace = meter.burst()
+            window.check()
     if path:
         write_atomically(path, _csv(trace))
-    return Flicker(trace, window.about["hertz"])
+    return Flicker(trace, window.about.get("hertz"))

@@ -1,4 +1,4 @@
-"""Whether a display is still as its record says."""
+"""Whether a display is still as its record says, or is linear with the record's table loaded."""
 
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -9,7 +9,7 @@ from photopic.drivers.screens.screen import ScreenError
 from photopic.formats.text.lines import Heading, Text, number, record_heading, table, warning_lines
 from photopic.formats.writers.check_history import add_to_history, check_history, history_path
 from photopic.measure.findings import Assessment
-from photopic.measure.measurements import check, linearity, settling, warmup
+from photopic.measure.measurements import check, linear_check, linearity, settling, warmup
 from photopic.measure.measurements.check import Check, Checked
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Reading, Record
@@ -32,6 +32,8 @@ class CheckResult:
     readings: list[Reading]
     found: Checked
     warnings: list[Finding]  # of the rig
+    plan: Plan
+    linear: bool
 
     @property
     def assessment(self) -> Assessment:
@@ -39,8 +41,14 @@ class CheckResult:
 
     @property
     def outcome(self) -> str:
-        failures = _failures(self.found)
-        said = f"FAIL: {failures}. {check.ADVICE}" if failures else "PASS: every figure is within its limit."
+        said = "PASS: " + (
+            "even steps in give even steps of light." if self.linear else "every figure is within its limit."
+        )
+        if not self.found.passed:
+            advice = self.found.findings[0].advice
+            said = f"FAIL: {_failures(self.found, self.linear).rstrip('.')}. {advice}"
+        elif self.linear and self.found.findings:
+            said = f"PASS: {self.found.findings[0]}"
         return said + " The display and the meter were virtual." * (self.record.origin == "virtual")
 
     def lines(self) -> Text:
@@ -52,22 +60,29 @@ class CheckResult:
             unit, form = check.UNITS[one.kind]
             limit = f"{one.tolerance:g}" + f" ({one.limit:{form}} with noise)" * (one.limit > one.tolerance)
             rows.append([one.name, one.change_text, limit, unit, "pass" if one.passed else "FAIL"])
-        yield from table("Against the record", ["", "change", "tolerance", "in", ""], rows)
+        yield from table(
+            "Against a straight line" if self.linear else "Against the record",
+            ["", "departure" if self.linear else "change", "tolerance", "in", ""],
+            rows,
+        )
         yield from ["", *found.notes, *warning_lines(self.warnings)]
         yield from [f"History: {history_path(self.path)}", Heading(self.outcome)]
 
 
-def _failures(found: Checked) -> str:
+def _failures(found: Checked, linear: bool) -> str:
+    if linear:
+        return "".join(f"{one.kind}. {one.message}" for one in found.findings if one.severity == "failed")
     return "; ".join(str(one) for one in found.figures if not one.passed)
 
 
 def _measure(
-    log: MemoryWriter, baseline: Baseline, plan: Plan, within: Tolerances, caller: Caller
+    log: MemoryWriter, baseline: Baseline, plan: Plan, within: Tolerances, caller: Caller, linear: bool
 ) -> tuple[Checked, list[Finding]]:
     if meter_driver(plan.meter.name).by_hand and not (caller.confirmed or plan.virtual.display):
         raise InputError("Typed readings need someone at a terminal. Run it there, or name another --meter.")
-    with scheduled(plan, baseline.record, log, caller) as (scheduler, opened):
-        procedure = Check(baseline, within, same_meter=same_meter(baseline.record, opened))
+    with scheduled(plan, baseline.record, log, caller, keep_ramp=linear) as (scheduler, opened):
+        kind = linear_check.LinearCheck if linear else Check
+        procedure = kind(baseline, within, plan.screen.top, same_meter=same_meter(baseline.record, opened))
         try:
             warmup.measure(scheduler, plan.warmup, plan.warmup_limit)
             settling.measure(scheduler, plan.screen.settle)
@@ -75,19 +90,25 @@ def _measure(
             found = scheduler.perform(lambda: procedure.run(partial(scheduler.measure, step=linearity.STEP)))
         except (MeterError, ScreenError) as error:
             raise RunStopped(str(error)) from error
-        return found, [*log.record.warnings, *rig_findings(baseline.record, opened)]
+        # A straight line is the same by any meter, and another window is what is being tried.
+        return found, [*log.record.warnings, *(() if linear else rig_findings(baseline.record, opened))]
 
 
-def _history_row(found: Checked) -> dict[str, object]:
+def _history_row(found: Checked, linear: bool) -> dict[str, object]:
     """Of each kind of figure, the largest."""
     largest = {
         one.kind: round(one.change, 5) for one in sorted(found.figures, key=lambda one: abs(one.change))
     }
-    outcome = {"outcome": "pass" if found.passed else "fail", "reason": _failures(found)}
+    outcome = {
+        "outcome": "pass" if found.passed else "fail",
+        "reason": f"{'With the table loaded.' * linear} {_failures(found, linear)}".strip(),
+    }
     return {**outcome, "white_Y": found.white, "black_Y": found.black, **largest}
 
 
-def _check(path: Path, flags: Flags, tolerances: dict[str, float], caller: Caller) -> CheckResult:
+def _check(
+    path: Path, flags: Flags, tolerances: dict[str, float], caller: Caller, linear: bool
+) -> CheckResult:
     def remember(row: dict[str, object]) -> list[Finding]:
         """Returns a warning if it could not, since the result itself must still come out."""
         row |= {f"{name}_tolerance": value for name, value in asdict(within).items()}
@@ -101,24 +122,29 @@ def _check(path: Path, flags: Flags, tolerances: dict[str, float], caller: Calle
         return []
 
     with RecordWriter(path) as held:
-        record, log, history = held.record, unrecorded(held), history_path(path)
+        record, history = held.record, history_path(path)
         baseline = Baseline(record, finished_fit(path, record))
-        within, plan = replace(baseline.tolerances, **tolerances), plan_again(record, flags)
+        within = replace(baseline.tolerances, **tolerances)
+        plan = plan_again(record, flags, bits=linear_check.BITS if linear else record.bits)
+        log = unrecorded(held, plan.screen.bits)
         check_history(history)
         try:
-            found, warnings = _measure(log, baseline, plan, within, caller)
+            found, warnings = _measure(log, baseline, plan, within, caller, linear)
         except (RunStopped, MeterError, ScreenError) as error:
             remember({"outcome": "stopped", "reason": " ".join(str(error).split())})
             raise
-        return CheckResult(path, record, log.record.readings, found, warnings + remember(_history_row(found)))
+        warnings += remember(_history_row(found, linear))
+        return CheckResult(path, record, log.record.readings, found, warnings, plan, linear)
 
 
-def check_display(path: Path, flags: Flags, caller: Caller, **tolerances: float) -> CheckResult:
+def check_display(
+    path: Path, flags: Flags, caller: Caller, *, linear: bool = False, **tolerances: float
+) -> CheckResult:
     """Whoever asked is told of any end but one that a person ordered."""
     notifier, title = Notifier(Flags(notify=flags.notify).plan().notify), f"Photopic: check of {path.name}"
     notifier.check()
     try:
-        result = _check(path, flags, tolerances, caller)
+        result = _check(path, flags, tolerances, caller, linear)
         passed, message = result.found.passed, "\n".join([result.outcome, *map(str, result.warnings)])
         notifier.send("done" if passed else "failed", f"{title} {'passed' if passed else 'failed'}", message)
         return result

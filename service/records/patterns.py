@@ -8,7 +8,7 @@ import numpy as np
 from photopic.drivers.machine.holding import held_machine
 from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.patterns.pictures import KINDS
-from photopic.drivers.screens.window import WindowScreen
+from photopic.drivers.screens.window import WINDOW_BITS, WindowScreen
 from photopic.measure.plan import ScreenSettings
 from photopic.measure.record.control import is_live
 from photopic.measure.record.store import open_record
@@ -17,6 +17,7 @@ from photopic.service.caller import Caller
 from photopic.service.flags import Flags, plan_again
 from photopic.service.rig.operator import Operator
 from photopic.service.rig.reopening import finished_fit
+from photopic.service.rig.screens import open_screen
 from photopic.solvers.errors import InputError, unknown_name
 
 ROWS = 8193  # finer than ten bits wherever a pattern's light is not near black, and with a row at one half
@@ -30,6 +31,8 @@ def show_pattern(kind: str, path: Path | None, flags: Flags, caller: Caller, *, 
         if is_live(path):
             raise InputError(f"A run is using {path}, and a pattern would spoil it. Wait for it to end.")
         fit, plan = finished_fit(path, record), plan_again(record, flags)
+        if record.bits not in WINDOW_BITS:
+            raise InputError(f"The table of {path} is not for Photopic's own window. Leave the record out.")
         channels = fit.gamma_table(ROWS)
         grey = fit.gamma_table(ROWS, "grey") if "grey" in fit.ramps else channels
         source = f"through the table of {path.name}" + ", a VIRTUAL display's" * (record.origin == "virtual")
@@ -58,5 +61,6 @@ def show_pattern(kind: str, path: Path | None, flags: Flags, caller: Caller, *, 
 def show_aiming_pattern(settings: ScreenSettings, caller: Caller) -> None:
     """Until Enter or Esc."""
     operator = Operator(caller, settings.area)
-    with closing(WindowScreen(settings.number, settings.bits)) as operator.window, suppress(StoppedByUser):
+    with open_screen(settings, caller) as screen, suppress(StoppedByUser):
+        operator.attend(screen)
         operator.wait_for_enter("Aim the meter at the cross and focus it. Then press Enter.")

@@ -9,9 +9,9 @@ from typing import Any
 from photopic.drivers.clock import SystemClock
 from photopic.drivers.machine.holding import held_machine
 from photopic.drivers.screens.launch import has_display
-from photopic.drivers.screens.painter import PainterScreen
+from photopic.drivers.screens.painter import MirroredScreen
 from photopic.drivers.screens.window import WindowScreen
-from photopic.measure.plan import MeterSettings, Plan, ScreenSettings
+from photopic.measure.plan import Plan
 from photopic.measure.progress import Length
 from photopic.measure.record.model import Event, Reading
 from photopic.measure.scheduler import Rig
@@ -19,6 +19,7 @@ from photopic.service.caller import Caller
 from photopic.service.rig.dark_calibration import expiry_warning
 from photopic.service.rig.meters import meter_driver, real_meter, unit_to_check
 from photopic.service.rig.operator import Operator
+from photopic.service.rig.screens import open_screen
 from photopic.service.rig.virtual import virtual_rig
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
@@ -38,42 +39,37 @@ def tell_news(caller: Caller, news: Callable[[], list[str | Finding]]) -> None:
         caller.tell(str(said), kind=Event.of(said).kind)
 
 
-def _virtual(rig: Rig, display: str, caller: Caller, stack: ExitStack) -> OpenRig:
-    """A painter draws too, so that it can be tried with no meter."""
+def _virtual(rig: Rig, plan: Plan, caller: Caller, stack: ExitStack) -> OpenRig:
     about = stack.enter_context(closing(rig.meter)).open()
-    if painter := caller.painter:
-        show = rig.screen.show
-        rig.screen = PainterScreen(lambda stimulus: (painter(stimulus), show(stimulus)))
     about["model"] = f"emulated {about['model']}"
-    setup = {"meter": about, "screen": {"name": f"virtual {Path(display).name}"}}
+    described = {"name": f"virtual {Path(str(plan.virtual.display)).name}"}
+    if caller.painter:
+        screen = stack.enter_context(open_screen(plan.screen, caller))
+        rig.screen, described = MirroredScreen(screen, rig.screen), screen.about | described
+        rig.news = lambda: list(screen.news())
+    setup = {"meter": about, "screen": described}
     return OpenRig("virtual", rig, Operator(caller), setup, 0 if has_display() else None)
 
 
-def _real(
-    settings: MeterSettings, layout: ScreenSettings, caller: Caller, stack: ExitStack, length: Length | None
-) -> OpenRig:
-    if caller.painter and meter_driver(settings.name).by_hand:
+def _real(plan: Plan, caller: Caller, stack: ExitStack, length: Length | None, keep_ramp: bool) -> OpenRig:
+    if caller.painter and meter_driver(plan.meter.name).by_hand:
         raise InputError("Typed readings go into Photopic's own window. Leave the painter out.")
-    clock, operator = SystemClock(), Operator(caller, layout.area)
-    meter = stack.enter_context(closing(real_meter(settings, clock, operator)))
+    clock, operator = SystemClock(), Operator(caller, plan.screen.area)
+    meter = stack.enter_context(closing(real_meter(plan.meter, clock, operator)))
     about = meter.open()
     if warning := expiry_warning(about, length):
         operator.warn(warning)
-    screen: PainterScreen | WindowScreen
-    if caller.painter:
-        screen = PainterScreen(caller.painter)
-    else:
-        screen = operator.window = stack.enter_context(closing(WindowScreen(layout.number, layout.bits)))
-        operator.aim(unit_to_check(settings))
+    screen = stack.enter_context(open_screen(plan.screen, caller))
+    operator.attend(screen)
+    operator.aim(unit_to_check(plan.meter))
     rig = Rig(screen, meter, clock)
     # What no run has logged, such as a ramp that could not be restored.
     stack.callback(tell_news, caller, lambda: rig.news())
-    machine = stack.enter_context(held_machine({} if caller.painter else screen.about))
-    rig.ramp_changed, rig.news = machine.ramp_changed, machine.news
+    machine = stack.enter_context(held_machine({} if caller.painter or keep_ramp else screen.about))
+    rig.ramp_changed, rig.news = machine.ramp_changed, lambda: [*machine.news(), *screen.news()]
     setup = {"meter": about, "screen": screen.about, "machine": machine.about}
-    return OpenRig(
-        "measured", rig, operator, setup, operator.window.spare_screen if operator.window else None
-    )
+    spare = screen.spare_screen if isinstance(screen, WindowScreen) else None
+    return OpenRig("measured", rig, operator, setup, spare)
 
 
 @contextmanager
@@ -83,14 +79,17 @@ def open_rig(
     earlier: Sequence[Reading] = (),
     pace: float = 0.0,
     length: Length | None = None,
+    *,
+    keep_ramp: bool = False,
 ) -> Iterator[OpenRig]:
+    """Photopic's own window gets the identity video ramp, unless it is to keep the one that is loaded."""
     with ExitStack() as stack:
-        if display := plan.virtual.display:
-            opened = _virtual(
-                virtual_rig(plan.virtual, plan.meter, plan.seed, earlier, pace), display, caller, stack
-            )
+        if plan.virtual.display:
+            rig = virtual_rig(plan.virtual, plan.meter, plan.seed, earlier, pace)
+            opened = _virtual(rig, plan, caller, stack)
         else:
-            opened = _real(plan.meter, plan.screen, caller, stack, length)
+            opened = _real(plan, caller, stack, length, keep_ramp)
+        opened.rig.patience = 60 * plan.suspend_minutes
         opened.rig.stop, opened.rig.by_hand = caller.stop, meter_driver(plan.meter.name).by_hand
         with caller.stopped_by_signals():
             yield opened

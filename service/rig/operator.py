@@ -6,7 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from photopic.drivers.meter import nobody_there
-from photopic.drivers.screens.screen import Spot
+from photopic.drivers.screens.remote.screen import RemoteScreen
+from photopic.drivers.screens.screen import Screen, ScreenLost, Spot
 from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.scheduler import StoppedByUser
 from photopic.service.caller import Caller, Cancelled
@@ -17,8 +18,12 @@ POLL = 0.05  # seconds
 class Operator:
     def __init__(self, caller: Caller, area: float = 1.0) -> None:
         self._caller, self._area = caller, area  # of the patch
-        self.window: WindowScreen | None = None  # once it is up
+        self.window: WindowScreen | RemoteScreen | None = None  # once it is up
         self._warning = ""
+
+    def attend(self, screen: Screen) -> None:
+        """A script's painter has no aiming pattern, and no keys."""
+        self.window = screen if isinstance(screen, WindowScreen | RemoteScreen) else None
 
     def warn(self, message: str) -> None:
         """The latest goes on the aiming pattern too, since that may hide the terminal."""
@@ -40,13 +45,14 @@ class Operator:
     def screen_hertz(self) -> float | None:
         return self.window.about["hertz"] if self.window else None
 
-    def _check(self, window: WindowScreen) -> None:
-        window.check()
+    def _check(self, window: Screen) -> None:
+        with suppress(ScreenLost):  # the painter gets its picture again when it is back
+            window.check()
         if window.escaped() or self._caller.stop.is_set():
             raise StoppedByUser("Stopped with Esc." if window.escaped() else "Stopped on request.")
 
     def entry(self, prompt: str) -> str:
-        window = self.window or nobody_there(prompt)
+        window = self.window if isinstance(self.window, WindowScreen) else nobody_there(prompt)
         window.show_entry_field(prompt)
         while True:
             with suppress(queue.Empty):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from photopic.drivers.screens.painter import drawn_by
 from photopic.measure.measurements import opening
 from photopic.measure.measurements.catalogue import REPLAYED
 from photopic.measure.measurements.memory import apply_cure
@@ -30,14 +31,19 @@ def finished_fit(path: Path, record: Record) -> Characterisation:
 
 @contextmanager
 def scheduled(
-    plan: Plan, stored: Record, writer: RecordWriter | MemoryWriter, caller: Caller
+    plan: Plan,
+    stored: Record,
+    writer: RecordWriter | MemoryWriter,
+    caller: Caller,
+    *,
+    keep_ramp: bool = False,
 ) -> Iterator[tuple[Scheduler, OpenRig]]:
     def on_event(event: Event) -> None:
         if event.kind != "warning":  # those come with the result
             caller.on_event(event)
 
     check_meter(plan.meter)
-    with open_rig(plan, caller, stored.readings) as opened:
+    with open_rig(plan, caller, stored.readings, keep_ramp=keep_ramp) as opened:
         scheduler = Scheduler(opened.rig, writer, plan.screen, REPLAYED, on_event=on_event)
         scheduler.rest = plan.screen.rest
         if not scheduler.by_hand:
@@ -45,9 +51,9 @@ def scheduled(
         yield scheduler, opened
 
 
-def unrecorded(held: RecordWriter) -> MemoryWriter:
+def unrecorded(held: RecordWriter, bits: int | None = None) -> MemoryWriter:
     """For measuring against a record without adding to it. Holding it keeps other runs off."""
-    return MemoryWriter(Record(held.record.origin, held.record.created, held.record.bits), held.path)
+    return MemoryWriter(Record(held.record.origin, held.record.created, bits or held.record.bits), held.path)
 
 
 def same_meter(record: Record, opened: OpenRig) -> bool:
@@ -63,6 +69,9 @@ def rig_findings(record: Record, opened: OpenRig) -> Iterator[Finding]:
         advice = "Two meters often differ by more than a display changes, so use the record's own."
         yield Finding("other-meter", "The record may be of another meter or correction.", advice)
     was, now = record.setup.get("screen", {}), opened.setup["screen"]
-    if any(was.get(key) and was[key] != now.get(key) for key in ("name", "model", "serial", "pixels")):
+    if record.origin == "measured" and drawn_by(was) != drawn_by(now):
+        message = f"The record was drawn in {drawn_by(was)}, and this in {drawn_by(now)}."
+        yield Finding("other-screen", message, "Any difference may be theirs, and not the display's.")
+    elif any(was.get(key) and was[key] != now.get(key) for key in ("name", "model", "serial", "pixels")):
         message = f"The record is of another screen or resolution ({was.get('name')})."
         yield Finding("other-screen", message, "Check --screen.")

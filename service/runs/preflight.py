@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
+from photopic.drivers.screens.window import check_window_depth
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import Text
@@ -103,8 +104,10 @@ class Estimate:
             yield f"Warm-up comes first, and lasts {plan.warmup:g} min."
 
 
-def estimate(plan: Plan) -> Estimate:
+def estimate(plan: Plan, *, painted: bool = False) -> Estimate:
     """A dry run."""
+    if not (painted or plan.virtual.display):
+        check_window_depth(plan.screen.bits)
     targets, driver = check_settings(plan), meter_driver(plan.meter.name)
     count = sum(planned_readings(plan, by_hand=driver.by_hand).values())
     return Estimate(plan, targets, count, _seconds_each(plan))

@@ -46,7 +46,7 @@ def _queued(file: Path, flags: Flags, records: list[Path], caller: Caller) -> Qu
     if status == "interrupted":
         caller.tell(f"{record} was interrupted, and is resumed.")
         return Queued(file, resumes=record)
-    caller.tell(*estimate(plan).lines())
+    caller.tell(*estimate(plan, painted=bool(flags.painter)).lines())
     return Queued(file, start=(plan.start_after(datetime.now()) or datetime.min) if plan.start else None)
 
 

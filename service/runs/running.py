@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from photopic.drivers.meter import MeterError
+from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import resume_advice
 from photopic.measure.job import FIRST_PLAN, run_job
@@ -89,12 +90,12 @@ def start(plan: Plan, targets: list[Target], caller: Caller, pace: float = 0.0) 
 
 
 def run(plan: Plan, caller: Caller) -> Finished:
-    expected = estimate(plan)
+    expected = estimate(plan, painted=bool(caller.painter))
     caller.tell(*expected.length_lines())
     return start(plan, expected.targets, caller)
 
 
-def _check_rig_against(path: Path, record: Record, opened: OpenRig) -> None:
+def _check_rig_against(path: Path, record: Record, opened: OpenRig, accept: bool) -> None:
     """Two meters, corrections or ways of drawing can differ in what the references do not judge."""
 
     def warn(kind: str, message: str) -> None:
@@ -114,8 +115,14 @@ def _check_rig_against(path: Path, record: Record, opened: OpenRig) -> None:
             f"The meter's .ccmx correction is not the one with which {path} was measured. Put that file "
             "back, or start a new run."
         )
-    if record.origin == "measured" and record.painted != ("painter" in opened.setup["screen"]):
-        warn("other-screen", "Some readings were drawn by a painter, and some by Photopic's own window.")
+    before, after = drawn_by(record.setup.get("screen", {})), drawn_by(opened.setup["screen"])
+    if record.origin == "measured" and before != after:
+        if record.fit is None and not accept:
+            raise InputError(
+                f"{path} was begun in {before}, and this is {after}. Go on with the same, or if they give "
+                "the same light, with --accept-change."
+            )
+        warn("other-screen", f"Some readings were drawn in {before}, and some in {after}.")
 
 
 def _extend(
@@ -131,7 +138,7 @@ def _extend(
             check_addition(path, record, plan, targets)
             log = stack.enter_context(logged(path, plan.notify, caller))
             with open_rig(plan, caller, record.readings, length=length_of(plan, targets, record)) as opened:
-                _check_rig_against(path, record, opened)
+                _check_rig_against(path, record, opened, accept)
                 if record.status == "complete" and record.origin in ("measured", "virtual"):
                     record.results.set(FIRST_PLAN, record.plan)
                 if flags.verify_contrast:
@@ -155,7 +162,7 @@ def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = Fa
         return finish(path, record)
     if record.painted and not (caller.painter or FIRST_PLAN in record.results):
         raise InputError(
-            f"{path} was drawn by a script's painter, and Photopic's own window may give other light. "
+            f"{path} was drawn by a painter, and Photopic's own window may give other light. "
             + resume_advice(path, record)
         )
     if caller.painter and record.origin == "measured" and not (record.painted or record.fit):

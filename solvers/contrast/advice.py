@@ -6,7 +6,7 @@ import numpy as np
 
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
-from photopic.solvers.contrast.bit_stealing import bit_stealing_table, near_grey_doubt
+from photopic.solvers.contrast.bit_stealing import bit_stealing_helps, bit_stealing_table, near_grey_doubt
 from photopic.solvers.contrast.checks import positive
 from photopic.solvers.contrast.csf import INTEGRATION_TIME, csf, physical_csf, practical_csf
 from photopic.solvers.contrast.levels import check_range, grey_table, step_at
@@ -88,7 +88,7 @@ def smallest_contrasts(fit: Characterisation, bits: int, luminance: float) -> di
         steps["plain codes"] *= 2  # a code may be skipped
     if bits < 10 and not fit.uneven:
         steps["10 bits"] = step_at(grey_table(fit, 1023), luminance)
-    if fit.has_channels and not near_grey_doubt(fit, top):
+    if bit_stealing_helps(fit, top) and not near_grey_doubt(fit, top):
         # Its steps are uneven, and a stimulus may need any of those nearby.
         steps["bit-stealing"] = step_at(bit_stealing_table(fit, top), luminance, steps["plain codes"] / 2)
     return {name: step / (2 * luminance) for name, step in steps.items()}

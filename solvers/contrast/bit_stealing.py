@@ -9,6 +9,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.checks import positive
 from photopic.solvers.contrast.levels import LuminanceTable, grey_table, rising
 from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.gamma.curve import FINEST_READ
 
 METHODS = ("display", "paper")
 HUE_ERROR = 0.003  # distance in CIE 1976 u'v'
@@ -36,6 +37,11 @@ def channel_weights(green_to_red: float, red_to_blue: float) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
+def bit_stealing_helps(fit: Characterisation, top: int) -> bool:
+    """It needs several channels, and steps that are coarse enough for a meter to prove it."""
+    return len(fit.channels) > 1 and top <= FINEST_READ
+
+
 def near_grey_doubt(fit: Characterisation, top: int) -> str | None:
     """Why the luminance of a near-grey is not to be trusted, if it is not.
 
@@ -45,8 +51,8 @@ def near_grey_doubt(fit: Characterisation, top: int) -> str | None:
     if not fit.knows_steps(top):
         return (
             "This display's steps are uneven, and were not read one by one, so a contrast of a few codes "
-            "may be far off by any method. Calibrate with --preset overnight, which reads every code."
-        )
+            "may be far off by any method."
+        ) + " Calibrate with --preset overnight, which reads every code." * (top <= FINEST_READ)
     if not fit.has_channels:
         return None
     drive = np.linspace(0.3, 1, 15)
@@ -108,9 +114,11 @@ def display_table(fit: Characterisation, top: int, hue_error: float) -> Luminanc
     hue = np.linalg.norm(_uv(fit, codes / top) - _uv(fit, greys.codes / top)[below], axis=-1)
     # By eye the channels' weights are rough, and their error grows with the codes between the channels.
     distance = CLOSEST * (np.ones(len(codes)) if fit.gamut else np.ptp(codes, axis=1))
-    chosen = []
-    for step in range(len(greys) - 1):
-        within = np.flatnonzero((below == step) & (hue <= hue_error))
+    usable, chosen = np.flatnonzero(hue <= hue_error), []
+    usable = usable[np.argsort(below[usable], kind="stable")]
+    for step, within in enumerate(
+        np.split(usable, np.searchsorted(below[usable], range(1, len(greys))))[:-1]
+    ):
         chosen += within[_spaced(position[within] - step, hue[within], distance[within])].tolist()
     return _in_order(greys, codes[chosen], luminance[chosen])
 

@@ -96,5 +96,4 @@ def target_table(fit: Characterisation, size: int, axis: str, target: str, viewi
         wanted = remap(x, number or viewing.pedestal, reflected_share(fit, viewing))
     else:
         wanted = x**number if number else srgb(x)
-    curves = [fit.ramps["grey"].curve] * 3 if axis == "grey" else fit.curves
-    return np.column_stack([curve.inverse(wanted) for curve in curves])
+    return np.column_stack([curve.inverse(wanted) for curve in fit.table_curves(axis)])

@@ -10,6 +10,7 @@ from photopic.solvers.arrays import Floats, Ints, Mask
 from photopic.solvers.repeatability import group_medians
 
 FEWEST_STEPS = 4080  # of a curve's table
+FINEST_READ = 1023  # the highest code, beyond which a meter cannot tell one code from the next
 
 
 def curve_grid(top: int) -> Floats:
@@ -95,8 +96,9 @@ class Curve:
         last = len(self.light) - 1
         if np.all(np.diff(self.light) >= 0):
             return np.arange(last + 1), 1
-        stride = next((last // top for top in (1023, 255) if last % top == 0), 1)
-        return stride * _best_rising(self.light[::stride]), stride
+        top = next((top for top in (1023, 255, 511) if last % top == 0), min(last, FINEST_READ))
+        codes = np.round(np.linspace(0, last, top + 1)).astype(int)
+        return codes[_best_rising(self.light[codes])], -(-last // top)
 
     def rising(self) -> "Curve":
         """Less the codes that a table passes over."""

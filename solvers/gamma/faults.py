@@ -6,7 +6,7 @@ import numpy as np
 
 from photopic.solvers.arrays import Floats, rms
 from photopic.solvers.finding import Finding, Severity, listed
-from photopic.solvers.gamma.curve import Ramp
+from photopic.solvers.gamma.curve import FINEST_READ, Ramp
 from photopic.solvers.gamma.response import THIN, Response
 from photopic.solvers.gamma.spline import CODE, FEWEST_REPEATS
 
@@ -171,9 +171,12 @@ def _uneven(found: Responses) -> Iterator[Finding]:
         )
         if worst.noise.freedom < FEWEST_REPEATS:
             message += " Few readings were repeated, so some of this may be the meter's noise."
-        advice += (
-            f" Or read every code, with --preset overnight, which would bring that to about {then:.1g} %."
-        )
+        if worst.fit.levels.top <= FINEST_READ:
+            advice += (
+                f" Or read every code, with --preset overnight, which would bring that to about {then:.1g} %."
+            )
+        elif len(worst.ramp.levels) < 256:
+            advice += " Or read more levels, with --preset overnight."
     yield Finding("uneven-steps", message, advice, "care" if sizes[name] >= UNEVEN else "note")
 
 

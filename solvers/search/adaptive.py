@@ -4,6 +4,7 @@ import numpy as np
 
 from photopic.solvers.arrays import Code, Floats, as_code
 from photopic.solvers.colorimetry import percent_error
+from photopic.solvers.gamma.curve import FINEST_READ
 from photopic.solvers.search.distant import distant_code
 from photopic.solvers.search.learner import Learner, covariance_root
 from photopic.solvers.search.rivals import distinct_levels, rivals_near
@@ -42,7 +43,7 @@ def _choose(task: SearchTask, learner: Learner, rivals: Floats) -> tuple[Code, C
     errors = _possible_errors(task, learner.colour(codes), covariance)
     expected, least = errors.mean(axis=0), errors.min(axis=1).mean()
     place, likeliest = min(places[: len(tried)], key=expected.__getitem__), expected.argmin()
-    best, price = as_code(codes[place]), PRICE * (255 / task.top) ** PRICE_POWER
+    best, price = as_code(codes[place]), PRICE * (255 / min(task.top, FINEST_READ)) ** PRICE_POWER
     if expected[place] - expected[likeliest] > price:
         return best, as_code(codes[likeliest])
     chances = np.bincount(errors.argmin(axis=1), minlength=len(codes)) / DRAWS

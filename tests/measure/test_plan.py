@@ -30,7 +30,7 @@ def test_a_plan_saved_by_notepad_is_read(encoding):
     [
         ("[screen]\nsetle = 1", "Did you mean 'screen.settle'"),
         ("settle = 1", "Did you mean 'screen.settle'"),
-        ("[screen]\nbits = 9", "'screen.bits' is 9, but should be 8 or 10"),
+        ("[screen]\nbits = 17", "'screen.bits' is 17, but should be less than or equal to 16"),
         ("[screen]\narea = 50", "less than or equal to 1"),
         ("[screen]\nsettle = nan", "'screen.settle' is nan"),
         ("screen = 1", "be a section"),

@@ -1,7 +1,8 @@
 """A CS-100A on a pseudo-terminal that looks at an Xvfb screen, or at a picture that numpy saved.
 
 It shares no code with Photopic. Run as a program, it prints its port.
-Its display is sRGB's primaries with a power law on each channel.
+Its display is sRGB's primaries with a power law on each channel. Before that may lie the video ramp,
+or a Bits# in its Mono++ mode.
 """
 
 import os
@@ -21,16 +22,43 @@ def light(drive):
     return np.asarray(drive) ** GAMMAS @ PRIMARIES + BLACK
 
 
+def table_of_readings(path):
+    """Of the ramps and a few mixtures, for `photopic import`."""
+    ramps = np.arange(0, 256, 15)[:, None, None] * np.vstack([np.eye(3), np.ones(3)])
+    codes = np.vstack([ramps.reshape(-1, 3), np.random.default_rng(0).integers(0, 256, (30, 3))])
+    np.savetxt(path, np.hstack([codes, light(codes / 255)]), "%.6g", ",", header="R,G,B,X,Y,Z", comments="")
+    return path
+
+
+def misread(record):
+    """The readings, set aside or not, whose luminance is not that of their own drive."""
+    expected = light([one.drive for one in record.readings])[:, 1]
+    pairs = zip(record.readings, expected, strict=True)
+    return [one for one, Y in pairs if abs(one.luminance - Y) > 0.001 * Y + 0.001]
+
+
 def reply(XYZ):
     x, y = (f"{value:.4f}"[1:] for value in XYZ[:2] / XYZ.sum())
     Y = f"{XYZ[1]:.3f}"[:5]
     return f"{'OK00' if XYZ[1] >= 12 else 'OK13'},{Y:>7}, {x}, {y}"
 
 
-def serve(frame_buffer):
-    import tty
+def drive_at_the_spot(seen, path):
+    """`seen` is a file, or the name of an X display that has none."""
+    from frame_buffer import grab, read_pixels, video_ramp
 
-    from frame_buffer import read_pixels
+    if seen.endswith(".npy"):
+        return np.load(seen)
+    codes, top = grab(seen, spot=24) if seen.startswith(":") else read_pixels(seen, spot=24)
+    if path == "mono++":  # red is the high byte and green the low one, of which the device keeps 14 bits
+        return ((256 * codes[..., :1] + codes[..., 1:2]) >> 2).repeat(3, axis=-1) / 16383
+    if path.startswith(":"):  # the ramp of that display, with 8 bits behind it
+        return np.round(255 * video_ramp(path, randr=seen != path)[codes, np.arange(3)]) / 255
+    return codes / top
+
+
+def serve(seen, path):
+    import tty
 
     ours, theirs = os.openpty()
     tty.setraw(theirs)
@@ -39,14 +67,12 @@ def serve(frame_buffer):
         for command in commands:
             answer = "OK00" if command.startswith(b"MDS,") else "ER00"
             if command == b"MES\r\n":
-                saved = frame_buffer.endswith(".npy")
-                spot, top = (np.load(frame_buffer), 1) if saved else read_pixels(frame_buffer, spot=24)
-                answer = reply(light(spot / top).mean(axis=(0, 1)))
+                answer = reply(light(drive_at_the_spot(seen, path)).mean(axis=(0, 1)))
             os.write(ours, answer.encode() + b"\r\n")
 
 
 @contextmanager
-def bench_meter(frame_buffer):
+def bench_meter(frame_buffer, path=""):
     """Yields the port."""
     if sys.platform == "win32":
         from support.wine import host
@@ -57,7 +83,7 @@ def bench_meter(frame_buffer):
         finally:
             host("A virtual COM port").close(port)
         return
-    command = [sys.executable, Path(__file__), frame_buffer]
+    command = [sys.executable, Path(__file__), frame_buffer, path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process.stdout.readline().strip()
@@ -66,4 +92,4 @@ def bench_meter(frame_buffer):
 
 
 if __name__ == "__main__":
-    serve(sys.argv[1])
+    serve(*sys.argv[1:])

@@ -14,7 +14,10 @@ from support.terminal import OWN_CONSOLE
 
 
 def photopic(*arguments, status=0, errors=None):
-    """Run the command in this process, which saves its start-up. A traceback fails the test."""
+    """Run the command in this process, which saves its start-up. A traceback fails the test.
+
+    A `status` of None is for a check that may pass or fail.
+    """
     text = io.StringIO()
     words = ["photopic", *map(str, arguments)]
     with (
@@ -27,7 +30,7 @@ def photopic(*arguments, status=0, errors=None):
             code = 0
         except SystemExit as end:
             code = end.code or 0
-    assert code == status, text.getvalue()
+    assert code == status or (status is None and code in (0, 1)), text.getvalue()
     return text.getvalue()
 
 

@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 from contextlib import ExitStack, contextmanager
@@ -17,6 +18,26 @@ from support.frame_buffer import read_pixels
 from support.machine import WINDOWS, lacking, need
 
 TURN = FileLock(Path(tempfile.gettempdir(), "photopic-tests-screen.lock"))
+XORG_CONFIGURATION = """
+Section "ServerFlags"
+  Option "AutoAddDevices" "false"
+  Option "AutoAddGPU" "false"
+EndSection
+Section "Device"
+  Identifier "card"
+  Driver "dummy"
+  VideoRam 16384
+EndSection
+Section "Screen"
+  Identifier "screen"
+  Device "card"
+  DefaultDepth 24
+  SubSection "Display"
+    Modes "640x480"
+    Virtual 640 480
+  EndSubSection
+EndSection
+"""
 
 
 @dataclass
@@ -89,3 +110,15 @@ def desktop(folder, *screens, window_manager=False):
             ready = ["openbox", "--sm-disable", "--startup", "echo ready"]
             stack.enter_context(running(ready, env=made.env, stdout=subprocess.PIPE)).stdout.readline()
         yield made
+
+
+@contextmanager
+def desktop_with_vidmode(folder):
+    """Xorg with its dummy driver. Xvfb lacks the extension through which PsychoPy loads a table."""
+    need("Xorg")
+    (folder / "xorg.conf").write_text(XORG_CONFIGURATION)
+    program = shutil.which("/usr/lib/xorg/Xorg") or "Xorg"  # Debian's wrapper wants a console
+    files = ["-config", "xorg.conf", "-logfile", "xorg.log"]
+    command = [program, *files, "-displayfd", "1", "-noreset", "-nolisten", "tcp"]
+    with running(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        yield Desktop(f":{int(server.stdout.readline())}", folder)

@@ -28,6 +28,9 @@ app = Typer()
 def check(
     path: RecordPath,
     flags: Flags,
+    linear: Annotated[
+        bool, Option("--linear", help="The table is loaded: do even steps give even steps of light?")
+    ] = False,
     white_tolerance: Annotated[
         float | None, Option(metavar="PERCENT", help="Of white, and of each channel's share. Default: 2.")
     ] = None,
@@ -47,8 +50,8 @@ def check(
     tolerances = {
         one.name: value for one, value in zip(fields(Tolerances), given, strict=True) if value is not None
     }
-    with terminal(as_json=as_json) as caller:
-        result = check_display(path, flags, caller, **tolerances)
+    with terminal(flags, as_json=as_json) as caller:
+        result = check_display(path, flags, caller, linear=linear, **tolerances)
     show_result(result, to_json.of_check, as_json)
     raise Exit(0 if result.found.passed else CHECK_FAILED)
 
@@ -77,7 +80,7 @@ def map_uniformity(
     as_json: AsJson = False,
 ) -> None:
     """Measure white and mid-grey over a grid of positions, aiming the meter at each in turn."""
-    with terminal(as_json=as_json) as caller:
+    with terminal(flags, as_json=as_json) as caller:
         result = measure_uniformity(path, parse_grid(grid), flags, caller)
     show_result(result, to_json.of_uniformity, as_json)
 
@@ -101,7 +104,7 @@ def doctor(
 ) -> None:
     """Try a meter and a screen, and name the fix for whatever fails."""
     plan = flags.plan(plan_file)
-    with terminal() as caller:
+    with terminal(flags) as caller:
         raise Exit(0 if run_doctor(plan.meter, plan.screen, transcript, caller) else CHECK_FAILED)
 
 
@@ -116,6 +119,6 @@ def flicker(
 ) -> None:
     """Trace a grey patch's flicker, and find its dominant frequency (experimental)."""
     plan = flags.plan()
-    with terminal() as caller:
+    with terminal(flags) as caller:
         show(trace_flicker(plan.meter, plan.screen, level, path, caller).lines())
     show([f"The trace is in {path}."] * bool(path))

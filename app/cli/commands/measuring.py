@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from photopic.cli.flags import FLAGS, RIG, DryRun, NoWatch, RecordPath, takes
+from photopic.cli.flags import FLAGS, PAINTER, RIG, DryRun, NoWatch, RecordPath, takes
 from photopic.cli.terminal import attended, out, show, terminal
 from photopic.drivers.screens.launch import has_display
 from photopic.formats.text.lines import Result
@@ -66,18 +66,22 @@ def run(
     """Measure a display, fit its gamma tables and find the codes of its targets."""
     plan = flags.plan(plan_file)
     result: Result
-    with terminal(watch=not no_watch) as caller:
+    with terminal(flags, watch=not no_watch) as caller:
         try:
-            result = preflight.estimate(plan) if dry_run else running.run(plan, caller)
+            result = (
+                preflight.estimate(plan, painted=bool(flags.painter))
+                if dry_run
+                else running.run(plan, caller)
+            )
         except running.NoMeter as error:
-            if not _wants_by_eye(error.args[0], path := Path(plan.out or BY_EYE_RECORD)):
+            if flags.painter or not _wants_by_eye(error.args[0], path := Path(plan.out or BY_EYE_RECORD)):
                 raise
             result = eye.calibrate(path, plan.screen.number, caller)
     show(result.lines())
 
 
 @app.command()
-@takes("port", "notify")
+@takes("port", *PAINTER, "notify")
 def resume(
     path: RecordPath,
     flags: Flags,
@@ -87,7 +91,7 @@ def resume(
     no_watch: NoWatch = False,
 ) -> None:
     """Go on with a run that stopped early."""
-    with terminal(watch=not no_watch) as caller:
+    with terminal(flags, watch=not no_watch) as caller:
         finished = running.resume(path, flags, caller, accept_change=accept_change)
     show(finished.lines())
 
@@ -101,7 +105,7 @@ def search(
     no_watch: NoWatch = False,
 ) -> None:
     """Find the codes of more colours, starting from an existing record."""
-    with terminal(watch=not no_watch) as caller:
+    with terminal(flags, watch=not no_watch) as caller:
         finished = running.search(path, targets, flags, caller)
     show(finished.lines())
 
@@ -110,7 +114,7 @@ def search(
 @takes(*RIG, "settle", "warmup")
 def verify(path: RecordPath, flags: Flags, no_watch: NoWatch = False) -> None:
     """Measure intended against real contrast with a meter, also for a calibration by eye."""
-    with terminal(watch=not no_watch) as caller:
+    with terminal(flags, watch=not no_watch) as caller:
         finished, passed = running.verify(path, flags, caller)
     show(finished.lines())
     raise Exit(0 if passed else CHECK_FAILED)
@@ -133,7 +137,7 @@ def by_eye(
 
 
 @app.command("room-light")
-@takes("meter", "port")
+@takes("meter", "port", *PAINTER)
 def room_light(
     path: RecordPath,
     flags: Flags,
@@ -146,8 +150,8 @@ def room_light(
     screen: EyeScreen = None,
 ) -> None:
     """Measure the room light that the screen reflects, with a meter if one is named, and else by eye."""
-    with terminal() as caller:
-        if not (flags.meter or flags.port):
+    with terminal(flags) as caller:
+        if not (flags.meter or flags.port or flags.painter):
             show(reflections.by_eye(path, method or "tableau", pedestal, screen, caller).lines())
         elif method:
             raise InputError("--method chooses a task by eye. Leave out either it or the meter.")

@@ -86,8 +86,8 @@ def convert(
 ) -> None:
     """Convert between xyY and codes, through the record's model."""
     if not measure and flags != Flags():
-        raise InputError("--meter, --port and --screen are for measuring. Add --measure, or leave them out.")
-    with terminal(as_json=as_json) as caller:
+        raise InputError("The meter, screen and painter are for measuring. Add --measure, or leave them out.")
+    with terminal(flags, as_json=as_json) as caller:
         result = converting.convert(path, xyY, code, flags if measure else None, caller)
     show_result(result, to_json.of_conversion, as_json)
 

@@ -9,6 +9,7 @@ from photopic.cli.flags import RecordPath
 from photopic.cli.terminal import show
 from photopic.formats.readers.imported import Hints
 from photopic.service.records import transfer
+from photopic.service.rig.painters import write_painters
 from photopic.solvers.contrast.targets import TARGET_HELP
 
 app = Typer()
@@ -92,3 +93,9 @@ def report(
 ) -> None:
     """Write a record's report, as one HTML page."""
     show(transfer.report(path, file).lines())
+
+
+@app.command()
+def painters(folder: Annotated[Path, Argument(metavar="DIR", help="Where to write them.")]) -> None:
+    """Write the painters for Psychtoolbox and PsychoPy, which draw for --painter remote."""
+    show(write_painters(folder))

@@ -1,5 +1,6 @@
 """Commands for runs that nobody sits beside."""
 
+import os
 import subprocess
 from datetime import datetime
 from pathlib import Path
@@ -7,11 +8,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Typer
 
-from photopic.cli.flags import DryRun, NoWatch, RecordPath, takes
-from photopic.cli.terminal import show, terminal
+from photopic.cli.flags import PAINTER, DryRun, NoWatch, RecordPath, takes
+from photopic.cli.terminal import QUEUE_SECRET, show, terminal
 from photopic.drivers.screens.launch import module_command
 from photopic.formats.text.lines import section
 from photopic.service.flags import Flags
+from photopic.service.rig.screens import dismiss_painter
 from photopic.service.runs.queueing import Queued, check_queue, run_queue
 from photopic.service.runs.running import order
 from photopic.solvers.errors import BAD_INPUT
@@ -38,7 +40,7 @@ def stop(path: RecordPath) -> None:
 
 
 @app.command()
-@takes("meter", "port")
+@takes("meter", "port", *PAINTER)
 def queue(
     plans: Annotated[list[Path], Argument(metavar="PLAN.toml...", help="Plans, each with its own `out`.")],
     flags: Flags,
@@ -46,20 +48,25 @@ def queue(
     dry_run: DryRun = False,
 ) -> None:
     """Run several plans in turn. One that fails does not stop the rest."""
+    address = (chosen := flags.address()) and chosen.with_port()
 
     def launch(one: Queued, first: bool) -> "subprocess.Popen[bytes]":
         # A start that has passed means now, or it would wait for tomorrow.
         start = f"{datetime.now():%H:%M}" if one.start and one.start < datetime.now() else None
         task, file = ("resume", one.resumes) if one.resumes else ("run", one.file)
         given = {"notify": one.file} if one.resumes else {"meter": flags.meter, "start": start}
-        words = [f"--{flag}={value}" for flag, value in {**given, "port": flags.port}.items() if value]
+        shared = {"port": flags.port, "painter": flags.painter, "listen": address and address.listen}
+        words = [f"--{flag}={value}" for flag, value in {**given, **shared}.items() if value]
         command = module_command("__main__", task, file.absolute(), *words, *["--no-watch"] * no_watch)
-        return subprocess.Popen(command, stdin=None if first else subprocess.DEVNULL)
+        env = {**os.environ, QUEUE_SECRET: address.secret} if address else None
+        return subprocess.Popen(command, stdin=None if first else subprocess.DEVNULL, env=env)
 
     with terminal() as caller:
         queued = check_queue(plans, flags, caller)
         if dry_run:
             raise Exit(BAD_INPUT if any(one.status == BAD_INPUT for one in queued) else 0)
         status = run_queue(queued, launch, caller)
+    if address:
+        dismiss_painter(address)
     show(section("Queue", map(str, queued)))
     raise Exit(status)

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PyQt5.QtWidgets import QCheckBox
+
 from photopic.gui.desktop.results.tab import Tab
 from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
@@ -20,7 +22,13 @@ class SummaryTab(Tab):
             button("Summary", self._show),
         )
         self.check.setToolTip("Takes about 20 readings, and says whether the display is still as it was.")
-        self.setLayout(column(self.console, row(self.check, self.back, None), stretch=self.console))
+        self.linear = QCheckBox("With its table loaded")
+        self.linear.setToolTip(
+            "Whether the light is linear, through the painter that is chosen under Set up."
+        )
+        self.setLayout(
+            column(self.console, row(self.check, self.linear, self.back, None), stretch=self.console)
+        )
         self._shown: object = None
 
     def changed(self, record: Record) -> None:
@@ -47,6 +55,9 @@ class SummaryTab(Tab):
                 self.console.complain("The check did not pass.")
 
         with self.console.guard():
-            task = self.shared.measure_for(self.record, partial(check_display, self.path))
+            linear = self.linear.isChecked()
+            task = self.shared.measure_for(
+                self.record, partial(check_display, self.path, linear=linear), linear
+            )
             self.console.follow(task, "Checking…", judge)
             self.back.show()

@@ -39,6 +39,10 @@ STEPS = {
     "2. Start. A cross appears: aim the meter at it.\n"
     "3. Press Enter, and leave the room dark.\n\n"
     "Esc stops a run, and it can be resumed. Closing the app leaves it going.",
+    "painter": "1. Start. An address appears.\n"
+    "2. Give it to PhotopicPaint or photopic_paint.paint, with no table loaded, or open it in a browser.\n"
+    "3. Aim the meter at the cross, and press Enter there.\n\n"
+    "The run waits for a painter that goes away.",
     "virtual": "An emulated meter looks at a virtual display, on a virtual clock, so the whole run takes "
     "seconds. Nothing real is measured, and the record says so.",
     "eye": "You match greys on the screen, which tells you what to do at each step. That gives gamma in "
@@ -46,9 +50,9 @@ STEPS = {
 }
 
 
-def _estimate(plan: Path) -> str:
+def _estimate(plan: Path, painted: bool) -> str:
     try:
-        return "\n".join(estimate(make_plan(plan)).lines())
+        return "\n".join(estimate(make_plan(plan), painted=painted).lines())
     except InputError as error:  # the user has never seen that file
         raise InputError(str(error).replace(str(pasted_file(plan)), "The pasted text")) from None
 
@@ -143,7 +147,7 @@ class SetupPage(QWidget):
     def _edited(self) -> None:
         for part in (self._plan, self.targets):
             part.setEnabled(not self.rig.by_eye)
-        self._steps.setText(STEPS[self.rig.way.currentData()])
+        self._steps.setText(STEPS["painter" if self.rig.painted else self.rig.way.currentData()])
         self._forget_estimate()
         self._quiet.start(TYPING_MILLISECONDS)
 
@@ -165,7 +169,9 @@ class SetupPage(QWidget):
             return
         with self.estimate.guard():
             plan = self.fields.draft.write(self._shared.scratch(".toml"))
-            self.estimate.run(partial(_estimate, plan), "Checking the plan…", self.estimate.say)
+            self.estimate.run(
+                partial(_estimate, plan, self.rig.painted), "Checking the plan…", self.estimate.say
+            )
 
     def _request(self, record: Path) -> RunRequest:
         rig = self.rig
@@ -174,7 +180,7 @@ class SetupPage(QWidget):
             return RunRequest("by-eye", str(record), Flags(screen=rig.monitor.currentData()), ticked)
         make_plan(flags=self.fields.draft.settings)
         plan = self.fields.draft.without("notify").write(record.with_name(f"{record.stem}-app.toml"))
-        return RunRequest("run", str(plan), Flags(notify=self._shared.notify))
+        return RunRequest("run", str(plan), Flags(notify=self._shared.notify), address=rig.address())
 
     def _start(self) -> None:
         self._forget_estimate()

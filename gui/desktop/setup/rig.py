@@ -1,13 +1,15 @@
 """Choosing the screen and the meter, trying the meter, and aiming it."""
 
 from functools import partial
+from pathlib import Path
 
 from PyQt5.QtCore import QSignalBlocker
-from PyQt5.QtWidgets import QCheckBox, QWidget
+from PyQt5.QtWidgets import QCheckBox, QFileDialog, QWidget
 
 from photopic import data
 from photopic.drivers.catalogue import DRIVERS, meter_names
 from photopic.drivers.ports import serial_ports
+from photopic.drivers.screens.remote.address import Address
 from photopic.gui.background import Background
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
@@ -17,8 +19,10 @@ from photopic.gui.desktop.widgets import Form, button, column, group, panel, row
 from photopic.measure.plan import make_plan
 from photopic.service.meters.doctor import run_doctor
 from photopic.service.records.patterns import show_aiming_pattern
+from photopic.service.rig.painters import write_painters
 
 WAYS = {"meter": "A meter", "virtual": "The virtual rig, to try things out", "eye": "My eyes, with no meter"}
+DRAWN = {False: "Photopic's own window", True: "My experiment, or a browser"}
 
 
 class RigPanel(QWidget):
@@ -28,7 +32,16 @@ class RigPanel(QWidget):
         self.way = widgets.choice(WAYS)
         self.way.currentIndexChanged.connect(self._way_chosen)
         self.monitor = fields.choice("screen.number", widgets.screen_options(), 0)
-        self.bits = fields.choice("screen.bits", {8: "8 bits a channel", 10: "10 bits a channel"}, 8)
+        self.bits = fields.choice("screen.bits", {n: f"{n} bits a channel" for n in (8, 10, 12, 14, 16)}, 8)
+        self.drawn = widgets.choice(DRAWN)
+        self.drawn.setCurrentIndex(int(shared.choices.get("painter", False)))
+        self.listen = widgets.entry("this computer alone; or HOST:PORT")
+        self.listen.setText(shared.choices.get("listen", ""))
+        for edited in (self.drawn.currentIndexChanged, self.listen.textChanged):
+            edited.connect(self._painter_chosen)
+        self._painter = panel(
+            row(self.listen, button("Save painters…", self._save_painters), stretch=self.listen)
+        )
         self.area = fields.number("screen.area", widgets.number(1, 100, unit=" % of the screen"), 1, 100)
         titles = {name: DRIVERS[name].title if name in DRIVERS else name for name in meter_names()}
         self.meter = fields.choice("meter.name", {"": "None chosen", **titles}, "")
@@ -44,6 +57,8 @@ class RigPanel(QWidget):
         self._form = Form(
             {
                 "Measure with": self.way,
+                "Drawn by": self.drawn,
+                "Listen on": self._painter,
                 "Screen": self.monitor,
                 "Depth": self.bits,
                 "Patch": self.area,
@@ -68,6 +83,22 @@ class RigPanel(QWidget):
     def by_eye(self) -> bool:
         return bool(self.way.currentData() == "eye")
 
+    @property
+    def painted(self) -> bool:
+        return bool(self.way.currentData() == "meter" and self.drawn.currentData())
+
+    def address(self) -> Address | None:
+        return self._shared.address() if self.painted else None
+
+    def _painter_chosen(self) -> None:
+        self._shared.remember(painter=bool(self.drawn.currentData()), listen=self.listen.text().strip())
+        self._fields.edited.emit()
+
+    def _save_painters(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Save the painters in"):
+            with self.console.guard():
+                self.console.write(write_painters(Path(folder)))
+
     def _way_chosen(self) -> None:
         virtual = self.way.currentData() == "virtual"
         self._fields.set("virtual.display", self.display.currentData() if virtual else None)
@@ -78,7 +109,9 @@ class RigPanel(QWidget):
             self.way.setCurrentIndex(self.way.findData(way))
         driver = DRIVERS.get(self.meter.currentData())
         used = {
-            self.monitor: way != "virtual",
+            self.drawn: way == "meter",
+            self._painter: self.painted,
+            self.monitor: way != "virtual" and not self.painted,
             self.bits: way != "eye",
             self.area: way == "meter",
             self.meter: way != "eye",
@@ -116,11 +149,11 @@ class RigPanel(QWidget):
         with self.console.guard():
             plan = make_plan(flags=self._fields.draft.anchored().settings)
             work = partial(run_doctor, plan.meter, plan.screen, None)
-            self.console.follow(self._shared.start_on_rig(work, plan.screen.number), "Testing…", judge)
+            task = self._shared.start_on_rig(work, plan.screen.number, self.address())
+            self.console.follow(task, "Testing…", judge)
 
     def _aim(self) -> None:
         with self.console.guard():
             screen = make_plan(flags={"screen": self._fields.draft.get("screen")}).screen
-            self.console.follow(
-                self._shared.start_on_rig(partial(show_aiming_pattern, screen), screen.number), ""
-            )
+            work = partial(show_aiming_pattern, screen)
+            self.console.follow(self._shared.start_on_rig(work, screen.number, self.address()), "")
