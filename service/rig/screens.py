@@ -15,7 +15,7 @@ from photopic.service.caller import ADDRESS, Caller, Cancelled
 
 FIRST_WAIT = 30  # minutes, after which nobody is coming
 HOW = (
-    "Give that address to PhotopicPaint or photopic_paint.paint, which `photopic painters DIR` writes, or "
+    "Give the address to PhotopicPaint or photopic_paint.paint, which `photopic painters DIR` writes, or "
     "open it in a browser."
 )
 UNENCRYPTED = (

@@ -19,7 +19,7 @@ from photopic.service.rig.virtual import virtual_display
 from photopic.service.runs.finishing import outputs
 from photopic.service.runs.notify import Notifier
 from photopic.solvers.errors import InputError
-from photopic.solvers.search.methods import find_method
+from photopic.solvers.search.methods import find_method, usual_readings
 from photopic.solvers.search.result import Target
 from photopic.solvers.search.spaces import NEED_SPECTRA
 
@@ -88,7 +88,7 @@ class Estimate:
         length = duration_text(count * each)
         yield f"{count} readings, about {length} at {each:.2g} s each ({plan.preset} preset)."
         if self.targets:
-            more = len(self.targets) * find_method(plan.search.method).usual
+            more = len(self.targets) * usual_readings(plan.search.method, plan.screen.bits)
             yield (
                 f"Targets: {len(self.targets)} in {self.targets[0].space}, which usually take {more} more, "
                 f"about {duration_text(more * each)}."

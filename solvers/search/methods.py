@@ -17,7 +17,7 @@ from photopic.solvers.search.task import BudgetSpent, SearchTask
 
 # A target this little beyond the gamut is searched for: a code other than the nearest may reach it.
 TOLERANCES, MODEL_ERRORS = 2.0, 3.0
-USUAL_WHEN_FINE = 18  # readings
+USUAL_WHEN_FINE, USUAL_WHEN_DEEP = 18, 30  # readings, up to 10 bits and beyond
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ def find_method(name: str) -> Method:
 
 def usual_readings(name: str, bits: int) -> int:
     """For one target. The adaptive search averages where the codes are finer than the meter's noise."""
-    return USUAL_WHEN_FINE if name == "adaptive" and bits > 8 else find_method(name).usual
+    if name == "adaptive" and bits > 8:
+        return USUAL_WHEN_FINE if bits <= 10 else USUAL_WHEN_DEEP
+    return find_method(name).usual
 
 
 def _by_method(task: SearchTask, method: str) -> Code:

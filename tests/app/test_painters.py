@@ -49,7 +49,8 @@ MONO_WINDOW = """
 import importlib.util, runpy
 from psychopy import visual
 from psychopy.visual.shaders import compileProgram, vertSimple
-shaders = runpy.run_path(importlib.util.find_spec("psychopy_crs").submodule_search_locations[0] + "/shaders.py")
+folder = importlib.util.find_spec("psychopy_crs").submodule_search_locations[0]
+shaders = runpy.run_path(f"{folder}/shaders.py")
 win = visual.Window(fullscr=True, useFBO=True, checkTiming=False)
 win._progFBOtoFrame = compileProgram(vertSimple, shaders["bitsMonoModeFrag"])
 """

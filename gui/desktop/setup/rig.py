@@ -35,7 +35,8 @@ class RigPanel(QWidget):
         self.bits = fields.choice("screen.bits", {n: f"{n} bits a channel" for n in (8, 10, 12, 14, 16)}, 8)
         self.drawn = widgets.choice(DRAWN)
         self.drawn.setCurrentIndex(int(shared.choices.get("painter", False)))
-        self.listen = widgets.entry("this computer alone; or HOST:PORT")
+        self.listen = widgets.entry("localhost")
+        self.listen.setToolTip("HOST:PORT, for a painter on another computer.")
         self.listen.setText(shared.choices.get("listen", ""))
         for edited in (self.drawn.currentIndexChanged, self.listen.textChanged):
             edited.connect(self._painter_chosen)

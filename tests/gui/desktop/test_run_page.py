@@ -10,6 +10,7 @@ from support.bench_meter import GAMMAS, bench_meter
 from support.commands import photopic, shown, wait_until
 from support.emulated import WHITE, Bench, on_terminal
 from support.machine import NO_SCREEN
+from support.scripted_painter import scripted_painter
 
 
 def shows(app, state):
@@ -111,3 +112,32 @@ def test_a_runs_meter_asks_for_a_hand_through_the_app(open_app, until, said):
             bench.light = light
             click(app.run.console.done)
         assert NO_SCREEN in said(app.run.console)  # so the meter was opened
+
+
+def test_a_painter_draws_a_run_and_then_the_linear_check(open_app, until, said):
+    def press_enter(painter, _):
+        painter.key = "enter"
+
+    app = open_app()
+    with bench_meter(Path("picture.npy").absolute()) as port:
+        type_into(app.setup.rig.port.lineEdit(), port)
+        choose(app.setup.rig.drawn, True)
+        choose(app.setup.rig.bits, 12)
+        choose(app.setup.preset, "quick")
+        type_into(app.setup.settle, 0)
+        click(app.setup.start)
+        assert app.run.console.address.isVisible()
+        with scripted_painter(address := app.run.console.address.text(), press_enter):
+            until(lambda: shows(app, "Complete")() and not app.run.console.busy)
+        assert shown(app.setup.record.text())["bits"] == 12
+        secret = address.rpartition("/")[2].encode()
+        assert [path for path in Path().rglob("*.*") if secret in path.read_bytes()] == []
+        click(app.run.results)
+        said(console := app.results.summary.console)
+        app.results.summary.linear.setChecked(True)
+        click(app.results.summary.check)
+        until(lambda: console.address.text() or console.trouble.text())
+        assert console.trouble.text() == ""
+        with scripted_painter(console.address.text(), press_enter):
+            assert "FAIL: no-table" in said(console)
+        assert not console.address.isVisible()
