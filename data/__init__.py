@@ -1,4 +1,4 @@
-"""Files that ship with Photopic: presets, virtual displays and standard tables."""
+"""Files that ship with Photopic: presets, virtual displays, painters and standard tables."""
 
 import tomllib
 from importlib.resources import files
@@ -14,11 +14,14 @@ def names(folder: str) -> list[str]:
     return sorted(entry.name.removesuffix(".toml") for entry in entries if entry.name.endswith(".toml"))
 
 
+def read_text(folder: str, name: str) -> str:
+    return (files(__name__) / folder / name).read_text(encoding="utf-8")
+
+
 def read_toml(folder: str, name: str) -> dict[str, Any]:
-    return tomllib.loads((files(__name__) / folder / f"{name}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(read_text(folder, f"{name}.toml"))
 
 
 def read_standard(name: str) -> NDArray[np.float64]:
     """One of the tables that standards/NOTICE.md describes."""
-    text = (files(__name__) / "standards" / f"{name}.csv").read_text(encoding="utf-8")
-    return np.loadtxt(text.splitlines(), delimiter=",")
+    return np.loadtxt(read_text("standards", f"{name}.csv").splitlines(), delimiter=",")

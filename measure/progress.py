@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -17,6 +18,7 @@ from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
 from photopic.measure.scheduler import LEAD_IN
 from photopic.solvers.search.methods import usual_readings
+from photopic.solvers.search.result import Target
 from photopic.solvers.search.spaces import CONTRASTS
 
 
@@ -29,6 +31,11 @@ def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
     sets = 1 + sum(math.ceil(sum(planned.values()) / REFERENCE_READINGS) for one, planned in each if one.due)
     size = len(reference_patches(plan.screen.top))
     return {**steps, PROBE: size, REFERENCE: sets * size}
+
+
+def search_readings(each: int, targets: Sequence[Target]) -> int:
+    """`each` is the method's usual count. A contrast's background is read twice besides."""
+    return sum(each + 2 * (one.space in CONTRASTS) for one in targets)
 
 
 def state_of(record: Record) -> str:
@@ -95,8 +102,7 @@ class ProgressCounter:
         found = opening.of(record)
         noisy, each = found.noise != opening.Noise(), 1 + (found.cure.lead_in if found.cure else 0)
         left = {step: self._left(step, noisy=noisy) for step in (due if record.fit else self._planned)}
-        waiting = record.targets[len(record.searches) :]
-        left[colour_search.STEP] = sum(self._per_target + 2 * (one.space in CONTRASTS) for one in waiting)
+        left[colour_search.STEP] = search_readings(self._per_target, record.targets[len(record.searches) :])
         return {step: each * count for step, count in left.items()}
 
     def update(self, record: Record) -> Progress:

@@ -5,12 +5,19 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
+from photopic.drivers.screens.window import check_window_depth
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import Text, warning_lines
 from photopic.measure.cones.sources import FROM_XYZ
 from photopic.measure.plan import Plan
-from photopic.measure.progress import Length, duration_text, expected_length, planned_readings
+from photopic.measure.progress import (
+    Length,
+    duration_text,
+    expected_length,
+    planned_readings,
+    search_readings,
+)
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import check_new
 from photopic.service.rig.dark_calibration import unseen_meter_warning
@@ -19,7 +26,7 @@ from photopic.service.rig.virtual import virtual_display
 from photopic.service.runs.finishing import outputs
 from photopic.service.runs.notify import Notifier
 from photopic.solvers.errors import InputError
-from photopic.solvers.search.methods import find_method
+from photopic.solvers.search.methods import find_method, usual_readings
 from photopic.solvers.search.result import Target
 from photopic.solvers.search.spaces import CONTRASTS
 
@@ -88,9 +95,7 @@ class Estimate:
         length = duration_text(count * each)
         yield f"{count} readings, about {length} at {each:.2g} s each ({plan.preset} preset)."
         if self.targets:
-            more = sum(
-                find_method(plan.search.method).usual + 2 * (one.space in CONTRASTS) for one in self.targets
-            )
+            more = search_readings(usual_readings(plan.search.method, plan.screen.bits), self.targets)
             yield (
                 f"Targets: {len(self.targets)} in {self.targets[0].space}, which usually take {more} more, "
                 f"about {duration_text(more * each)}."
@@ -106,8 +111,10 @@ class Estimate:
             yield f"Warm-up comes first, and lasts {plan.warmup:g} min."
 
 
-def estimate(plan: Plan) -> Estimate:
+def estimate(plan: Plan, *, painted: bool = False) -> Estimate:
     """A dry run."""
+    if not (painted or plan.virtual.display):
+        check_window_depth(plan.screen.bits)
     targets, driver = check_settings(plan), meter_driver(plan.meter.name)
     count = sum(planned_readings(plan, by_hand=driver.by_hand).values())
     return Estimate(plan, targets, count, _seconds_each(plan))

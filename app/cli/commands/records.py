@@ -99,8 +99,8 @@ def convert(
     if len(asked) != 1:
         raise InputError("Give one of --xyY X Y LUM, --code R G B, --cones L M S and --dkl LUM L-M S.")
     if not measure and any(getattr(flags, name) is not None for name in RIG):
-        raise InputError("--meter, --port and --screen are for measuring. Add --measure, or leave them out.")
-    with terminal(as_json=as_json) as caller:
+        raise InputError("The meter, screen and painter are for measuring. Add --measure, or leave them out.")
+    with terminal(flags, as_json=as_json) as caller:
         rig, viewing = flags if measure else None, flags.settings().get("search")
         result = converting.convert(path, asked[0], rig, caller, viewing)
     show_result(result, to_json.of_conversion, as_json)
