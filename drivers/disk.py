@@ -9,11 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
+from photopic.drivers import machine
+
 T = TypeVar("T")
 
 # A virus scanner or a search index lets go within moments. These add up to 2.5 s.
 PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 0.9)
-WINDOWS = sys.platform == "win32"
 
 
 class HeldOpen(PermissionError):
@@ -22,7 +23,7 @@ class HeldOpen(PermissionError):
 
 def patiently(action: Callable[[], T], path: Path) -> T:
     """Do something to a file that may be held for a moment. Windows calls that a denial of access."""
-    if not WINDOWS:
+    if not machine.WINDOWS:
         return action()
     for pause in PAUSES:
         with suppress(PermissionError):

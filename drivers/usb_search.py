@@ -1,18 +1,16 @@
 """Finding a USB meter through VISA or libusb, whichever has its driver."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from photopic.drivers import usbtmc, visa
+from photopic.drivers import machine, usbtmc, visa
 from photopic.drivers.clock import Clock
 from photopic.drivers.meter import Disconnected
 from photopic.drivers.usb_address import UsbAddress, parse_address
 from photopic.drivers.usbtmc import NoLibrary
 
-WINDOWS = sys.platform == "win32"
 T = TypeVar("T")
 
 
@@ -73,7 +71,7 @@ def search(vendors: tuple[int, ...], use: Callable[[list[Found]], T | None], bac
         except Disconnected as error:
             failures.append(error)
     # On Windows a meter usually has VISA's driver, so what VISA lacks is the likely cause.
-    advice = [str(error) for error in lacking if WINDOWS and isinstance(error, visa.NoVisa)]
+    advice = [str(error) for error in lacking if machine.WINDOWS and isinstance(error, visa.NoVisa)]
     if failures or len(lacking) == len(routes):
         raise Disconnected(" ".join([*advice, str((failures or lacking[-1:])[0])]))
     if advice:

@@ -7,7 +7,7 @@ import re
 import uuid
 from pathlib import Path
 
-from photopic.drivers import disk
+from photopic.drivers import disk, machine
 from photopic.solvers.errors import InputError
 
 LARGEST_INPUT = 64 * 2**20  # bytes
@@ -81,7 +81,7 @@ def decode(content: bytes) -> str:
 
 
 def check_writable(path: Path) -> None:
-    if disk.WINDOWS and NOT_ON_WINDOWS.search(path.name):
+    if machine.WINDOWS and NOT_ON_WINDOWS.search(path.name):
         raise InputError(
             f'Windows cannot have a file named {path.name}. Avoid <>:"|?*, a last dot, and names like AUX.'
         )

@@ -2,16 +2,15 @@
 
 import os
 import re
-import sys
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from photopic.drivers import machine
 from photopic.drivers.meter import Disconnected, MeterOptions, whole_frame_rate
 from photopic.drivers.ports import same_port, serial_ports
 from photopic.drivers.program import Program
 
-WINDOWS = sys.platform == "win32"
 INSTALL = "Install ArgyllCMS, and put its programs on the PATH."
 LIST_SECONDS = 30.0
 HIGHEST_RATE = 150.0  # Hz; spotread refuses more
@@ -59,7 +58,7 @@ def parse_usage(text: str) -> tuple[str, list[Entry]]:
 def _every_serial_port() -> list[str]:
     """spotread finds its ports in its own way, and some of them are not in pyserial's list."""
     names = [port.device for port in serial_ports()]
-    names += [f"COM{number}" for number in range(1, 257) if WINDOWS]
+    names += [f"COM{number}" for number in range(1, 257) if machine.WINDOWS]
     names += [str(path) for pattern in SERIAL_DEVICES for path in Path("/dev").glob(pattern)]
     names += [name.replace("/cu.", "/tty.") for name in names if "/cu." in name]
     return list(dict.fromkeys(names))
@@ -82,7 +81,7 @@ def _warnings(version: str) -> list[str]:
         for name in CORRECTIONS
         if os.environ.get(name)
     ]
-    if WINDOWS and () < tuple(map(int, re.findall(r"\d+", version))) < KEEPS_KEYS:
+    if machine.WINDOWS and () < tuple(map(int, re.findall(r"\d+", version))) < KEEPS_KEYS:
         found.append(f"On Windows, ArgyllCMS {version} can miss a key. Install version 3.2.0 or later.")
     return found
 

@@ -34,7 +34,7 @@ def hold(monkeypatch):
 
         return act
 
-    monkeypatch.setattr(disk, "WINDOWS", True)
+    monkeypatch.setattr("photopic.drivers.machine.WINDOWS", True)
     monkeypatch.setattr(disk, "PAUSES", (0, 0, 0))
     for name in ("replace", "unlink"):
         monkeypatch.setattr(Path, name, refusing(getattr(Path, name)))

@@ -113,7 +113,7 @@ def test_a_correction_in_the_environment_is_left_out_and_other_settings_are_note
     [(True, "2.3.1", True), (True, "3.2.0", False), (True, "3.10.0", False), (False, "2.3.1", False)],
 )
 def test_a_version_that_loses_keys_on_windows_is_named(spotread, monkeypatch, windows, version, warned):
-    monkeypatch.setattr("photopic.drivers.meters.argyll.WINDOWS", windows)
+    monkeypatch.setattr("photopic.drivers.machine.WINDOWS", windows)
     spotread.plug(f"hid:/10 ({I1_DISPLAY})", version=version)
     text = photopic(*DOCTOR)
     assert f"ArgyllCMS: {version}" in text

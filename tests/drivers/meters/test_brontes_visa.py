@@ -127,7 +127,7 @@ def test_on_windows_what_visa_lacks_is_named_first(monkeypatch, absent, fix, lib
     if libusb:
         empty = SimpleNamespace(enumerate_devices=list)
         monkeypatch.setattr("usb.backend.libusb1.get_backend", lambda: empty)
-    monkeypatch.setattr("photopic.drivers.usb_search.WINDOWS", True)
+    monkeypatch.setattr("photopic.drivers.machine.WINDOWS", True)
     monkeypatch.setenv("PYVISA_LIBRARY", "absent.dll")
     if absent == "pyvisa":
         monkeypatch.setitem(sys.modules, "pyvisa", None)
