@@ -10,9 +10,12 @@ from photopic.drivers.meters.brontes import Brontes
 from photopic.drivers.meters.colorcal import ColorCAL
 from photopic.drivers.meters.cs150 import CS150, LS150
 from photopic.drivers.meters.il1700 import IL1700
+from photopic.drivers.meters.klein import K10
 from photopic.drivers.meters.minolta import CS100A, LS100
 from photopic.drivers.meters.optical import OptiCAL
-from photopic.drivers.meters.photo_research import PR650, PR655
+from photopic.drivers.meters.spectral.colorimetry_research import CR100, CR250
+from photopic.drivers.meters.spectral.jeti import Specbos, Spectraval, SpectroCAL
+from photopic.drivers.meters.spectral.photo_research import PR650, PR655
 from photopic.drivers.meters.spotread import Spotread
 from photopic.drivers.meters.typed import TypedMeter
 from photopic.solvers.errors import unknown_name
@@ -47,6 +50,13 @@ DRIVERS = {
     "pr650": Driver(PR650.make, 4.5, title="Photo Research PR-650", spectra=True),
     "pr655": Driver(PR655.make, 2.5, title="Photo Research PR-655", spectra=True),
     "pr670": Driver(PR655.make, 2.5, title="Photo Research PR-670", spectra=True),
+    "specbos": Driver(Specbos.make, 4.0, title="JETI specbos 1201 or 1211", spectra=True),
+    "spectraval": Driver(Spectraval.make, 4.0, title="JETI spectraval 1501 or 1511", spectra=True),
+    "spectrocal": Driver(SpectroCAL.make, 4.0, title="CRS SpectroCAL", spectra=True),
+    "cr100": Driver(CR100.make, 1.2, title="Colorimetry Research CR-100"),
+    "cr250": Driver(CR250.make, 3.0, title="Colorimetry Research CR-250", spectra=True),
+    "cr300": Driver(CR250.make, 3.0, title="Colorimetry Research CR-300", spectra=True),
+    "k10a": Driver(K10.make, 1.4, title="Klein K-10A"),
     "optical": Driver(OptiCAL.make, 0.5, colour=False, title="CRS OptiCAL"),
     "il1700": Driver(
         IL1700.make, 2.0, colour=False, title="International Light IL1700 (experimental)", unit_unseen=True

@@ -20,6 +20,7 @@ class WiredMeter(ABC):
         self._link: Wire | None = None
         self._in_step = False
         self._troubled = False  # an exchange has failed since the last good reading
+        self._warned: set[str] = set()
 
     @classmethod
     def make(cls, options: MeterOptions, clock: Clock) -> "WiredMeter":
@@ -59,6 +60,11 @@ class WiredMeter(ABC):
         that reply may have been to an earlier try, with more still queued behind it.
         """
         return self._wire.read_rest(slowest if self._troubled else 0.2)
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._options.warn(message)
 
     def _connect(self) -> None:
         form = self._format()

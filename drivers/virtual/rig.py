@@ -11,17 +11,23 @@ from photopic.drivers.meters.brontes import Brontes
 from photopic.drivers.meters.colorcal import ColorCAL
 from photopic.drivers.meters.cs150 import CS150, LS150
 from photopic.drivers.meters.il1700 import IL1700
+from photopic.drivers.meters.klein import K10
 from photopic.drivers.meters.minolta import CS100A, LS100
 from photopic.drivers.meters.optical import OptiCAL
-from photopic.drivers.meters.photo_research import PR650, PR655
+from photopic.drivers.meters.spectral.colorimetry_research import CR100, CR250
+from photopic.drivers.meters.spectral.jeti import Specbos, Spectraval, SpectroCAL
+from photopic.drivers.meters.spectral.photo_research import PR650, PR655
 from photopic.drivers.meters.spotread import Spotread
 from photopic.drivers.meters.typed import TypedMeter
 from photopic.drivers.meters.wired import WiredMeter
 from photopic.drivers.virtual.faults import Fault
 from photopic.drivers.virtual.meters.bridges import CS150ServerEmulator, SpotreadEmulator, typist
 from photopic.drivers.virtual.meters.brontes import BrontesEmulator
+from photopic.drivers.virtual.meters.colorimetry_research import CR100Emulator, CR250Emulator, CR300Emulator
 from photopic.drivers.virtual.meters.crs import ColorCALEmulator, OptiCALEmulator
 from photopic.drivers.virtual.meters.il1700 import IL1700Emulator
+from photopic.drivers.virtual.meters.jeti import SpecbosEmulator, SpectravalEmulator
+from photopic.drivers.virtual.meters.klein import K10Emulator
 from photopic.drivers.virtual.meters.minolta import CS100AEmulator, LS100Emulator
 from photopic.drivers.virtual.meters.photo_research import PR650Emulator, PR655Emulator, PR670Emulator
 from photopic.drivers.virtual.port import EmulatedPort, Emulator
@@ -37,6 +43,13 @@ WIRED: dict[str, tuple[type[WiredMeter], Callable[[Sensor], Emulator]]] = {
     "pr650": (PR650, PR650Emulator),
     "pr655": (PR655, PR655Emulator),
     "pr670": (PR655, PR670Emulator),
+    "specbos": (Specbos, SpecbosEmulator),
+    "spectraval": (Spectraval, SpectravalEmulator),
+    "spectrocal": (SpectroCAL, SpecbosEmulator),
+    "cr100": (CR100, CR100Emulator),
+    "cr250": (CR250, CR250Emulator),
+    "cr300": (CR250, CR300Emulator),
+    "k10a": (K10, K10Emulator),
     "optical": (OptiCAL, OptiCALEmulator),
     "il1700": (IL1700, IL1700Emulator),
     "cs150": (CS150, CS150ServerEmulator),

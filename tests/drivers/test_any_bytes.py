@@ -17,18 +17,19 @@ from photopic.drivers.meters import (
     colorcal,
     cs150,
     il1700,
+    klein,
     minolta,
     optical,
-    photo_research,
     spotread,
     typed,
 )
+from photopic.drivers.meters.spectral import colorimetry_research, jeti, photo_research
 from photopic.drivers.virtual.meters.brontes import BrontesEmulator
 from photopic.drivers.virtual.port import EmulatedPort, Emulator
 from photopic.drivers.virtual.rig import WIRED
 from photopic.drivers.virtual.usb import EmulatedBus
 from photopic.solvers.errors import InputError
-from support.emulated import Bench
+from support.emulated import SISTERS, Bench
 
 PARSERS = {
     "cs100a": (minolta.parse_cs100a, b"OK00,  120.5, .3127, .3290\r\n"),
@@ -41,6 +42,11 @@ PARSERS = {
     "pr": (photo_research.parse_tristimulus, b"00000,0,6.136e+01,1.865e+01,2.681e+01\r\n"),
     "pr grid": (photo_research.parse_grid, b"00000,201,0.00,380,780,2,256,7,247\r\n"),
     "pr spectrum": (lambda line: photo_research.parse_spectrum([line], 382, 2), b"382,9.910e-07\r"),
+    "jeti": (partial(jeti.parse_numbers, labels=(b"X:", b"Y:")), b"X:\t95.047\rY:\t100.0\r"),
+    "jeti spectrum": (jeti.parse_spectrum, b"".join(b"%d\t1.369e-03\r" % nm for nm in range(380, 781))),
+    "cr": (colorimetry_research.parse_reply, b"OK:0:RM Y:2.239e+00"),
+    "cr grid": (colorimetry_research.parse_grid, b"380.0,780.0,2.0,201"),
+    "klein": (klein.parse_sample, bytes.fromhex("4E355F0C086400086CE208003C303E")),
     "optical": (partial(optical.parse_reading, constants=optical.Constants(1, 0, 1, 1)), b"\xac\xca\x08\x06"),
     "il1700": (il1700.parse_line, b"+1.234e+02\r"),
     "cs150": (cs150.parse_reading, b"SUCCESS,80.25,0.3127,0.329\r\n"),
@@ -93,11 +99,9 @@ class Babbler(Emulator):
         return [(time, self.babble(line)) for time, line in self.meter.unasked(now)]
 
 
-@pytest.mark.parametrize(
-    "name", [*(name for name in WIRED if name not in ("ls110", "ls150", "pr670")), "brontes"]
-)
+@pytest.mark.parametrize("name", [*(name for name in WIRED if name not in SISTERS), "brontes"])
 @settings(max_examples=20)
-@given(sane=st.integers(0, 14), noises=st.lists(NOISE, min_size=1, max_size=4))
+@given(sane=st.integers(0, 24), noises=st.lists(NOISE, min_size=1, max_size=4))
 def test_a_driver_ends_in_time_whatever_it_is_sent(name, sane, noises):
     bench = Bench()
     if name == "brontes":

@@ -79,9 +79,7 @@ def test_darkness_is_flagged_and_has_no_colour(name):
 
 
 # No source gives the other meters' replies to too much light.
-@pytest.mark.parametrize(
-    "name", [n for n in LINKED if n.startswith(("cs100", "ls10", "ls11", "br", "pr", "opt"))]
-)
+@pytest.mark.parametrize("name", sorted({*LINKED} - {"colorcal", "il1700", "cs150", "ls150", "spotread"}))
 def test_too_much_light_is_no_number_and_does_no_harm(name):
     bench = opened(name, (1e9, 1e9, 1e9))
     found = bench.meter.read()
@@ -99,7 +97,8 @@ def test_too_much_light_is_no_number_and_does_no_harm(name):
 def test_a_fault_is_named_in_time_and_the_meter_comes_back(name, kind, error):
     bench = opened(name)
     bench.fail(kind)
-    with pytest.raises(error):
+    # A JETI meter's first reply is one byte, of which a cut leaves nothing.
+    with pytest.raises(NoReply if kind == "cut" and name.startswith("spec") else error):
         bench.meter.read()
     assert bench.clock.ticks() - bench.faults[0].start < LONGEST_WAIT[name]
     bench.faults[0] = Fault(kind, bench.faults[0].start, bench.clock.ticks() - bench.faults[0].start)

@@ -1,25 +1,15 @@
 """A PR-650, PR-655 and PR-670 as their serial ports show them. Their ranges and timing are made up."""
 
-from functools import cache
-
 import numpy as np
 
+from photopic.drivers.virtual.meters.spectra import radiance_of
 from photopic.drivers.virtual.port import Answer, LineEmulator
 from photopic.drivers.virtual.sensor import Sensor
 from photopic.solvers.arrays import Floats
-from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT, colour_science
+from photopic.solvers.colorimetry import CD_PER_FOOTLAMBERT
 
 TOO_WEAK, LOW_LIGHT, OVERLOAD = 0.02, 1.0, 30_000.0  # cd/m²
 READING_SECONDS = 2.0
-
-
-@cache
-def _unit_spectra(step: int) -> Floats:
-    """Mixtures of three narrow bands that have X, Y or Z of 1 cd/m² for the CIE 1931 observer."""
-    wavelengths = np.arange(380, 781, step)
-    observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][wavelengths]
-    bands = np.exp(-0.5 * ((wavelengths - np.array([[635], [528], [455]])) / 8) ** 2)
-    return np.asarray(np.linalg.solve(683 * step * bands @ observer, bands))
 
 
 class PhotoResearchEmulator(LineEmulator):
@@ -34,8 +24,9 @@ class PhotoResearchEmulator(LineEmulator):
         return self._XYZ / (1 if self._metric else CD_PER_FOOTLAMBERT)
 
     def _spectrum(self) -> list[tuple[int, float]]:
-        radiance = np.maximum(self._XYZ @ _unit_spectra(self.step), 1e-12)
-        return list(zip(range(380, 781, self.step), radiance.tolist(), strict=True))
+        wavelengths = range(380, 781, self.step)
+        radiance = np.maximum(radiance_of(self._XYZ, wavelengths), 1e-12)
+        return list(zip(wavelengths, radiance.tolist(), strict=True))
 
 
 class PR650Emulator(PhotoResearchEmulator):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from photopic.drivers.meter import GarbledReply, MeterFault, NoReply, Quality
-from photopic.drivers.meters.photo_research import PR650, PR655, parse_spectrum, parse_tristimulus
+from photopic.drivers.meters.spectral.photo_research import PR650, PR655, parse_spectrum, parse_tristimulus
 from photopic.drivers.virtual.meters.photo_research import PR670Emulator
 from photopic.solvers.colorimetry import colour_science, xyY_to_XYZ
 from support.emulated import ORANGE, Bench

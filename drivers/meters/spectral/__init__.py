@@ -1,0 +1,1 @@
+"""The makers of spectroradiometers, and what their drivers share."""
