@@ -62,7 +62,7 @@ def install(extras: str = "") -> None:
     options = ["--config-settings", "editable_mode=strict", *(["-c", "constraints.txt"] if pinned else [])]
     call(*pip, "install", "--quiet", *options, "-e", f".{extras}")
     if extras:
-        call(*pip, "install", "--quiet", "--no-deps", "-r", "tests/peers.txt")
+        call(*pip, "install", "--quiet", "--no-deps", "--ignore-requires-python", "-r", "tests/peers.txt")
     stamp.write_text(wanted)
 
 

@@ -126,10 +126,12 @@ class Launcher:
         self._options = options
         self._chosen: Entry | None = None
         self._entries: list[Entry] = []
+        self.spectra = True  # until spotread has refused them, as it does for a colorimeter
         self.about: dict[str, str] = {}  # for the record
 
     def _command(self, entry: Entry) -> list[str]:
         command = ["spotread", "-e", "-x", "-c", str(entry.number)]  # emission in cd/m²
+        command += ["-s"] * self.spectra
         if self._options.display_type:
             command += ["-y", self._options.display_type]
         if hertz := self._options.refresh:

@@ -13,8 +13,10 @@ from photopic.drivers.meter import (
     nonsense,
 )
 from photopic.drivers.meters.argyll import Launcher
+from photopic.drivers.meters.spectral.agreement import with_spectrum
 from photopic.drivers.meters.wired import WiredMeter
 from photopic.solvers.arrays import as_triple
+from photopic.solvers.spectra import Spectrum
 
 PROMPT_SECONDS = 60.0
 EMPTYING_SECONDS = 0.5  # on Windows, versions before 3.2.0 empty their input after a calibration's prompt
@@ -22,6 +24,10 @@ KEY = b" \n"  # in one write, and only at a prompt: spotread does not queue keys
 READY, RETRY = b"to take a reading:", b"any other key to retry:"
 PROMPT = re.compile(rb"to take a reading:|any other key to retry:|Esc or Q to abort(, or S to skip)?:")
 RESULT = re.compile(rb"Result is XYZ:" + rb" (-?\d+\.\d{6})" * 3 + rb",")
+NO_SPECTRA = b"Need spectral information"
+FIRST_WORDS = re.compile(PROMPT.pattern + b"|" + NO_SPECTRA)
+SPECTRUM = re.compile(rb"Spectrum from (\d{3}\.\d+) to (\d{3,4}\.\d+) nm in (\d{1,4}) steps\s+(.*)")
+VALUE = re.compile(rb"\s*-?\d+(\.\d+)?(e[+-]\d+)?\s*")
 NEEDS_CALIBRATION = "The meter must be calibrated again. Resume in a terminal, where this is asked for."
 
 
@@ -32,11 +38,25 @@ def _words(text: bytes) -> str:
     return words[-300:].rstrip(",.")
 
 
+def parse_spectrum(text: bytes) -> Spectrum:
+    """spotread's "steps" are its values, which include both ends and are in mW/(sr m² nm).
+
+    >>> parse_spectrum(b"Spectrum from 400.000 to 700.000 nm in 3 steps\\n1.5, 2, 1e+03\\n")
+    Spectrum(start=400.0, step=150.0, radiance=(0.0015, 0.002, 1.0))
+    """
+    if found := SPECTRUM.search(text):
+        first, last, values = float(found[1]), float(found[2]), found[4].split(b",")
+        if first < last and 1 < len(values) == int(found[3]) and all(map(VALUE.fullmatch, values)):
+            return Spectrum(first, (last - first) / (len(values) - 1), tuple(float(v) / 1000 for v in values))
+    raise nonsense("spotread program", text.strip())
+
+
 def parse_result(text: bytes) -> Measurement:
     """All that spotread prints between a key and its next prompt. Only a result line proves success."""
     if found := RESULT.search(text):
         line = text[found.start() :].splitlines()[0]
-        return from_XYZ(as_triple([float(field) for field in found.groups()]), line)
+        reading = from_XYZ(as_triple([float(field) for field in found.groups()]), line)
+        return with_spectrum(reading, parse_spectrum(text)) if b"Spectrum from" in text else reading
     if b"wrong position" in text:
         raise MeterFault("The meter's diffuser or dial is in the wrong position. Turn it to face the screen.")
     if b"calibration" in text:
@@ -51,9 +71,15 @@ class Spotread(WiredMeter):
     _prompt = b""  # all that came up to the prompt at which spotread waits; empty while it is busy
 
     def _set_up(self) -> dict[str, str]:
-        about = self._open_port.about if isinstance(self._open_port, Launcher) else {}
+        launcher = self._open_port if isinstance(self._open_port, Launcher) else None
+        about = launcher.about if launcher else {}
         try:
-            self._await_prompt()
+            self._await_prompt(FIRST_WORDS)
+            if launcher and self._prompt.endswith(NO_SPECTRA):
+                launcher.spectra = False
+                self._wire.close()
+                self._connect()
+                self._await_prompt()
         except MeterError as error:
             raise Disconnected(
                 f"spotread cannot start the {about.get('instrument', 'meter')}. Check the plan's [meter] "
@@ -78,9 +104,9 @@ class Spotread(WiredMeter):
             **about,
         }
 
-    def _await_prompt(self) -> None:
+    def _await_prompt(self, prompt: re.Pattern[bytes] = PROMPT) -> None:
         self._prompt = b""
-        self._prompt = self._wire.read_through(PROMPT, PROMPT_SECONDS)
+        self._prompt = self._wire.read_through(prompt, PROMPT_SECONDS)
 
     def _press(self) -> None:
         self._prompt = b""

@@ -60,6 +60,8 @@ def _in_words(found: Measurement) -> str:
     numbers = (
         [] if math.isnan(Y) else [f"{Y:.4g} cd/m²"] + ([] if math.isnan(x) else [f"x {x:.4f}, y {y:.4f}"])
     )
+    if found.spectrum:
+        numbers.append("spectrum from {:.0f} to {:.0f} nm".format(*found.spectrum.wavelengths[[0, -1]]))
     return ", ".join(numbers + ([] if found.quality is Quality.OK else [found.quality.value]))
 
 

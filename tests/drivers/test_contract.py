@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from itertools import count
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from photopic.drivers.catalogue import DRIVERS
 from photopic.drivers.meter import Disconnected, GarbledReply, MeterError, MeterFault, NoReply, Quality
 from photopic.drivers.virtual.faults import Fault
+from photopic.drivers.virtual.rig import WIRED
 from support.emulated import ORANGE, WHITE, Bench
 
 LINKED = [name for name, driver in DRIVERS.items() if not driver.by_hand]
@@ -138,6 +140,30 @@ def test_a_late_reply_is_never_the_answer_to_the_next_patch(name, reopen):
         assert_orange(recovered(bench.meter))
         bench.light = WHITE
         assert recovered(bench.meter).xyY[2] == pytest.approx(100, rel=0.002)
+
+
+@pytest.mark.parametrize("name", ["specbos", "spectraval", "cr100", "cr250", "k10a"])
+@pytest.mark.parametrize("kind", ["silent", "garbled", "cut", "late"])
+def test_a_fault_at_any_command_of_a_reading_spoils_no_number(name, kind):
+    for place in count():
+        bench = Bench()
+        meter, emulator = bench.attach(*WIRED[name])
+        meter.open()
+        commands = count()
+
+        def receive(data, bench=bench, place=place, commands=commands, receive=emulator.receive):
+            if next(commands) == place:
+                bench.fail(kind, 6 if kind == "late" else 0.001)
+            return receive(data)
+
+        emulator.receive = receive
+        with suppress(NoReply, GarbledReply):
+            assert meter.read().xyY[2] == pytest.approx(100, rel=0.002)
+        if not bench.faults:
+            break
+        bench.light = ORANGE
+        assert_orange(recovered(meter))
+    assert place > 1
 
 
 @every_link

@@ -5,6 +5,7 @@ import logging
 import sys
 import time
 import types
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,10 +13,18 @@ from pyvisa_py.protocols.usbtmc import USBTMC
 from usb.core import USBError
 
 from photopic.drivers.virtual.meters.brontes import BrontesEmulator
+from photopic.drivers.virtual.meters.colorimetry_research import (
+    STORED_CORRECTION,
+    CR100Emulator,
+    CR250Emulator,
+    CR300Emulator,
+)
 from photopic.drivers.virtual.meters.crs import ColorCALEmulator, OptiCALEmulator
+from photopic.drivers.virtual.meters.klein import K10Emulator
 from photopic.drivers.virtual.meters.minolta import CS100AEmulator, LS100Emulator
 from photopic.drivers.virtual.meters.photo_research import PR650Emulator, PR655Emulator, PR670Emulator
 from photopic.drivers.virtual.usb import EmulatedBus
+from photopic.solvers.colorimetry import colour_science
 from support.emulated import ORANGE, Bench
 
 
@@ -38,8 +47,18 @@ class Serial:
     def readlines(self):
         return list(iter(self.readline, b""))
 
+    def readall(self):
+        return self.read(len(self.unread))
+
     def inWaiting(self):
         return len(self.unread)
+
+    in_waiting = property(inWaiting)
+    is_open, timeout = True, None
+    reset_input_buffer = readall
+
+    def apply_settings(self, _):
+        pass
 
     def isOpen(self):
         return True
@@ -63,8 +82,9 @@ def client(monkeypatch):
     monkeypatch.setattr(time, "sleep", lambda _: None)
 
     def load(name, emulator, port=Serial):
+        module = importlib.import_module(name)
         monkeypatch.setattr("serial.Serial", lambda *_, **__: port(emulator(Bench(light=ORANGE).sensor)))
-        return importlib.import_module(name)
+        return module
 
     return load
 
@@ -120,6 +140,39 @@ def test_psychopy_reads_the_pr655_and_pr670(client, emulator, model, step):
     assert tuple(map(float, meter.getLastTristim()[2:])) == ORANGE
     # It skips two lines of head, as for the PR-650, and so loses 380 nm.
     assert meter.getLastSpectrum()[0].tolist() == list(range(380 + step, 781, step))
+
+
+@pytest.fixture
+def specio(client):
+    colour_science()  # which its own import would let change how numpy prints
+    return partial(client, "specio.device_implementations.colorimetry_research")
+
+
+@pytest.mark.filterwarnings("ignore:Check colorimeter")
+def test_specio_reads_the_cr100_with_the_stored_correction_that_it_does_not_turn_off(specio):
+    meter = specio(CR100Emulator).CRColorimeter("port")
+    assert meter.model == "CR-100"
+    np.testing.assert_allclose(meter.measure().XYZ, ORANGE * STORED_CORRECTION, rtol=0.001)
+
+
+@pytest.mark.filterwarnings("ignore:.*(Aligning|Trimming|Interpolating)")
+@pytest.mark.parametrize(("emulator", "step"), [(CR250Emulator, 2), (CR300Emulator, 1)])
+def test_specio_computes_the_light_from_the_spectra_of_the_cr250_and_cr300(specio, emulator, step):
+    found = specio(emulator).CRSpectrometer("port").measure()
+    assert found.spd.wavelengths.tolist() == list(range(380, 781, step))
+    np.testing.assert_allclose(found.XYZ, ORANGE * STORED_CORRECTION, rtol=0.001)
+
+
+def test_kleins_library_reads_the_k10a(client):
+    meter = client("klein_colorimeter.device", K10Emulator).KClmtr()
+    assert meter.connect("port")
+    assert (meter.getModel(), meter.getSerialNumber()) == ("K-10-A", "U00000001")
+    codes = importlib.import_module("klein_colorimeter.enums").KleinsErrorCodes
+    assert meter.getNextMeasurement().errorcode == codes.AIMING_LIGHTS
+    meter.setAimingLights(False)
+    found = meter.getNextMeasurement()
+    assert (found.bigxraw, found.bigyraw, found.bigzraw) == pytest.approx(ORANGE, rel=1e-4)
+    assert (found.errorcode, found.redrange, found.greenrange, found.bluerange) == (0, 3, 3, 3)
 
 
 def test_pyvisa_reads_the_brontes_and_aborts_a_request():

@@ -9,7 +9,9 @@ from functools import partial
 import numpy as np
 
 from photopic.drivers.clock import VirtualClock
+from photopic.drivers.meter import MeterOptions
 from photopic.drivers.virtual.faults import Fault
+from photopic.drivers.virtual.port import EmulatedPort
 from photopic.drivers.virtual.rig import emulated_meter
 from photopic.drivers.virtual.sensor import Sensor
 from support import wine
@@ -28,6 +30,12 @@ class Bench:
         self.sensor = Sensor(lambda: np.array(self.light), np.random.default_rng(0), noise=0)
         if name:
             self.meter = emulated_meter(self.sensor.light, self.clock, self.sensor.rng, 0, name, self.faults)
+
+    def attach(self, driver, emulator, **options):
+        """A driver with these options, at an emulator that the test keeps hold of. Both are returned."""
+        made = emulator(self.sensor)
+        port = EmulatedPort(made, self.clock, self.faults)
+        return driver(port.open, self.clock, MeterOptions(**options)), made
 
     def fail(self, kind, seconds=np.inf):
         self.faults.append(Fault(kind, self.clock.ticks(), seconds))

@@ -33,8 +33,9 @@ class Bench:
         if not self.path.exists():
             new = new_record("virtual", 8, {"meter": {"model": "emulated CS-100A"}})
             new.plan, new.targets = self.plan.model_dump(), self.targets
+        name = self.plan.meter.name or "cs100a"
         meter = emulated_meter(
-            self.screen.light, self.clock, self.rng, self.plan.virtual.noise, faults=self.faults
+            self.screen.light, self.clock, self.rng, self.plan.virtual.noise, name, self.faults
         )
         with closing(meter), RecordWriter(self.path, new) as writer:
             meter.open()

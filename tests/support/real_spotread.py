@@ -14,34 +14,10 @@ import pytest
 from support.machine import COMMAND, need
 
 APART = ["unshare", "--map-root-user", "--mount"]
-ACK, BEL = b"\x06", b"\x07"
-
-
-class Specbos:
-    """As much of a JETI specbos 1211 as spotread needs: the one kind of meter that it reads without USB."""
-
-    def __init__(self, XYZ):
-        self.heard = b""
-        self.replies = {
-            b"*idn?": b"JETI_SB1211\r",
-            b"*vers?": b"1.0\r",
-            b"*para:spnum?": b"spectrometer number:\t7\r",
-            b"*para:wavbeg?": b"Predefined start wave:\t380\r",
-            b"*para:wavend?": b"Predefined end wave:\t780\r",
-            b"*contr:mhead?": b"mhead:\t0\r",
-            b"*contr:laser?": b"laser:\t0\r",
-            b"*init": ACK + BEL,
-            b"*fetch:xyz": b"X:\t%f\rY:\t%f\rZ:\t%f\r" % XYZ,
-            b"*fetch:sprad": b"spectrum\r\r" + b"1.0e-03\r" * 401 + b"\r",
-        }
-
-    def __call__(self, data):
-        *commands, self.heard = (self.heard + data).split(b"\r")
-        return b"".join(self.replies.get(one.strip().lower(), ACK) for one in commands if b"*" in one)
 
 
 @contextmanager
-def serial_device(answer=lambda _: b""):
+def serial_device(emulator=None):
     """Yields a pseudo-terminal's name, and all that is written to it."""
     if sys.platform != "linux":
         pytest.skip("only Linux can give the real spotread a /dev of its own")
@@ -55,7 +31,7 @@ def serial_device(answer=lambda _: b""):
         while (ready := select.select([ours], [], [], 0.02)[0]) or not done.is_set():
             if ready:
                 heard.extend(data := os.read(ours, 1024))
-                os.write(ours, answer(data))
+                os.write(ours, emulator.receive(data)[0] if emulator else b"")
 
     server = threading.Thread(target=serve)
     server.start()

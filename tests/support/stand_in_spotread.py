@@ -60,6 +60,10 @@ def main(arguments):
     if values.get("-y") == "z":
         usage(state, "Failed to locate display type matching 'z'")
     port = state["ports"][int(values.get("-c", 1)) - 1]
+    if "-s" in arguments and I1_DISPLAY in port:
+        sys.exit(
+            "Need spectral information for custom illuminant or observer\nand instrument doesn't support it"
+        )
     state["starts"].append({"arguments": " ".join(arguments), "port": port, "environment": dict(os.environ)})
     STATE.write_text(json.dumps(state))
     print(READY, end="", flush=True)

@@ -19,12 +19,12 @@ UV = [sys.executable, "-m", "uv", "--quiet"]
 RANDOM = "LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n"
 
 
-def _install(*wanted):
+def _install(*wanted, version=VERSION):
     target = [
         "--python-platform",
         "x86_64-pc-windows-msvc",
         "--python-version",
-        VERSION,
+        version,
         "--target",
         PACKAGES,
     ]
@@ -42,7 +42,7 @@ def _make_python(scratch):
     # Qt's own wheel for Windows stops at an older version.
     (scratch / "pins.txt").write_text(re.sub(r"PyQt5-Qt5==.*\n", "", (ROOT / "constraints.txt").read_text()))
     _install("pip", "-r", ROOT / "pyproject.toml", "--extra", "dev", "-c", scratch / "pins.txt")
-    _install("--no-deps", "-r", HERE.parent / "peers.txt")
+    _install("--no-deps", "-r", HERE.parent / "peers.txt", version="3.12")  # all are pure Python
 
 
 def prepare():

@@ -1,8 +1,10 @@
 """cs150server and spotread as their pipes show them, and a person who types readings in."""
 
 from photopic.drivers.clock import Clock
+from photopic.drivers.virtual.meters.spectra import radiance_of
 from photopic.drivers.virtual.port import Answer, Emulator, LineEmulator
 from photopic.drivers.virtual.sensor import Sensor
+from photopic.solvers.arrays import Triple
 
 READY = "\nPlace instrument on spot to be measured,\nHit ESC or Q to exit, any other key to take a reading: "
 CALIBRATE = (
@@ -37,13 +39,20 @@ class CS150ServerEmulator(LineEmulator):
         return f"SUCCESS,{Y:.7G},{x:.7G},{y:.7G}\r\n".encode(), 1.5
 
 
+def _spectrum_lines(XYZ: Triple) -> str:
+    """On an i1Pro's grid."""
+    values = ", ".join(f"{1000 * value:g}" for value in radiance_of(XYZ, range(380, 731, 10)))
+    return f"\nSpectrum from 380.000 to 730.000 nm in 36 steps\n{values}\n"
+
+
 class SpotreadEmulator(Emulator):
     """As in spotread, only the first key of a write counts."""
 
     is_program = True
 
-    def __init__(self, sensor: Sensor, *, needs_calibration: bool = False) -> None:
+    def __init__(self, sensor: Sensor, *, needs_calibration: bool = False, spectra: bool = False) -> None:
         self._sensor = sensor
+        self._spectra = spectra
         self._needs_calibration = needs_calibration
         self._leaving = False
 
@@ -63,7 +72,8 @@ class SpotreadEmulator(Emulator):
         X, Y, Z = self._sensor.XYZ()
         total = X + Y + Z or 1.0
         result = f"\n Result is XYZ: {X:f} {Y:f} {Z:f}, Yxy: {Y:f} {X / total:f} {Y / total:f}\n"
-        return (result + READY).encode(), 1.0
+        spectrum = _spectrum_lines((X, Y, Z)) if self._spectra else ""
+        return (spectrum + result + READY).encode(), 1.0
 
 
 def typist(sensor: Sensor, clock: Clock, prompt: str) -> str:

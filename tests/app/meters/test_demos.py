@@ -1,5 +1,7 @@
 """Every meter does the whole job on a virtual display."""
 
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +11,21 @@ import photopic as api
 from photopic.drivers.catalogue import DRIVERS
 from photopic.drivers.correction import corrected
 from photopic.drivers.meter import Measurement, Quality
+from photopic.drivers.meters.spotread import Spotread
 from photopic.drivers.virtual.display import load_display
+from photopic.drivers.virtual.faults import Fault
+from photopic.drivers.virtual.meters.bridges import SpotreadEmulator
+from photopic.drivers.virtual.rig import WIRED
 from photopic.measure.record.store import open_record
 from photopic.solvers.colorimetry import xyY_to_XYZ
 from support.commands import photopic, refused
 from support.correction import CCMX
+from support.night import EVENING, Bench, departures
 
 PLAN = 'preset = "quick"\nseed = 1\nout = "run.h5"\n[virtual]\ndisplay = "crt"'
 MATRIX = np.array([[1.02, 0.03, -6.76865e-09], [-0.04, 1.1, 0.01], [0, 0.02, 0.9]])
+# The meters whose whole run has faults in it, with the points in their spectra.
+TROUBLED = {"specbos": 401, "spectraval": 401, "cr100": 0, "cr250": 201, "cr300": 401, "k10a": 0}
 
 
 @pytest.fixture
@@ -26,7 +35,9 @@ def plan():
 
 
 # The CS-100A runs in every other test, and the others left out share a sister's driver.
-@pytest.mark.parametrize("name", [n for n in DRIVERS if n not in ("cs100a", "ls110", "ls150", "pr655")])
+@pytest.mark.parametrize(
+    "name", [n for n in DRIVERS if n not in ("cs100a", "ls110", "ls150", "pr655", "spectrocal", *TROUBLED)]
+)
 def test_the_demos_table_makes_the_true_light_linear(name):
     photopic(*f"demo --headless --meter {name} --display crt --preset quick --seed 1 --out .".split())
     calibration, truth = api.load("demo.h5"), load_display("crt")
@@ -39,6 +50,28 @@ def test_the_demos_table_makes_the_true_light_linear(name):
     points = {len(reading.spectrum.radiance) if reading.spectrum else 0 for reading in record.readings}
     assert points == {{"pr650": 101, "pr670": 201}.get(name, 0)}
     assert DRIVERS[name].spectra == (0 not in points)
+
+
+@pytest.mark.parametrize(("name", "points"), [*TROUBLED.items(), ("spotread", 36)])
+def test_a_run_with_every_fault_of_the_link_keeps_only_true_readings(name, points, monkeypatch):
+    monkeypatch.setitem(WIRED, "spotread", (Spotread, partial(SpotreadEmulator, spectra=True)))
+    faults, kinds = [], iter(["silent", "garbled", "cut", "late", "unplugged"])
+    bench = Bench(Path("run.h5"), "crt", faults=faults, preset="quick", meter={"name": name})
+    places = count(1)
+
+    def break_the_link(_):
+        if next(places) % 12 == 0 and (kind := next(kinds, None)):
+            faults.append(Fault(kind, bench.clock.ticks(), 100))
+
+    record = bench.run(break_the_link)
+    troubles = [event.time - EVENING for event in record.events if event.kind == "fault"]
+    assert [any(0 <= time - fault.start < 100 for time in troubles) for fault in faults] == [True] * 5
+    assert departures(api.load("run.h5"), bench.display).max() < 0.3
+    kept = record.in_steps("ramp", "mixed")
+    true = bench.display.light([reading.drive for reading in kept])[:, 1]
+    assert [reading.luminance for reading in kept] == pytest.approx(true, rel=0.005, abs=0.02)
+    assert {len(one.spectrum.radiance) if one.spectrum else 0 for one in kept} == {points}
+    assert name == "spotread" or DRIVERS[name].spectra == bool(points)
 
 
 @pytest.mark.parametrize("option", ["--targets", "--ccmx"])

@@ -89,6 +89,24 @@ def test_a_calibration_that_falls_due_in_a_run_stops_it():
             meter.read()
 
 
+def with_flat_spectrum(head, values):
+    """1 mW/(sr m² nm) at each wavelength is 72.98 cd/m²: 683 lm/W times the 106.857 nm under V(λ)."""
+    spectrum = b"Spectrum from %b steps\r\n%b\r\nPeak value 1.000000 at (aprox.) 380.0 nm\r\n"
+    return spectrum % (head, b", ".join(values)) + b"\r\n Result is XYZ: 72.980000 72.980000 72.980000, Yxy"
+
+
+def test_a_spectrum_is_in_watts_on_a_grid_that_includes_both_ends():
+    found = parse_result(with_flat_spectrum(b"370.000 to 730.000 nm in 109", [b"1e+000"] * 109)).spectrum
+    assert found.wavelengths[[0, 3, -1]] == pytest.approx([370, 380, 730])
+    assert set(found.radiance) == {0.001}
+
+
+@pytest.mark.parametrize("values", [[b"1"] * 35, [b"1"] * 35 + [b"nan"], [b"0.001"] * 36])
+def test_a_spectrum_that_is_short_or_in_another_unit_is_refused(values):
+    with pytest.raises(GarbledReply):
+        parse_result(with_flat_spectrum(b"380.000 to 730.000 nm in 36", values))
+
+
 def test_a_diffuser_in_the_way_is_named():
     with pytest.raises(MeterFault, match="diffuser"):
         parse_result(b"Spot read failed due to the sensor being in the wrong position\n" + READY)
