@@ -48,3 +48,17 @@ def real_meter(settings: MeterSettings, clock: Clock, operator: Operator) -> Met
 
 def unit_to_check(settings: MeterSettings) -> str | None:
     return settings.unit if meter_driver(settings.name).unit_unseen else None
+
+
+def model_of(about: dict[str, str]) -> str:
+    """`about` is what an opened meter says of itself. spotread's model stands for many instruments."""
+    return about.get("instrument") or about["model"]
+
+
+def same_model(was: dict[str, str], now: dict[str, str]) -> bool:
+    """As far as the record tells. A serial instrument is named by its port, which may change."""
+    return all(
+        was[key].partition(" on ")[0] == now.get(key, "").partition(" on ")[0]
+        for key in ("model", "instrument")
+        if key in was
+    )

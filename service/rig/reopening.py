@@ -13,7 +13,7 @@ from photopic.measure.record.store import MemoryWriter, RecordWriter
 from photopic.measure.results.analysis import SCRIPTED
 from photopic.measure.scheduler import Scheduler
 from photopic.service.caller import Caller
-from photopic.service.rig.meters import check_meter
+from photopic.service.rig.meters import check_meter, same_model
 from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
@@ -52,9 +52,8 @@ def unrecorded(held: RecordWriter) -> MemoryWriter:
 
 def same_meter(record: Record, opened: OpenRig) -> bool:
     was, now = record.setup.get("meter", {}), opened.setup["meter"]
-    return record.origin != "imported" and all(
-        was.get(key) == now.get(key) for key in ("model", "serial", "correction")
-    )
+    alike = all(was.get(key) == now.get(key) for key in ("model", "serial", "correction"))
+    return record.origin != "imported" and alike and same_model(was, now)
 
 
 def rig_findings(record: Record, opened: OpenRig) -> Iterator[Finding]:

@@ -6,16 +6,22 @@ from pathlib import Path
 
 import pytest
 
+import photopic as api
 from photopic.drivers.catalogue import find_driver
 from photopic.drivers.clock import SystemClock
 from photopic.drivers.meter import Disconnected, MeterOptions
+from photopic.drivers.virtual.meters.jeti import SpecbosEmulator, SpectravalEmulator
+from photopic.drivers.virtual.meters.klein import K10Emulator
+from support import emulated
 from support.commands import photopic
 from support.correction import CCMX
-from support.real_spotread import Specbos, photopic_among, serial_device
+from support.real_spotread import photopic_among, serial_device
 from support.stand_in_spotread import I1_DISPLAY, StandIn
 
 DOCTOR = ("doctor", "--meter", "spotread")
 ORANGE = "20 cd/m², x 0.4800, y 0.4000"
+SPECTRUM = "spectrum from 380 to 780 nm"
+SENSOR = emulated.Bench(light=emulated.ORANGE).sensor
 
 
 @pytest.fixture
@@ -41,13 +47,44 @@ def test_the_real_program_reads_a_named_serial_meter_at_240_hz_with_no_hidden_co
     Path("hidden.ccmx").write_text(CCMX)
     monkeypatch.setenv("ARGYLL_COLMTER_COR_MATRIX", "hidden.ccmx")
     Path("plan.toml").write_text("[meter]\nrefresh = 240")
-    with serial_device() as (other, heard), serial_device(Specbos((24, 20, 6))) as (port, asked):
+    with serial_device() as (other, heard), serial_device(SpecbosEmulator(SENSOR)) as (port, asked):
         ports = {"ttyUSB0": other, "ttyUSB1": port}
         text = photopic_among(ports, *DOCTOR, "plan.toml", "--port", "/dev/ttyUSB1")
-    assert ORANGE in text
+    assert f"{ORANGE}, {SPECTRUM}" in text
     assert heard == b""
     assert b"*conf:cycmod 1" in asked
     assert float(re.search(rb"\*conf:cyctim ([\d.]+)", asked)[1]) == pytest.approx(2e6 / 240, abs=1)
+
+
+@pytest.mark.parametrize(("emulator", "spectra"), [(SpectravalEmulator, True), (K10Emulator, False)])
+def test_the_real_program_reads_our_emulators_with_a_spectrum_where_there_is_one(emulator, spectra):
+    with serial_device(emulator(SENSOR)) as (port, _):
+        text = photopic_among({"ttyUSB0": port}, *DOCTOR, "--port", "/dev/ttyUSB0")
+    assert ORANGE in text
+    assert (SPECTRUM in text) == spectra
+
+
+@pytest.mark.parametrize(
+    ("begun", "resumed", "refused"),
+    [
+        (f"hid:/10 ({I1_DISPLAY})", "hid:/10 (Datacolor Spyder5)", True),
+        (f"hid:/10 ({I1_DISPLAY})", f"hid:/12 ({I1_DISPLAY})", False),
+        ("COM3", "COM4", False),
+    ],
+)
+def test_a_run_is_not_resumed_with_another_instrument(spotread, begun, resumed, refused):
+    def go(start, entry, *arguments, **flags):
+        def painter(_):
+            raise KeyboardInterrupt
+
+        spotread.plug(entry)
+        with pytest.raises((api.Interrupted, ValueError)) as end:
+            start(*arguments, painter=painter, port="1" if "(" in entry else entry, **flags)
+        return str(end.value)
+
+    go(api.run, begun, meter="spotread", out="run.h5")
+    assert ("was begun with a X-Rite i1 DisplayPro" in go(api.resume, resumed, "run.h5")) == refused
+    assert len(spotread.starts) == 1
 
 
 @pytest.mark.parametrize(
