@@ -1,11 +1,10 @@
 """Cambridge Research Systems ColorCAL MKII, as a USB serial port. Written from other labs' drivers."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
-from photopic.drivers.meter import GarbledReply, Measurement, MeterFault, NoReply, from_XYZ, nonsense
+from photopic.drivers.meter import Measurement, MeterFault, from_XYZ, nonsense
 from photopic.drivers.meters.wired import WiredMeter
 from photopic.solvers.arrays import Triple, as_triple
 
@@ -73,14 +72,8 @@ class ColorCAL(WiredMeter):
         return self._wire.read_through(REPLY_END, READING_SECONDS)
 
     def _identify(self) -> list[str]:
-        """No other reply looks like this one, so all that is late comes before it."""
-        for _ in range(3):
-            self._wire.send(b"IDR\r")
-            with suppress(NoReply, GarbledReply):
-                found = IDENTITY.findall(self._wire.read_through(IDENTITY, 3.0))[0]
-                self._drain(3.0)
-                return [field.decode() for field in found]
-        raise NoReply("The ColorCAL does not answer. Check the port's name, and plug the meter in again.")
+        found = self._await_identity("ColorCAL", [b"IDR\r"] * 3, IDENTITY, 3.0)
+        return [field.decode() for field in found.groups()]
 
     def _zero(self) -> None:
         """The zero is taken off every later reading, so a person must confirm that it is dark."""

@@ -2,7 +2,6 @@
 
 import re
 import struct
-from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from photopic.drivers.meter import (
     GarbledReply,
     Measurement,
     MeterFault,
-    NoReply,
     Quality,
     from_XYZ,
     nonsense,
@@ -66,14 +64,8 @@ class K10(WiredMeter):
         self._prepare()
 
     def _identify(self) -> list[str]:
-        """No other reply looks like this one, so all that is late comes before it."""
-        for _ in range(3):
-            self._wire.send(b"P0\r")
-            with suppress(NoReply, GarbledReply):
-                found = IDENTITY.findall(self._wire.read_through(IDENTITY, REPLY_SECONDS))[0]
-                self._drain(3.0)
-                return [field.decode().strip() for field in found]
-        raise NoReply(f"The {NAME} does not answer. Check the port's name, and plug the meter in again.")
+        found = self._await_identity(NAME, [b"P0\r"] * 3, IDENTITY, REPLY_SECONDS)
+        return [field.decode().strip() for field in found.groups()]
 
     def _prepare(self) -> None:
         self._wire.send(b"L0\r")  # the aiming lights go off. Some units do not answer.

@@ -1,10 +1,12 @@
 """What the meters on a stream of bytes share: opening, closing, and getting back in step after a fault."""
 
+import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 
 from photopic.drivers.clock import Clock
-from photopic.drivers.meter import Disconnected, Measurement, MeterOptions
+from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, MeterOptions, NoReply
 from photopic.drivers.ports import NamedPort
 from photopic.drivers.transport import OpenPort, SerialFormat, Wire
 from photopic.solvers.errors import InputError
@@ -60,6 +62,18 @@ class WiredMeter(ABC):
         that reply may have been to an earlier try, with more still queued behind it.
         """
         return self._wire.read_rest(slowest if self._troubled else 0.2)
+
+    def _await_identity(
+        self, name: str, tries: Sequence[bytes], identity: re.Pattern[bytes], seconds: float
+    ) -> re.Match[bytes]:
+        """Send each command until a reply comes that is like no other. All that is late comes before it."""
+        for command in tries:
+            self._wire.send(command)
+            with suppress(NoReply, GarbledReply):
+                found = next(identity.finditer(self._wire.read_through(identity, seconds)))
+                self._drain(3.0)
+                return found
+        raise NoReply(f"The {name} does not answer. Check the port's name, and plug the meter in again.")
 
     def _warn_once(self, message: str) -> None:
         if message not in self._warned:

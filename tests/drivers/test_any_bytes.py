@@ -29,7 +29,7 @@ from photopic.drivers.virtual.port import EmulatedPort, Emulator
 from photopic.drivers.virtual.rig import WIRED
 from photopic.drivers.virtual.usb import EmulatedBus
 from photopic.solvers.errors import InputError
-from support.emulated import SISTERS, Bench
+from support.emulated import Bench
 
 PARSERS = {
     "cs100a": (minolta.parse_cs100a, b"OK00,  120.5, .3127, .3290\r\n"),
@@ -53,6 +53,7 @@ PARSERS = {
     "spotread": (spotread.parse_result, b" Result is XYZ: 90.679712 88.502684 54.000202, Yxy"),
     "typed": (lambda text: typed.parse_entry(text.decode("latin-1"), "fL", colour=True), b"80.5 .313 .329"),
 }
+SISTERS = ("ls110", "ls150", "pr670", "spectrocal", "cr300")  # each shares another's driver
 NOISE = (
     st.binary(max_size=40)
     | st.text("0123456789.,+-eE \r\n", max_size=6).map(str.encode)

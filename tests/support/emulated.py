@@ -19,7 +19,6 @@ from support.machine import WINDOWS
 
 WHITE = (95.047, 100.0, 108.883)  # D65: x 0.3127, y 0.3290
 ORANGE = (24.0, 20.0, 6.0)  # x 0.48, y 0.40
-SISTERS = ("ls110", "ls150", "pr670", "spectrocal", "cr300")  # each shares another's driver
 
 
 class Bench:

@@ -1,7 +1,6 @@
 """Colorimetry Research CR-100, CR-250 and CR-300. Written from other people's drivers and quoted replies."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 
 from photopic.drivers.meter import (
@@ -9,7 +8,6 @@ from photopic.drivers.meter import (
     GarbledReply,
     Measurement,
     MeterFault,
-    NoReply,
     Quality,
     from_XYZ,
     nonsense,
@@ -30,7 +28,7 @@ NOT_RADIANCE = f"The {NAME} is set up for an accessory that does not measure lum
 
 LINE = re.compile(rb"[^\s>] *[\r\n]")  # blank lines and prompts do not end a reply
 REPLY = re.compile(rb"(?:OK:(\d{1,4})|ER:(-\d{1,4})):([^:]*):(.*)")
-MODEL = re.compile(rb"OK:0:RC Model:[^\r\n]+[\r\n]")
+MODEL = re.compile(rb"OK:0:RC Model:([^\r\n]+)[\r\n]")
 NUMBER = re.compile(rb" *[+-]?\d+(\.\d+)?([Ee][+-]\d{2,3})? *")
 
 
@@ -79,15 +77,16 @@ class ColorimetryResearch(FrameSyncMeter):
         return SerialFormat(115200)
 
     def _set_up(self) -> dict[str, str]:
-        self._await_model()
-        model = self._text(b"RC Model")
+        model = self._identify()
         if self._ask(b"RC InstrumentType").value != self.instrument_type:
             raise MeterFault(
                 f"This meter is a {model}. Use --meter cr100 for a colorimeter, and cr250 or cr300 for a "
                 "spectroradiometer."
             )
         self._configure()
-        filters = ", ".join(name for name in self._text(b"RS Filter").split(",") if name != "None")
+        filters = ", ".join(
+            name for name in self._text(b"RS Filter").split(",") if name not in ("None", "NA")
+        )
         if filters:
             self._warn_once(
                 f"The {model} scales its readings for these filters: {filters}. Check that they are fitted."
@@ -104,27 +103,22 @@ class ColorimetryResearch(FrameSyncMeter):
 
     def _accessory(self) -> str:
         """With a diffuser or a sphere chosen, XYZ looks the same and is in lux or lumens."""
-        chosen = self._exchange(b"RS Accessory")
-        if chosen.code == UNKNOWN_COMMAND:
-            return "unknown"
-        (count,) = parse_numbers(self._ask(b"RC Accessory").value, 1)
-        rows = [self._line().split(b",") for _ in range(int(min(count, 100)))]  # number, name and quantity
-        if [chosen.value, b"Radiance"] not in [row[1:] for row in rows]:
+        chosen, count = self._text(b"RS Accessory"), self._text(b"RC Accessory")
+        listed = [self._line() for _ in range(int(count) if re.fullmatch("[0-9]{1,2}", count) else 0)]
+        rows = [line.decode("ascii", "replace").split(",") for line in listed]  # number, name and quantity
+        quantities = [row[2] for row in rows if len(row) == 3 and row[1] == chosen]
+        if not quantities:
+            self._warn_once(f"The {NAME} does not say what it is set up to measure. Check that it is cd/m².")
+        elif "Radiance" not in quantities:
             raise MeterFault(NOT_RADIANCE)
-        return chosen.value.decode("ascii", "replace")
+        return chosen or "unknown"
 
-    def _await_model(self) -> None:
-        """No other reply looks like this one, so all that is late comes before it."""
-        for _ in range(3):
-            self._wire.send(b"RC Model\r\n")
-            with suppress(NoReply, GarbledReply):
-                self._wire.read_through(MODEL, 3.0)
-                self._drain(3.0)
-                return
-        raise NoReply(f"The {NAME} does not answer. Check the port's name, and plug the meter in again.")
+    def _identify(self) -> str:
+        found = self._await_identity(NAME, [b"RC Model\r\n"] * 3, MODEL, 3.0)
+        return found[1].decode("ascii", "replace")
 
     def _synchronise(self) -> None:
-        self._await_model()
+        self._identify()
         self._configure()
 
     def _configure(self) -> None:
@@ -141,14 +135,11 @@ class ColorimetryResearch(FrameSyncMeter):
     def _line(self, seconds: float = 5.0) -> bytes:
         return self._wire.read_through(LINE, seconds).strip(b"\r\n> ")
 
-    def _exchange(self, command: bytes, seconds: float = 5.0) -> Reply:
+    def _ask(self, command: bytes, seconds: float = 5.0, allowed: tuple[int, ...] = ()) -> Reply:
         self._clock.sleep(0.05)
         self._wire.send(command + b"\r\n")
         line = self._line(seconds)
-        return parse_reply(self._line(seconds) if line == command else line)  # its echo may be on
-
-    def _ask(self, command: bytes, seconds: float = 5.0, allowed: tuple[int, ...] = ()) -> Reply:
-        reply = self._exchange(command, seconds)
+        reply = parse_reply(self._line(seconds) if line == command else line)  # its echo may be on
         said = reply.line[:80].decode("ascii", "replace")
         if reply.code in FAULTS:
             raise MeterFault(f"The {NAME} reports a fault of its own ({said}). Plug it in again.")
@@ -161,7 +152,9 @@ class ColorimetryResearch(FrameSyncMeter):
         return reply
 
     def _text(self, command: bytes) -> str:
-        return self._ask(command).value.decode("ascii", "replace")
+        """Empty if this firmware does not know the command."""
+        reply = self._ask(command, allowed=(UNKNOWN_COMMAND,))
+        return "" if reply.code < 0 else reply.value.decode("ascii", "replace")
 
     def _take(self) -> Measurement:
         done = self._ask(b"M", READING_SECONDS, allowed=tuple(NO_NUMBER))

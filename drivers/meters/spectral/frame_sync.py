@@ -2,8 +2,9 @@
 
 from abc import abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 
-from photopic.drivers.meter import GarbledReply, Measurement
+from photopic.drivers.meter import GarbledReply, Measurement, Quality
 from photopic.drivers.meters.wired import WiredMeter
 
 
@@ -33,4 +34,4 @@ class FrameSyncMeter(WiredMeter):
         self._set_frame_sync(None)
         found = self._take()
         self._set_frame_sync(self._options.refresh)
-        return found
+        return replace(found, quality=Quality.DIM) if found.quality is Quality.OK else found

@@ -110,7 +110,7 @@ class JETI(FrameSyncMeter):
 
     def _set_up(self) -> dict[str, str]:
         self._clock.sleep(0.6)  # Bluetooth is deaf until then
-        self._await_identity()
+        self._identify()
         self._bauds = (self._baud,)
         model = self._model(self._text(b"*IDN?"))
         self._configure()
@@ -122,18 +122,12 @@ class JETI(FrameSyncMeter):
             "sync": self._frame_sync,
         }
 
-    def _await_identity(self) -> None:
-        """All that is late comes before it. ESC ends a measurement that is still under way."""
-        for abort in (b"", ESC, b""):
-            self._wire.send(abort + b"*IDN?\r")
-            with suppress(NoReply, GarbledReply):
-                self._wire.read_through(IDENTITY, 1.0)
-                self._drain(3.0)
-                return
-        raise NoReply(f"The {NAME} does not answer. Check the port's name, and plug the meter in again.")
+    def _identify(self) -> None:
+        """ESC ends a measurement that is still under way."""
+        self._await_identity(NAME, [abort + b"*IDN?\r" for abort in (b"", ESC, b"")], IDENTITY, 1.0)
 
     def _synchronise(self) -> None:
-        self._await_identity()
+        self._identify()
         self._configure()  # it may have restarted
 
     def _exchange(self, command: bytes, end: bytes, seconds: float = 5.0) -> bytes:

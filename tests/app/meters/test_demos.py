@@ -20,7 +20,7 @@ from photopic.measure.record.store import open_record
 from photopic.solvers.colorimetry import xyY_to_XYZ
 from support.commands import photopic, refused
 from support.correction import CCMX
-from support.night import EVENING, Bench, departures
+from support.night import EVENING, Bench
 
 PLAN = 'preset = "quick"\nseed = 1\nout = "run.h5"\n[virtual]\ndisplay = "crt"'
 MATRIX = np.array([[1.02, 0.03, -6.76865e-09], [-0.04, 1.1, 0.01], [0, 0.02, 0.9]])
@@ -34,17 +34,21 @@ def plan():
     return "plan.toml"
 
 
-# The CS-100A runs in every other test, and the others left out share a sister's driver.
+def assert_true_to_the_crt(path):
+    calibration, truth = api.load(path), load_display("crt")
+    for channel in np.eye(3):
+        Y = truth.light(calibration.gamma_table(256) * channel)[:, 1]
+        assert np.abs((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, 256)).max() < 0.01
+    assert calibration.luminance([0, 1, 0]) == pytest.approx(truth.light([0, 1, 0])[1], rel=0.01)
+
+
+# The CS-100A runs in every other test, and the others left out run below or share a sister's driver.
 @pytest.mark.parametrize(
     "name", [n for n in DRIVERS if n not in ("cs100a", "ls110", "ls150", "pr655", "spectrocal", *TROUBLED)]
 )
 def test_the_demos_table_makes_the_true_light_linear(name):
     photopic(*f"demo --headless --meter {name} --display crt --preset quick --seed 1 --out .".split())
-    calibration, truth = api.load("demo.h5"), load_display("crt")
-    for channel in np.eye(3):
-        Y = truth.light(calibration.gamma_table(256) * channel)[:, 1]
-        assert np.abs((Y - Y[0]) / (Y[-1] - Y[0]) - np.linspace(0, 1, 256)).max() < 0.01
-    assert calibration.luminance([0, 1, 0]) == pytest.approx(truth.light([0, 1, 0])[1], rel=0.01)
+    assert_true_to_the_crt("demo.h5")
     record = open_record(Path("demo.h5"))
     assert bool(record.searches) == DRIVERS[name].colour
     points = {len(reading.spectrum.radiance) if reading.spectrum else 0 for reading in record.readings}
@@ -66,7 +70,7 @@ def test_a_run_with_every_fault_of_the_link_keeps_only_true_readings(name, point
     record = bench.run(break_the_link)
     troubles = [event.time - EVENING for event in record.events if event.kind == "fault"]
     assert [any(0 <= time - fault.start < 100 for time in troubles) for fault in faults] == [True] * 5
-    assert departures(api.load("run.h5"), bench.display).max() < 0.3
+    assert_true_to_the_crt("run.h5")
     kept = record.in_steps("ramp", "mixed")
     true = bench.display.light([reading.drive for reading in kept])[:, 1]
     assert [reading.luminance for reading in kept] == pytest.approx(true, rel=0.005, abs=0.02)

@@ -23,11 +23,11 @@ def accepted(*settings):
 
 def set_up(kind=b"2", own=(b"Speed 1", b"CMF 0"), sync=(b"SyncMode 0",)):
     return [
-        *[ok(b"RC Model", b"CR-250")] * 2,
+        ok(b"RC Model", b"CR-250"),
         ok(b"RC InstrumentType", kind),
         *accepted(b"ExposureMode 0", b"ExposureX 1", b"UserCalibMode 0", *own, *sync),
         *[ok(b"RS Filter", b"None,None,None"), ok(b"RC ID", b"A00489"), ok(b"RC Firmware", b"1.26")],
-        said(b"RS Accessory", b"ER:-500:Invalid command:RS Accessory"),
+        *[ok(b"RS Accessory", b"Standard"), ok(b"RC Accessory", b"1\r\n0,Standard,Radiance")],
     ]
 
 
@@ -81,11 +81,12 @@ def test_a_reading_with_a_warning_is_flagged():
         assert meter.read().quality is Quality.DIM
 
 
-def test_a_patch_that_gives_no_sync_is_read_without():
+def test_a_patch_that_gives_no_sync_is_read_without_and_flagged():
     on = (b"SyncMode 2", b"SyncFreq 119.88")
     steps = [said(b"M", b"ER:-302:M:Cannot sync"), *accepted(b"SyncMode 0"), *COLOUR, *accepted(*on)]
     with transcript(CR100, [*set_up(**COLORIMETER, sync=on), *steps], refresh=119.88) as meter:
-        assert meter.read().xyY[2] == 99.9
+        found = meter.read()
+    assert (found.xyY[2], found.quality) == (99.9, Quality.DIM)
 
 
 @pytest.mark.parametrize(("setting", "needed"), [("UserCalibMode", True), ("RangeMode", False)])
@@ -105,6 +106,9 @@ def test_an_accessory_for_lux_is_refused_and_declared_filters_are_named():
     emulator.filters = "ND-100-1,None,None"
     assert meter.open()["filters"] == "ND-100-1"
     assert "ND-100-1" in told[0]
+    emulator.accessory = None  # as for firmware that lacks the command
+    assert meter.open()["accessory"] == "unknown"
+    assert "Check that it is cd/m²" in told[1]
     emulator.accessory = "IR-100"
     with pytest.raises(MeterFault, match="not measure luminance"):
         meter.open()
