@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from photopic import data
 from photopic.drivers.screens.stimulus import Patch
@@ -44,6 +44,14 @@ class ScreenSettings(Section):
     surround: Level | Annotated[list[Level], Field(min_length=3, max_length=3)] = 0.0
     settle: Annotated[float, Field(ge=0, le=600)] | Literal["auto"] = "auto"
     rest: float = Field(default=0.0, ge=0, le=600)
+    spot: float = Field(default=0.0, ge=0, le=1)
+
+    @field_validator("spot")
+    @classmethod
+    def _within_the_patch(cls, spot: float, known: ValidationInfo) -> float:
+        if spot > known.data.get("area", 1):
+            raise ValueError("it should be no larger than screen.area, or the meter would see the surround")
+        return spot
 
     @property
     def top(self) -> int:
@@ -93,6 +101,13 @@ class VerifySettings(Section):
     contrast: bool = False
 
 
+class DisplayTestSettings(Section):
+    only: list[Literal["area", "surround", "depth", "pixels", "hold"]] = Field(default_factory=list)
+    limiter: bool = False
+    hold_minutes: float = Field(default=10.0, gt=0, le=600)
+    hold_white: bool = False
+
+
 class NotifySettings(Section):
     urls: list[str] = Field(default_factory=list)
     command: list[str] = Field(default_factory=list)
@@ -121,6 +136,7 @@ class Plan(Section):
     mixed: MixedSettings
     search: SearchSettings = SearchSettings()
     verify: VerifySettings
+    tests: DisplayTestSettings = DisplayTestSettings()
     virtual: VirtualSettings = VirtualSettings()
     notify: NotifySettings = Field(default=NotifySettings(), exclude=True, repr=False)  # it holds secrets
 

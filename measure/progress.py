@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from photopic.drivers.catalogue import DRIVERS
+from photopic.measure.display_tests import suite
 from photopic.measure.measurements import aim, colour_search, memory, opening, settling, warmup
 from photopic.measure.measurements.catalogue import ACTIVITIES, MEASUREMENTS
 from photopic.measure.measurements.drift import PROBE, REFERENCE, reference_patches
@@ -36,6 +37,11 @@ def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
 def search_readings(each: int, targets: Sequence[Target]) -> int:
     """`each` is the method's usual count. A contrast's background is read twice besides."""
     return sum(each + 2 * (one.space in CONTRASTS) for one in targets)
+
+
+def held_seconds(plan: Plan, record: Record) -> float:
+    """For which a still picture is yet to be held."""
+    return 60 * plan.tests.hold_minutes * (1 + plan.tests.hold_white) * suite.is_due("hold", record, plan)
 
 
 def state_of(record: Record) -> str:
@@ -116,7 +122,10 @@ class ProgressCounter:
         )
         state, left = state_of(record), self._to_come(record)
         timed = state == "running" and step not in (aim.STEP, memory.STEP)
-        seconds = self._pace.seconds(left) if timed else None
+        hold = suite.STEPS["hold"]  # its readings wait for the clock
+        seconds = self._pace.seconds({**left, hold: 0}) if timed else None
+        if seconds is not None and left.get(hold):
+            seconds += held_seconds(self._plan, record) * left[hold] / self._planned[hold]
         activity = ACTIVITIES.get(step, step) if state == "running" else state
         return Progress(done, done + sum(left.values()), activity, seconds, step == warmup.STEP)
 
@@ -134,7 +143,7 @@ def expected_length(plan: Plan, record: Record, seconds_each: float, now: dateti
     progress = ProgressCounter(plan).update(replace(record, status="running"))
     start = plan.start_after(now) or now
     wait = 0.0 if aim.has_begun(record) else max(plan.delay, (start - now).total_seconds())
-    seconds = wait + (progress.total - progress.done) * seconds_each
+    seconds = wait + (progress.total - progress.done) * seconds_each + held_seconds(plan, record)
     if plan.warmup == "auto":
         return Length(seconds, seconds + 60 * plan.warmup_limit)
     seconds += 0 if plan.warmup == "off" else 60 * plan.warmup

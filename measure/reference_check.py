@@ -144,6 +144,8 @@ class ReferenceCheck:
     def _end_holds(self, block: list[int]) -> bool:
         """Read the last of a block again, and of its last few the darkest and brightest, which show most."""
         last = [self._record.readings[place] for place in block[-6:]]
+        if not all(map(self._scheduler.is_own_patch, last)):
+            return False
         ordered = sorted(last, key=lambda reading: reading.luminance)
         for before in {id(one): one for one in last[-1:] + ordered[:1] + ordered[-1:]}.values():
             levels = np.multiply(before.drive, self._record.top)
@@ -318,7 +320,7 @@ class ReferenceCheck:
         self._count += 1
         reading = scheduler.take(stimulus, step, target)
         for tries in range(3):
-            if self._deviation(reading) <= self._allowance:
+            if not scheduler.is_own_patch(reading) or self._deviation(reading) <= self._allowance:
                 break
             scheduler.set_aside(-1, "far from what was expected, and retaken")
             if tries:

@@ -103,6 +103,8 @@ class Scheduler:
         self.rest = 0.0  # seconds of black before each patch
         self.suspend_seconds = 0.0  # for which a suspended run waits
         self.breaks = 0  # pauses and suspensions so far
+        self.changes = 0  # of the picture, so far
+        self._shown: Stimulus | None = None
         self._rig, self._on_reading, self._on_event = rig, on_reading, on_event
         self.patch = screen.patch
         self._taken: dict[tuple[Step, int, Triple, str], list[Reading]] = defaultdict(list)
@@ -157,6 +159,10 @@ class Scheduler:
     def _stimulus(self, shown: Code | Stimulus) -> Stimulus:
         """A code stands for a patch of the run's own size and surround."""
         return shown if isinstance(shown, Stimulus) else self.patch(shown)
+
+    def is_own_patch(self, reading: Reading) -> bool:
+        """Whether it is of the run's own size and surround, so that its drive says what was shown."""
+        return reading.stimulus in ("", _recorded(self.patch(BLACK))[1])
 
     def measure(self, shown: Code | Stimulus, step: Step, target: int = -1) -> Reading:
         """A reading that has a luminance: from the record if it is there, or else a new one."""
@@ -238,16 +244,21 @@ class Scheduler:
         earlier = record.places(*self.replayed) if record.fit is None or step in self.replayed else []
         return sorted({*earlier, *range(self.first, len(record.readings))} - set(record.set_aside))
 
+    def _show(self, stimulus: Stimulus) -> None:
+        self.changes += stimulus != self._shown
+        self._shown = stimulus
+        self._rig.screen.show(stimulus)
+
     def hold(self, code: Code, seconds: float) -> None:
         """Show a patch for a time, and take no reading."""
-        self._on_screen(lambda: self._rig.screen.show(self.patch(code)))
+        self._on_screen(lambda: self._show(self.patch(code)))
         self.wait(seconds)
 
     def _paint(self, stimulus: Stimulus) -> None:
         self._obey()
         if self.rest:
             self.hold(BLACK, self.rest)
-        self._rig.screen.show(stimulus)
+        self._show(stimulus)
         self._sleep(self.settle, self._check_stop)
 
     def wait(self, seconds: float) -> None:
@@ -274,7 +285,7 @@ class Scheduler:
     def _obey(self) -> None:
         if self._order() == "pause":
             with suppress(ScreenLost):
-                self._rig.screen.show(self.patch(BLACK))
+                self._show(self.patch(BLACK))
             self.log("pause", "Paused. `photopic continue` goes on.")
             while self._order() == "pause":
                 self.clock.idle(0.1)
@@ -289,7 +300,7 @@ class Scheduler:
         return self.clock.ticks() + seconds
 
     def _log_recovery(self) -> None:
-        self.breaks += 1
+        self.breaks, self._shown = self.breaks + 1, None
         self.log("continue", "The trouble has passed, and the run goes on.")
 
     def suspend(self, reason: str, attempt: Callable[[], T | str], shown: Code = BLACK) -> T:
@@ -311,7 +322,7 @@ class Scheduler:
                 meter.close()
                 meter.open()
                 if not self._rig.by_hand:  # a Minolta may leave remote mode if its first reading is dark
-                    self._rig.screen.show(self.patch((self.record.top,) * 3))
+                    self._show(self.patch((self.record.top,) * 3))
                     self._sleep(self.settle, self._check_stop)
                     meter.read()
                 self._paint(stimulus)

@@ -26,6 +26,10 @@ SETTINGS = {
     "field_degrees": "search.field_degrees",
     "age": "search.age",
     "verify_contrast": "verify.contrast",
+    "spot": "screen.spot",
+    "only": "tests.only",
+    "hold_minutes": "tests.hold_minutes",
+    "hold_white": "tests.hold_white",
 }
 
 
@@ -52,6 +56,11 @@ class Flags:
     verify_contrast: bool | None = None
     seed: int | None = None
     notify: str | Settings | None = None  # a TOML file with that section, or the section
+    notes: str | None = None
+    spot: float | None = None
+    only: str | None = None  # display tests, with commas between
+    hold_minutes: float | None = None
+    hold_white: bool | None = None
     # These two are no settings, so that no record or plan can open a port.
     painter: str | None = None
     listen: str | None = None
@@ -72,6 +81,8 @@ class Flags:
                 given[name] = float(given[name]) if isinstance(given[name], str) else given[name]
         if isinstance(self.background, tuple):
             given["background"] = list(self.background)
+        if isinstance(self.only, str):
+            given["only"] = [name.strip() for name in self.only.split(",")]
         if isinstance(self.ccmx, str):
             given["ccmx"] = self.ccmx and str(Path(self.ccmx).absolute())
         if isinstance(self.notify, str):  # it holds secrets, so it is in no record and on no command line
@@ -94,7 +105,8 @@ def stored_settings(record: Record, meter: str | None) -> Settings:
     stored = {key: value for key, value in record.plan.items() if key != "notify"}
     if meter not in (None, stored.get("meter", {}).get("name")):
         stored.pop("meter", None)  # its port, unit and correction are another meter's
-    return stored or {"screen": {"bits": record.bits, **screen_settings(record)}}
+    stored = stored or {"screen": {"bits": record.bits, **screen_settings(record)}}
+    return {"tests": {"only": []}, **stored}  # a plan that names no display tests gets none from its preset
 
 
 def plan_again(record: Record, flags: Flags, **screen: float) -> Plan:

@@ -42,8 +42,6 @@ warnings.simplefilter("always", OutOfGamutWarning, append=True)
 class Calibration(ContrastMethods):
     """A display, as `photopic.load` returns it. Drive levels are 0..1, and Y and XYZ are in cd/m²."""
 
-    _record: Record
-
     @cached_property
     def _assessment(self) -> "Assessment":
         from photopic.measure.findings import assess  # it loads every measurement

@@ -5,6 +5,8 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
+from photopic.measure.display_tests.result import dither_doubt
+from photopic.measure.record.model import Record
 from photopic.measure.results.viewing import with_room_light
 from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
@@ -23,6 +25,8 @@ MOST_BITS = 16
 
 class ContrastMethods:
     """Luminances are in cd/m², or shares of white if the calibration is relative."""
+
+    _record: Record
 
     def __init__(self, fit: Characterisation, bits: int, viewing: Viewing | None = None) -> None:
         self._fit = fit
@@ -57,6 +61,7 @@ class ContrastMethods:
             self._dithers[key] = self._dither(*key)
             if bit_stealing or channels != "same" or not self._fit.knows_steps(2**self._bits - 1):
                 self._warn_of_doubt()
+            self._warn_of_failed_tests()
         return self._dithers[key](image, generator, noise)
 
     def _dither(self, bits: int, channels: str, bit_stealing: bool) -> NoisyBit:
@@ -79,6 +84,10 @@ class ContrastMethods:
         """
         self._warn_of_doubt()
         return bit_stealing_table(self._fit, 2**self._bits - 1, method, hue_error)
+
+    def _warn_of_failed_tests(self) -> None:
+        if hasattr(self, "_record") and (doubt := dither_doubt(self._record)):
+            warnings.warn(doubt, stacklevel=3)
 
     def _warn_of_doubt(self) -> None:
         if doubt := near_grey_doubt(self._fit, 2**self._bits - 1):
@@ -103,6 +112,7 @@ class ContrastMethods:
         grating = advice.Grating(
             luminance, cycles_per_degree, field_degrees, orientation_degrees, surround, monocular
         )
+        self._warn_of_failed_tests()
         return advice.advise(self._fit, self._bits, self._viewing.relative, grating, pixels_per_degree, white)
 
     def remap_image(

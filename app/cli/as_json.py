@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from photopic.formats.writers.check_history import history_path
+from photopic.measure.display_tests.result import dither_doubt
 from photopic.measure.findings import Assessment
 from photopic.measure.measurements.colour_search import searched_contrasts
 from photopic.measure.progress import state_of
@@ -34,6 +35,7 @@ def of_summary(summary: Summary) -> dict[str, object]:
         "linearity": record.linearity,
         "searches": record.searches,
         "searched_contrasts": searched_contrasts(record),
+        "tests": {},
         **record.results.document,
         "warnings": list(map(str, summary.assessment.warnings)),
         **_judged(summary.assessment),
@@ -81,4 +83,5 @@ def of_uniformity(result: Mapped) -> dict[str, object]:
 
 def of_advice(result: Advised) -> dict[str, object]:
     about = {"origin": result.summary.record.origin, "pixels_per_degree": result.pixels_per_degree}
-    return {**about, **asdict(result.advice)}
+    doubts = filter(None, [dither_doubt(result.summary.record), *result.summary.assessment.warnings])
+    return {**about, **asdict(result.advice), "warnings": list(map(str, doubts))}

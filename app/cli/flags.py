@@ -36,7 +36,14 @@ FLAGS: dict[str, tuple[type, str | None, str]] = {
     "field_degrees": (float, "1..10", "The field size for cones. Default: 2."),
     "age": (float, "20..80", "The observer's age for cones. Default: 32."),
     "verify_contrast": (bool, None, "End by measuring intended against real contrast."),
+    "notes": (str, "TEXT", "For the report, such as the display's menu settings."),
+    "spot": (float, "SHARE", "How much of the screen's area the meter sees, from 0 to 1."),
     "seed": (int, None, "The seed of the patches' order. Default: a new one."),
+}
+TEST_FLAGS: dict[str, tuple[type, str | None, str]] = {
+    "only": (str, "NAME,...", "Some of area, surround, depth, pixels and hold. Default: all."),
+    "hold_minutes": (float, "N", "How long a picture is held. Default: 10."),
+    "hold_white": (bool, None, "Hold white too, which can burn into an OLED."),
 }
 PAINTER = ("painter", "listen")
 RIG = ("meter", "port", "screen", *PAINTER)
@@ -45,7 +52,7 @@ Command = Callable[..., None]
 
 
 def _parameter(name: str) -> inspect.Parameter:
-    kind, metavar, words = FLAGS[name]
+    kind, metavar, words = (FLAGS | TEST_FLAGS)[name]
     option = cast(Any, Annotated)[
         kind | None, Option(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
     ]

@@ -125,6 +125,20 @@ class Lines(Stimulus):
 
 
 @dataclass(frozen=True)
+class Checks(Stimulus):
+    """Two colours in turn from pixel to pixel, over the whole screen."""
+
+    first: Code
+    second: Code
+
+    def tile(self) -> Ints:
+        return np.array([[self.first, self.second], [self.second, self.first]])
+
+    def layout(self) -> dict[str, object]:
+        return {"kind": "checks", "codes": [self.first, self.second]}
+
+
+@dataclass(frozen=True)
 class Bitmap:
     """An image's codes, compressed as a record keeps them."""
 

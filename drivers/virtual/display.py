@@ -19,7 +19,21 @@ class Display(Protocol):
     def description(self) -> str: ...
 
     def light(self, drive: ArrayLike) -> Floats:
-        """XYZ in cd/m² for drive levels (..., 3) on 0..1."""
+        """XYZ in cd/m² for drive levels (..., 3) on 0..1, each over the whole screen."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The whole screen."""
+
+    drives: Floats  # (n, 3)
+    shares: Floats  # of its area
+
+
+def light_in(display: Display, drive: Floats, picture: Picture | None) -> Floats:
+    """As part of a picture. A display that has no `light_in` is the same whatever else it shows."""
+    own = getattr(display, "light_in", None)
+    return np.asarray(own(drive, picture)) if own and picture else display.light(drive)
 
 
 @dataclass(frozen=True)
@@ -38,10 +52,16 @@ class ModelDisplay:
     white: Triple = (0.3127, 0.329, 0.0)  # xyY of a white segment or subpixel at its fullest
     white_start: float = 0.0  # the level of the weakest channel, in light, at which white comes in
     white_replaces: bool = False  # a subpixel takes the place of R+G+B; a segment adds to them
-    limiter_start: float = 1.0  # the mean channel level, in light, above which the panel dims itself
+    saturation: float = 0.0  # how far white falls short as the channels share one supply
+    limiter_start: float = (
+        1.0  # the picture's mean channel level, in light, above which the panel dims itself
+    )
     limiter_depth: float = 0.0  # how far it has dimmed at white
 
     def light(self, drive: ArrayLike) -> Floats:
+        return self.light_in(drive, None)
+
+    def light_in(self, drive: ArrayLike, picture: Picture | None) -> Floats:
         level = self._channel_levels(self._pulled(np.asarray(drive, dtype=float)))
         shared = level.min(axis=-1, keepdims=True)
         if self.white_replaces:
@@ -49,8 +69,10 @@ class ModelDisplay:
         else:
             boost = np.clip((shared - self.white_start) / (1 - self.white_start), 0, 1) ** 1.5
             XYZ = self._mix(level) + boost * xyY_to_XYZ(self.white)
-        load = np.interp(level.mean(axis=-1, keepdims=True), [self.limiter_start, 1], [0, 1])
+        lit = picture.shares @ self._channel_levels(picture.drives) if picture else level
+        load = np.interp(lit.mean(axis=-1, keepdims=True), [self.limiter_start, 1], [0, 1])
         dimming = 1 + load * self.limiter_depth / (1 - self.limiter_depth)
+        XYZ = XYZ / (1 + level.mean(axis=-1, keepdims=True) * self.saturation / (1 - self.saturation))
         return np.asarray(XYZ / dimming + xyY_to_XYZ(self.black))
 
     def _pulled(self, drive: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section, counted
+from photopic.measure.display_tests import suite
 from photopic.measure.measurements import contrast
 from photopic.measure.measurements.catalogue import STEADINESS, sections
 from photopic.measure.measurements.contrast import ContrastCheck
@@ -27,12 +28,14 @@ def _contrast_picture(check: ContrastCheck) -> Picture:
 
 
 def measurement_sections(record: Record) -> list[Section]:
-    """Steadiness has a section of its own."""
+    """Steadiness and the display tests have sections of their own."""
     check = record.results.get(contrast.RESULT)
     pictures = {contrast.HEADING: _contrast_picture(check)} if check else {}
     found = sections(record).items()
     return [
-        Section(title, lines, picture=pictures.get(title)) for title, lines in found if title != STEADINESS
+        Section(title, lines, picture=pictures.get(title))
+        for title, lines in found
+        if title not in (STEADINESS, suite.HEADING)
     ]
 
 

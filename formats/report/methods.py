@@ -7,7 +7,8 @@ from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.report.section import counted
 from photopic.formats.writers.export import display_name, meter_name
-from photopic.measure.measurements import drift, warmup
+from photopic.measure.display_tests import result
+from photopic.measure.measurements import contrast, drift, warmup
 from photopic.measure.measurements.linearity import channel_linearity
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import fitted_readings
@@ -21,6 +22,36 @@ FITS = {
     "spline": "a smoothing spline that follows any departures which the readings bear out",
     "model": "a model of the whole gamut",
 }
+TESTED = {
+    "white": "From a small window to the whole screen (cf. Elze et al., 2013), white fell by",
+    "area": "With the lit area (cf. Elze et al., 2013), luminance changed by up to",
+    "surround": "With its surround (cf. Ghodrati et al., 2015), a patch's gain changed by up to",
+    "depth": "Staircases fitted to fine sweeps of grey gave an effective depth of",
+    "pixels": "Fine patterns (cf. Pelli, 1997) differed from the mean of their pixels by up to",
+    "hold": "Between a still picture and the same one just after a change, luminance differed by",
+}
+PAPERS = {
+    "Ban & Yamamoto, 2013": (
+        "Ban, H., & Yamamoto, H. (2013). A non-device-specific approach to display characterization based on "
+        "linear, nonlinear, and hybrid search algorithms. Journal of Vision, 13(6), 20."
+    ),
+    "Elze et al., 2013": (
+        "Elze, T., Taylor, C., & Bex, P. J. (2013). An evaluation of organic light emitting diode monitors "
+        "for medical applications: Great timing, but luminance artifacts. Medical Physics, 40(9), 092701."
+    ),
+    "Ghodrati et al., 2015": (
+        "Ghodrati, M., Morris, A. P., & Price, N. S. C. (2015). The (un)suitability of modern liquid crystal "
+        "displays (LCDs) for vision research. Frontiers in Psychology, 6, 303."
+    ),
+    "Pelli, 1997": (
+        "Pelli, D. G. (1997). Pixel independence: Measuring spatial interactions on a CRT display. Spatial "
+        "Vision, 10, 443-446."
+    ),
+    "To et al., 2013": (
+        "To, L., Woods, R. L., Goldstein, R. B., & Peli, E. (2013). Psychophysical contrast calibration. "
+        "Vision Research, 90, 15-24."
+    ),
+}
 
 
 def _opening(record: Record) -> str:
@@ -30,7 +61,8 @@ def _opening(record: Record) -> str:
     if record.origin == "by-eye":
         return (
             f"The display ({display}) was calibrated on {record.created[:10]} by visual matching, with no "
-            f"photometer, using {software}. Luminances are therefore relative to the display's white."
+            f"photometer (To et al., 2013), using {software}. Luminances are therefore relative to the "
+            "display's white."
         )
     if record.origin == "imported":
         return (
@@ -89,7 +121,8 @@ def _readings(record: Record, fit: Characterisation) -> list[str]:
     return [
         f"The calibration rests on {len(samples)} readings of {patches}{order}.",
         *_screening(record),
-        f"Luminance above black was fitted with {listed(fits)}, and the fits were inverted for gamma tables.",
+        f"Luminance above black was fitted with {listed(fits)}, and the fits were inverted for gamma tables "
+        "(Ban & Yamamoto, 2013).",
     ]
 
 
@@ -126,6 +159,21 @@ def _results(record: Record, fit: Characterisation) -> list[str]:
     return sentences
 
 
-def methods_paragraph(record: Record, fit: Characterisation, warned: bool) -> str:
+def _tests(record: Record) -> list[str]:
+    sentences = []
+    if record.results.get(contrast.RESULT):
+        sentences.append("Intended contrasts were compared with measured ones (To et al., 2013).")
+    for name, found in result.of(record).items():
+        if found.figure is not None:
+            doubt = ", which is inconclusive" * (found.outcome == "cannot-tell")
+            sentences.append(f"{TESTED['white' if found.brief else name]} {found.figure_text}{doubt}.")
+    return sentences
+
+
+def methods_lines(record: Record, fit: Characterisation, warned: bool) -> list[str]:
+    """The paragraph, and the papers that it cites."""
     reminder = ["[Add those of the warnings above that bear on your stimuli.]"] if warned else []
-    return " ".join([_opening(record), *_readings(record, fit), *_results(record, fit), *reminder])
+    text = " ".join(
+        [_opening(record), *_readings(record, fit), *_results(record, fit), *_tests(record), *reminder]
+    )
+    return [text, *(paper for cited, paper in PAPERS.items() if cited in text)]

@@ -10,8 +10,8 @@ from jinja2 import Environment, StrictUndefined
 
 from photopic.drivers.disk import write_atomically
 from photopic.formats.exporting import check_replaceable
-from photopic.formats.report import circumstances, colour, cones, history, luminance
-from photopic.formats.report.methods import methods_paragraph
+from photopic.formats.report import circumstances, colour, cones, display_tests, history, luminance
+from photopic.formats.report.methods import methods_lines
 from photopic.formats.report.section import Section
 from photopic.formats.report.verdict import verdict_lines
 from photopic.formats.text.summary import resolution_lines
@@ -31,7 +31,7 @@ def _sections(record: Record, fit: Characterisation | None, warned: bool) -> lis
     ]
     if fit is None:
         return [history.drift_section(record), *closing]
-    methods = Section("For a Methods section", [methods_paragraph(record, fit, warned)])
+    methods = Section("For a Methods section", methods_lines(record, fit, warned))
     resolution = Section("Contrast resolution", list(resolution_lines(fit, record.bits)))
     curves = luminance.curves_section(record, fit)
     if record.origin == "by-eye":
@@ -45,12 +45,12 @@ def _sections(record: Record, fit: Characterisation | None, warned: bool) -> lis
         curves,
         luminance.linearity_section(record, fit),
         colour.gamut_section(record, fit),
-        colour.assumptions_section(fit),
         history.drift_section(record),
         colour.targets_section(record),
         *cones.cone_sections(record, fit),
         resolution,
         *closing,
+        *display_tests.page_sections(record, fit),
         methods,
     ]
 

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from photopic.solvers.arrays import Floats
 from photopic.solvers.colorimetry import XYZ_to_xyY
+from photopic.solvers.gamut.coverage import STANDARDS
 from photopic.solvers.spectra import matching_functions
 
 # The markers tell the channels apart in print, and for readers who confuse red and green.
@@ -23,7 +24,6 @@ LOOKS = {
     "grey": ("#555555", "D"),
 }
 OTHER_LOOKS = [("#222222", "o"), ("#b8741a", "s"), ("#2b5cc4", "^"), ("#1d8a4a", "D"), ("#c4352b", "v")]
-SRGB = np.array([[0.64, 0.33], [0.30, 0.60], [0.15, 0.06]])
 MOST_POINTS = 600  # of one series
 STYLE: dict[str, Any] = {
     "font.size": 9,
@@ -42,12 +42,17 @@ Points = dict[str, tuple[Floats, Floats]]  # x and y, by the name in the legend
 
 
 @contextmanager
-def _figure(content: io.BytesIO, panels: int, size: tuple[float, float] = (8.0, 2.9)) -> Iterator[list[Axes]]:
+def _canvas(content: io.BytesIO, size: tuple[float, float]) -> Iterator[Figure]:
     with style.context(["default", STYLE]):
-        figure = Figure(figsize=size)
+        yield (figure := Figure(figsize=size))
+        figure.savefig(content, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+
+
+@contextmanager
+def _figure(content: io.BytesIO, panels: int, size: tuple[float, float] = (8.0, 2.9)) -> Iterator[list[Axes]]:
+    with _canvas(content, size) as figure:
         figure.subplots_adjust(left=0.9 / size[0], right=0.985, bottom=0.48 / size[1], top=0.97, wspace=0.32)
         yield [figure.add_subplot(1, panels, place + 1) for place in range(panels)]
-        figure.savefig(content, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 
 
 def _draw(axes: Axes, series: Points, *, joined: bool = False, marked: bool = True) -> None:
@@ -96,13 +101,27 @@ def panels_plot(*panels: tuple[Points, str, str]) -> bytes:
     return content.getvalue()
 
 
+def grid_plot(panels: dict[str, tuple[Points, str, str]]) -> bytes:
+    """Panels by their titles, three to a row."""
+    rows = -(-len(panels) // 3)
+    with _canvas(content := io.BytesIO(), (9.0, 2.6 * rows)) as figure:
+        figure.set_layout_engine("constrained")
+        for place, (title, (series, x, y)) in enumerate(panels.items()):
+            axes = figure.add_subplot(rows, 3, place + 1, title=title)
+            _draw(axes, series, joined=True)
+            _label(axes, x, y, zero=True)
+            low, high = axes.get_ylim()
+            axes.set_ylim(min(low, -1), max(high, 1))  # so that noise does not look like an effect
+    return content.getvalue()
+
+
 def gamut_plot(primaries: Floats, white: Floats, reached: Floats, missed: Floats) -> bytes:
     """All are rows of x, y."""
     locus = XYZ_to_xyY(matching_functions(np.arange(400.0, 701.0, 2.0)))[:, :2]
     with _figure(content := io.BytesIO(), 1, (5.2, 3.9)) as (axes,):
         outlines = (
             (locus, "#bbbbbb", "-", None),
-            (SRGB, "#888888", "--", "sRGB"),
+            (STANDARDS["sRGB"], "#888888", "--", "sRGB"),
             (primaries, "#111111", "-", "this display"),
         )
         for corners, colour, dashes, name in outlines:

@@ -18,6 +18,7 @@ class Section:
     header: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
     picture: Picture | None = None
+    new_page: bool = False  # in print
 
 
 def unit_of(record: Record) -> str:

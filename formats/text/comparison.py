@@ -34,6 +34,11 @@ def comparison_lines(found: Comparison) -> Text:
         for c in found.codes
     ]
     yield from table("The old record's codes", ["", "code", "x, y, Y then", "x, y, Y now", "ΔE00"], rows)
+    rows = [
+        [name, *(f"{one.outcome}, {one.figure_text}" if one else "not done" for one in (both.old, both.new))]
+        for name, both in found.tests.items()
+    ]
+    yield from table("Display tests", ["", "old", "new"], rows)
     changes = (
         f"{one.part} {one.setting}".strip() + f": {_setting(one.old)} -> {_setting(one.new)}"
         for one in found.setup

@@ -1,4 +1,4 @@
-"""The Display tests page: patterns to judge by eye, and uniformity with a meter."""
+"""The Display tests page: the meter's own tests, patterns to judge by eye, and uniformity."""
 
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from photopic.gui import theme
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.state import SharedState
+from photopic.gui.desktop.unattended_tests import UnattendedTests
 from photopic.gui.desktop.widgets import Form, button, column, group, row
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.view import Feed
@@ -78,7 +79,11 @@ class DisplayTestsPage(QWidget):
         """`results` follows the record that is open on the Results page."""
         super().__init__()
         self._shared, self._results = shared, results
-        self.setLayout(widgets.side_by_side(self._patterns(), self._uniformity()))
+        self.unattended = UnattendedTests(shared)
+        layout = column(self.unattended, widgets.side_by_side(self._patterns(), self._uniformity()))
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 3)
+        self.setLayout(column(widgets.scrolling(widgets.panel(layout))))
         results.changed.connect(self._refresh)
 
     def _patterns(self) -> QWidget:
@@ -125,6 +130,7 @@ class DisplayTestsPage(QWidget):
     def _refresh(self) -> None:
         opened = self._open_record()
         name = opened[0].name if opened else ""
+        self.unattended.show_record((opened[0], opened[1].record) if opened else None)
         result = opened[1].record.results.get(uniformity.RESULT) if opened else None
         self.through.setText(
             f"Through the table of {name}".replace("&", "&&") if opened else "No record is open"

@@ -88,7 +88,7 @@ class SharedState(QObject):
         """Secrets are kept out of the plan that lies beside a record."""
         return cast(Settings | None, self.choices.get("plan", {}).get("notify"))
 
-    def _flags_for(self, record: Record) -> Flags:
+    def flags_for(self, record: Record) -> Flags:
         """To measure for a record: its own meter, at the port now chosen for it; or else the chosen meter."""
         chosen, own = self.choices.get("plan", {}).get("meter", {}), record.plan.get("meter", {}).get("name")
         if screen_of(record) is None or own not in (None, chosen.get("name")):
@@ -116,7 +116,7 @@ class SharedState(QObject):
         """
         screen = screen_of(record) if record.plan else self.chosen_screen
         address = (self.address() if painter else None) or self.address(record)
-        return self.start_on_rig(partial(work, self._flags_for(record)), screen, address)
+        return self.start_on_rig(partial(work, self.flags_for(record)), screen, address)
 
     def check_free(self) -> None:
         if self.watching_this_rig or self.own_live_run():

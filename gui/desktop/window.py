@@ -36,6 +36,7 @@ class AppWindow(QMainWindow):
         self._add_pages()
         self.setStatusBar(self.messages)
         shared.told.connect(lambda words: self.messages.showMessage(words, MESSAGE_MILLISECONDS))
+        self.display_tests.unattended.started.connect(self._started)
         shared.painting.connect(self._keep_off)
         self.setup.started.connect(self._started)
         self.run.finished.connect(self.results.open)

@@ -20,13 +20,14 @@ from photopic.measure.record.model import Event
 from photopic.measure.scheduler import RunStopped
 from photopic.service.caller import ADDRESS, REFUSALS, Caller, Cancelled, ReadingEvent, in_words
 from photopic.service.flags import Flags
+from photopic.service.records.testing import run_tests
 from photopic.service.runs import by_eye, running
 from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY
 
 
 @dataclass(frozen=True)
 class RunRequest:
-    task: Literal["run", "resume", "by-eye"]
+    task: Literal["run", "resume", "test", "by-eye"]
     file: str  # the plan of a run, or else the record
     flags: Flags = field(default_factory=Flags)  # so that no secret is on a command line
     options: dict[str, bool] = field(default_factory=dict)  # of the task's function
@@ -64,6 +65,8 @@ def main() -> None:
             running.run(asked.flags.plan(Path(asked.file)), caller)
         elif asked.task == "resume":
             running.resume(Path(asked.file), asked.flags, caller, **asked.options)
+        elif asked.task == "test":
+            run_tests(Path(asked.file), asked.flags, caller)
         else:
             by_eye.calibrate(Path(asked.file), asked.flags.screen, caller, **asked.options)
     except (RunStopped, Cancelled):  # the record says why

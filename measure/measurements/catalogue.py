@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from photopic.measure.by_eye import result as by_eye
+from photopic.measure.display_tests import suite
 from photopic.measure.measurements import (
     aim,
     colour_search,
@@ -39,6 +41,16 @@ class MeasurementType:
     heading: str = ""  # of its lines in the summary and the report
     lines: Callable[[Record], Iterable[str]] = lambda _: ()
     findings: Callable[[Record], Iterable[Finding]] = lambda _: ()
+
+
+def _display_test(name: str) -> MeasurementType:
+    step = suite.STEPS[name]
+    return MeasurementType(
+        {step: f"testing {name}"},
+        partial(suite.measure, name),
+        lambda plan: {step: suite.TESTS[name].readings(plan) * (name in suite.wanted(plan))},
+        partial(suite.is_due, name),
+    )
 
 
 STEADINESS = "Steadiness"
@@ -78,9 +90,14 @@ MEASUREMENTS = (
         findings=colour_search.findings,
     ),
     MeasurementType(
-        {linearity.STEP: "verifying the table"},
-        lambda scheduler, plan: linearity.measure(scheduler, plan.verify.levels, plan.seed),
-        lambda plan: {linearity.STEP: len(AXES) * plan.verify.levels},
+        dict.fromkeys((suite.BRIEF, linearity.STEP), "verifying the table"),
+        lambda scheduler, plan: suite.with_brief_area(
+            scheduler, plan, lambda: linearity.measure(scheduler, plan.verify.levels, plan.seed)
+        ),
+        lambda plan: {
+            suite.BRIEF: suite.brief_readings(plan),
+            linearity.STEP: len(AXES) * plan.verify.levels,
+        },
         lambda record, _: linearity.is_due(record),
         findings=linearity.findings,
     ),
@@ -96,8 +113,10 @@ MEASUREMENTS = (
         contrast.lines,
         contrast.findings,
     ),
+    *map(_display_test, suite.TESTS),
+    MeasurementType({}, heading=suite.HEADING, lines=suite.lines, findings=suite.findings),
 )
-REPLAYED = [step for one in MEASUREMENTS if one.due for step in one.steps]
+REPLAYED = [step for one in MEASUREMENTS if one.due for step in one.steps if step != suite.STEPS["hold"]]
 ACTIVITIES = {step: activity for one in MEASUREMENTS for step, activity in one.steps.items()}
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from photopic.measure.display_tests import result
+from photopic.measure.display_tests.result import Tested
 from photopic.measure.findings import record_findings, warnings_among
 from photopic.measure.record.model import Record
 from photopic.measure.results.analysis import current_fit
@@ -65,6 +67,14 @@ class CodeNow:
     delta_E00: float | None
 
 
+@dataclass(frozen=True)
+class TestedBoth:
+    """A display test in each record, or None where it was not done."""
+
+    old: Tested | None
+    new: Tested | None
+
+
 @dataclass
 class Comparison:
     outcome: str = "unknown"  # same, changed or unknown
@@ -76,6 +86,7 @@ class Comparison:
     chromaticity: dict[str, ColourShift] = field(default_factory=dict)
     gamut: GamutChange | None = None
     codes: list[CodeNow] = field(default_factory=list)
+    tests: dict[str, TestedBoth] = field(default_factory=dict)
     setup: list[SetupDifference] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what limits the comparison
     warnings: list[str] = field(default_factory=list)  # the records' own
@@ -169,6 +180,14 @@ def _compare_codes(old: Baseline, new: Baseline, found: Comparison) -> None:
     found.notes.append(f"What the codes show now is not measured: it comes from the new record's {basis}.")
 
 
+def _differ(old: Tested, new: Tested) -> bool:
+    """In their outcome, and by more than chance."""
+    if old.outcome == new.outcome or "cannot-tell" in (old.outcome, new.outcome) or old.brief != new.brief:
+        return False
+    error = np.hypot(old.standard_error or 0, new.standard_error or 0)
+    return bool(abs((old.figure or 0) - (new.figure or 0)) > 3 * error)
+
+
 def _changes(found: Comparison, within: Tolerances) -> list[str]:
     """Each that passes its tolerance, in words."""
     changes = []
@@ -185,6 +204,9 @@ def _changes(found: Comparison, within: Tolerances) -> list[str]:
         changes.append(f"the chromaticity of {', '.join(moved)} has moved")
     if found.gamut and (found.gamut.mean > MEAN_WITHIN or found.gamut.worst > WORST_WITHIN):
         changes.append(f"colours differ by ΔE00 {found.gamut.mean:.1f}, at worst {found.gamut.worst:.1f}")
+    for name, both in found.tests.items():
+        if both.old and both.new and _differ(both.old, both.new):
+            changes.append(f"the test of {name} was {both.old.outcome}, and is {both.new.outcome}")
     return changes
 
 
@@ -234,6 +256,8 @@ def _warnings(old: Baseline, new: Baseline) -> list[str]:
 
 def compare(old_record: Record, new_record: Record) -> Comparison:
     found = Comparison(setup=setup_differences(old_record, new_record))
+    before, after = result.of(old_record), result.of(new_record)
+    found.tests = {name: TestedBoth(before.get(name), after.get(name)) for name in before | after}
     if unrecorded := unrecorded_parts(old_record, new_record):
         found.notes.append(f"Not in both records, so perhaps different: {', '.join(unrecorded)}.")
     old, new = _side("old", old_record, found), _side("new", new_record, found)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from photopic.formats.text.lines import Text, record_heading, section, warning_lines
 from photopic.formats.text.summary import failure_lines
+from photopic.measure.display_tests.result import dither_doubt
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
 from photopic.measure.results.analysis import current_fit
@@ -72,6 +73,7 @@ class Advised:
         yield from section("The noise of static noisy-bit (dynamic noise shows less)", seen)
         if not any(advice.enough.values()):
             yield "\nNo method is enough here. Sit farther away, and use dynamic high-pass noise."
+        yield from warning_lines(filter(None, [dither_doubt(self.summary.record)]))
         yield from warning_lines(one for one in self.summary.assessment.warnings if one.severity != "failed")
 
 

@@ -15,6 +15,7 @@ from photopic.measure.progress import (
     Length,
     duration_text,
     expected_length,
+    held_seconds,
     planned_readings,
     search_readings,
 )
@@ -92,7 +93,7 @@ class Estimate:
 
     def length_lines(self) -> Text:
         plan, count, each = self.plan, self.readings, self.seconds_each
-        length = duration_text(count * each)
+        length = duration_text(count * each + held_seconds(plan, Record("measured", "")))
         yield f"{count} readings, about {length} at {each:.2g} s each ({plan.preset} preset)."
         if self.targets:
             more = search_readings(usual_readings(plan.search.method, plan.screen.bits), self.targets)

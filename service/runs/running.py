@@ -10,6 +10,7 @@ from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import resume_advice
+from photopic.measure.display_tests import suite
 from photopic.measure.job import FIRST_PLAN, run_job
 from photopic.measure.measurements import contrast
 from photopic.measure.plan import Plan
@@ -126,7 +127,7 @@ def _check_rig_against(path: Path, record: Record, opened: OpenRig, accept: bool
         warn("other-screen", f"Some readings were drawn in {before}, and some in {after}.")
 
 
-def _extend(
+def extend(
     path: Path, flags: Flags, caller: Caller, targets: Sequence[Target] = (), accept: bool = False
 ) -> Finished:
     """Do what a record lacks under its own settings, changed by `flags`. It may have any origin."""
@@ -137,6 +138,8 @@ def _extend(
                 raise InputError(SCRIPTED)
             plan = flags.plan(stored_settings(record, flags.meter))
             check_addition(path, record, plan, targets)
+            if flags.only and not suite.wanted(plan):
+                raise InputError("Display tests need a meter that reads by itself. Name one with --meter.")
             log = stack.enter_context(logged(path, plan.notify, caller))
             with open_rig(plan, caller, record.readings, length=length_of(plan, targets, record)) as opened:
                 _check_rig_against(path, record, opened, accept)
@@ -144,6 +147,8 @@ def _extend(
                     record.results.set(FIRST_PLAN, record.plan)
                 if flags.verify_contrast:
                     contrast.retire(record)
+                if flags.only:
+                    suite.retire(record, plan.tests.only)
                 record.plan, waiting = plan.model_dump(), record.targets[len(record.searches) :]
                 record.targets += [target for target in targets if target not in waiting]
                 _measure(plan, opened, writer, log, caller, accept or record.status == "complete")
@@ -168,17 +173,17 @@ def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = Fa
         )
     if caller.painter and record.origin == "measured" and not (record.painted or record.fit):
         raise InputError(f"{path} was begun in Photopic's own window. Leave the painter out, or start anew.")
-    return _extend(path, flags, caller, accept=accept_change)
+    return extend(path, flags, caller, accept=accept_change)
 
 
 def search(path: Path, targets: Path, flags: Flags, caller: Caller) -> Finished:
-    return _extend(path, flags, caller, read_targets(targets))
+    return extend(path, flags, caller, read_targets(targets))
 
 
 def verify(path: Path, flags: Flags, caller: Caller) -> tuple[Finished, bool]:
     """And whether the contrasts passed."""
     finished_fit(path, open_record(path))
-    finished = _extend(path, replace(flags, verify_contrast=True), caller)
+    finished = extend(path, replace(flags, verify_contrast=True), caller)
     found = finished.summary.record.results.get(contrast.RESULT)
     return finished, bool(found and found.passed)
 

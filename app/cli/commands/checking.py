@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from photopic.cli import as_json as to_json
-from photopic.cli.flags import RIG, AsJson, RecordPath, takes
+from photopic.cli.flags import RIG, TEST_FLAGS, AsJson, NoWatch, RecordPath, takes
 from photopic.cli.terminal import show, show_result, terminal
 from photopic.measure.measurements.uniformity import parse_grid
 from photopic.measure.results.baseline import Tolerances
@@ -17,6 +17,7 @@ from photopic.service.meters.flicker import trace_flicker
 from photopic.service.meters.listing import meter_lines
 from photopic.service.records.checking import check_display
 from photopic.service.records.patterns import show_pattern
+from photopic.service.records.testing import run_tests
 from photopic.service.records.uniformity import measure_uniformity
 from photopic.solvers.errors import CHECK_FAILED
 
@@ -54,6 +55,15 @@ def check(
         result = check_display(path, flags, caller, linear=linear, **tolerances)
     show_result(result, to_json.of_check, as_json)
     raise Exit(0 if result.found.passed else CHECK_FAILED)
+
+
+@app.command("test")
+@takes(*TEST_FLAGS, "spot", "notes", *RIG, "settle", "warmup", "notify")
+def display_tests(path: RecordPath, flags: Flags, no_watch: NoWatch = False) -> None:
+    """Test for a limiter, the surround, bit depth, pixel independence and static dimming."""
+    with terminal(flags, watch=not no_watch) as caller:
+        finished = run_tests(path, flags, caller)
+    show(finished.lines())
 
 
 @app.command()

@@ -33,3 +33,22 @@ def test_uniformity_is_measured_and_mapped(open_app, record, until):
     ]
     np.testing.assert_allclose(mapped, np.reshape(stored, (3, 5)), atol=0.051)
     assert "Virtual" in page.legend.text()
+
+
+def test_the_unattended_tests_run_and_their_results_are_shown(open_app, record, until):
+    app = open_app(record)
+    app.pages.setCurrentWidget(app.display_tests)
+    tests = app.display_tests.unattended
+    until(lambda: "area: fine" in tests.console.text.toPlainText())
+    for name in ("area", "surround", "hold"):
+        tests.chosen[name].setChecked(False)
+    click(tests.start)
+    assert app.pages.currentWidget() is app.run
+    until(lambda: not app.run.console.busy)
+    app.pages.setCurrentWidget(app.display_tests)
+    until(lambda: "pixels: fine" in tests.console.text.toPlainText())
+    assert [line.partition(":")[0] for line in tests.console.text.toPlainText().splitlines()] == [
+        "area",
+        "depth",
+        "pixels",
+    ]

@@ -1,0 +1,1 @@
+"""The tests that one fixed meter can do, a module each."""
