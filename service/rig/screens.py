@@ -51,8 +51,8 @@ def remote_screen(address: Address, bits: int, caller: Caller) -> Iterator[Remot
             window = _first_window(exchange, caller)
             if window.bits and window.bits < bits:
                 raise ScreenError(
-                    f"The painter's window ({window}) has {window.bits} bits, and the run needs {bits}. Open "
-                    "it with a floating-point buffer and your device's output mode, or use fewer --bits."
+                    f"The painter's window has {window.bits} bits, and the run needs {bits}. Open it with "
+                    "a floating-point buffer and your device's output mode, or use fewer --bits."
                 )
             caller.tell(f"The painter has joined: {window}.")
             yield RemoteScreen(exchange, window)

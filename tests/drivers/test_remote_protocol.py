@@ -106,6 +106,13 @@ def test_a_silent_painter_loses_its_place_and_its_ticket(bench, monkeypatch):
     bench.join()
 
 
+def test_a_window_that_is_opened_again_without_its_deep_buffer_is_refused(bench):
+    request(f"{bench.url}/leave", ticket=bench.join(bits=32))
+    status, reason = request(f"{bench.url}/join", **WINDOW, bits=8)
+    assert (status, "32 bits" in reason, "8 bits" in reason) == (409, True, True)
+    bench.join(bits=32)
+
+
 def test_a_painter_that_hangs_up_is_missed_at_once(bench, monkeypatch):
     monkeypatch.setattr(exchange_module, "SILENCE", 1000.0)
     body = f"ticket={bench.join()}"

@@ -37,7 +37,9 @@ class Window(BaseModel):
     description: Annotated[str, AfterValidator(_printable), Field(max_length=400)] = ""
 
     def __str__(self) -> str:
-        return f"{self.painter}, {self.width} x {self.height} pixels"
+        return f"{self.painter}, {self.width} x {self.height} pixels" + f", {self.bits} bits" * bool(
+            self.bits
+        )
 
 
 class Refused(Exception):
