@@ -108,11 +108,14 @@ def paint(win: Any, address: str) -> None:
     }
     before = {name: getattr(win, name) for name in (*wanted, "color")}
     event.clearEvents("keyboard")
+    # What draws itself at each flip, such as a fixation mark, would lie under the meter.
+    drawing, win._toDraw = win._toDraw, []  # older versions have no stashAutoDraw
     try:
         for name, value in wanted.items():
             setattr(win, name, value)
         _follow(win, address, answer)
     finally:
+        win._toDraw = drawing
         if answer["action"] in ("draw", "wait"):
             with suppress(OSError, HTTPException):
                 _post(address, "leave", ticket=answer["ticket"])

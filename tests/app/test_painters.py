@@ -43,6 +43,7 @@ ADDING_WINDOW = """
 from psychopy import visual
 colour = {"colorSpace": "rgb255", "color": [9] * 3, "blendMode": "add"}
 win = visual.Window(fullscr=True, useFBO=True, units="height", checkTiming=False, **colour)
+visual.Circle(win, radius=0.02, fillColor="white", autoDraw=True)
 """
 # The shader that the psychopy-crs plug-in puts there once it has found a Bits#.
 MONO_WINDOW = """
