@@ -42,7 +42,7 @@ FORMATS = {
     "argyll-cal": Format(argyll.cal, TABLE, video_ramp=True),
     "cube": Format(cube.cube_3d, COLOUR_TABLE),
     "cube-1d": Format(cube.cube_1d, TABLE),
-    "mcalibrator2": Format(mcalibrator2.lut_files, TABLE),
+    "mcalibrator2": Format(mcalibrator2.lut_files, TABLE, video_ramp=True),
     "readings": Format(spreadsheet.readings),
     "searches": Format(spreadsheet.searches),
     "bit-stealing": Format(partial(bit_stealing, method="display")),

@@ -62,6 +62,7 @@ def test_sixteen_bits_serve_tables_searches_contrast_and_exports():
     assert np.abs(calibration.noisy_bit(np.full((8, 8), Y[0]), np.random.default_rng(0)) - 47000.0).max() < 30
 
     assert "scramble" in photopic("export", "run.h5", "--format", "psychopy-ramp", "--out", "ramp.txt")
+    assert "scramble" in photopic("export", "run.h5", "--format", "mcalibrator2", "--out", "luts")
     assert "LoadNormalizedGammaTable" not in photopic("export", "run.h5", "--out", "table.txt")
     assert "own window" in refused("pattern", "gratings", "run.h5")
 
