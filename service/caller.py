@@ -50,6 +50,7 @@ class Caller:
     by_eye_window: Callable[[Path, Options], None] | None = None  # returns once it has closed
     owns_signals: bool = False  # then Ctrl-C sets `stop` while a rig is open
     stop: threading.Event = field(default_factory=threading.Event)
+    held: Path | None = None  # the record through which `photopic stop` reaches a rig that is opening
 
     def tell(self, *lines: str, kind: str = "info") -> None:
         for line in lines:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from photopic.drivers.screens.painter import drawn_by
@@ -43,6 +44,7 @@ def scheduled(
             caller.on_event(event)
 
     check_meter(plan.meter)
+    caller = replace(caller, held=writer.path)
     with open_rig(plan, caller, stored.readings, keep_ramp=keep_ramp) as opened:
         scheduler = Scheduler(opened.rig, writer, plan.screen, REPLAYED, on_event=on_event)
         scheduler.rest = plan.screen.rest

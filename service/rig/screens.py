@@ -11,6 +11,8 @@ from photopic.drivers.screens.remote.screen import RemoteScreen
 from photopic.drivers.screens.screen import ScreenError
 from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.plan import ScreenSettings
+from photopic.measure.record.control import standing_order
+from photopic.measure.scheduler import StoppedByUser
 from photopic.service.caller import ADDRESS, Caller, Cancelled
 
 FIRST_WAIT = 30  # minutes, after which nobody is coming
@@ -34,6 +36,8 @@ def _first_window(exchange: Exchange, caller: Caller) -> Window:
     while not exchange.window:
         if caller.stop.wait(0.05):
             raise Cancelled("Stopped on request.")
+        if caller.held and standing_order(caller.held) == "stop":
+            raise StoppedByUser("Stopped with `photopic stop`.")
         if time.monotonic() > end:
             raise ScreenError(f"No painter came in {FIRST_WAIT} min. Start again, and give one the address.")
     return exchange.window

@@ -133,7 +133,7 @@ def extend(
     """Do what a record lacks under its own settings, changed by `flags`. It may have any origin."""
     with ExitStack() as stack:
         with RecordWriter(path) as writer:
-            record = writer.record
+            record, caller = writer.record, replace(caller, held=path)
             if record.scripted:
                 raise InputError(SCRIPTED)
             plan = flags.plan(stored_settings(record, flags.meter))

@@ -133,6 +133,15 @@ def test_a_script_is_told_the_address_and_the_painters_esc_stops_its_run():
     assert 10 <= shown(RUN)["readings"] <= 23
 
 
+def test_stop_ends_the_wait_for_the_first_painter(record):
+    Path("targets.csv").write_text("x,y,Y\n0.33,0.35,40")
+    for command in (["check", record], ["search", record, "--targets", "targets.csv"]):
+        with waiting(*command) as run:
+            photopic("stop", record)
+            run.hear("Stopped with `photopic stop`")
+            run.finish(3)
+
+
 def test_a_window_of_too_few_bits_is_refused_before_the_first_reading(meter):
     with waiting("run", *meter, "--bits", 14, "--out", RUN) as run, scripted_painter(run.address, bits=8):
         assert "has 8 bits, and the run needs 14" in run.finish(2)
