@@ -28,7 +28,7 @@ def ramp_levels(count: int | str, top: int, shift: float = 0.0) -> Ints:
     every = top + 1 if top <= FINEST_READ else DEEP_LEVELS
     even = np.linspace(0, 1, every if isinstance(count, str) else count)
     crowding = 0.35 if len(even) < 0.6 * top else 0.0  # any more levels would share codes
-    even[1:-1] += shift * even[1]
+    even[1:-1] += shift * even[1:2]  # a slice, since grey may have no levels
     return np.unique(np.round((even + crowding * even * (1 - even)) * top).astype(int))
 
 

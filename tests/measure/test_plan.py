@@ -78,3 +78,8 @@ def test_a_plan_that_cannot_be_trusted_is_refused(tmp_path, monkeypatch, content
 def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
     (tmp_path / "plan.toml").write_text("delay\xa0=\xa030", encoding="utf-8")
     assert make_plan(tmp_path / "plan.toml").delay == 30
+
+
+def test_no_grey_levels_leave_grey_out():
+    patches = ramp_patches(make_plan(flags={"ramps": {"grey_levels": 0}}).ramps, 255)
+    assert {code for code in patches if min(code) == max(code)} == {(0, 0, 0)}
