@@ -104,7 +104,7 @@ def panels_plot(*panels: tuple[Points, str, str]) -> bytes:
 def grid_plot(panels: dict[str, tuple[Points, str, str]]) -> bytes:
     """Panels by their titles, three to a row."""
     rows = -(-len(panels) // 3)
-    with _canvas(content := io.BytesIO(), (9.0, 2.6 * rows)) as figure:
+    with _canvas(content := io.BytesIO(), (10.0, 2.4 * rows)) as figure:
         figure.set_layout_engine("constrained")
         for place, (title, (series, x, y)) in enumerate(panels.items()):
             axes = figure.add_subplot(rows, 3, place + 1, title=title)

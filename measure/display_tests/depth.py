@@ -22,7 +22,8 @@ def readings(bits: int) -> int:
 def _sweeps(tester: Tester, codes: list[range], passes: list[Floats]) -> list[Sweep]:
     Y, top = np.mean(passes, axis=0).reshape(len(codes), -1), tester.scheduler.record.top
     error = np.sqrt(tester.noise.variance(Y, 2 * len(passes)))
-    return [Sweep(np.array(one) / top, *pair) for one, *pair in zip(codes, Y, error, strict=True)]
+    digits = tester.noise.resolution.step(Y).max(axis=1)
+    return [Sweep(np.array(one) / top, *rest) for one, *rest in zip(codes, Y, error, digits, strict=True)]
 
 
 def _pass(tester: Tester, codes: list[range]) -> Floats:

@@ -34,6 +34,7 @@ CAUSES = {
         "right one, the display has changed: `photopic check` with no table loaded says how.",
     ),
 }
+TABLES = {"channels": "The per-channel table", "grey": "The table for grey", "3D": "The 3D table"}
 Shares = dict[str, Floats]  # for each axis, the light at its inputs as a share of its range
 
 
@@ -133,7 +134,7 @@ class LinearCheck(Check):
         if names := [name for name, size in left.items() if size > self._within.linearity]:
             size = max(100 * np.abs(measured[name] - self._inputs[name]).max() for name in names)
             message = (
-                f"The table for --axis {table} is loaded. As the record expects, it leaves {listed(names)} "
+                f"{TABLES[table]} is loaded. As the record expects, it leaves {listed(names)} "
                 f"up to {size:.2g} % of the range from linear."
             )
             advice = "For grey stimuli export with --axis grey, and for colours with --format ptb-3d."

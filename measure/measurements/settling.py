@@ -23,9 +23,11 @@ def _settling_wait(scheduler: Scheduler, start: Code, end: Code) -> float:
     """The shortest of `WAITS` after which a change of patch reads as it does much later."""
 
     def after(wait: float) -> float:
+        breaks = scheduler.breaks
         scheduler.hold(start, 1 + wait)
         scheduler.settle = wait
-        return scheduler.take(end, STEP).xyY[2]
+        Y = scheduler.take(end, STEP).xyY[2]
+        return Y if scheduler.breaks == breaks else after(wait)  # a break gave it more time
 
     def steady(wait: float) -> tuple[float, float]:
         """Two readings show the meter's noise too."""

@@ -8,7 +8,9 @@ from photopic.solvers.arrays import Floats
 
 FEWEST_BITS = 3
 COARSEST = 4  # bits below the sweep's own, at which it still spans a step
-AS_GOOD = 9.0  # in χ²: three standard deviations
+# In χ²: three standard deviations; and four for the finest depth, since each coarser one has many phases.
+AS_GOOD, NONE_LOST = 9.0, 16.0
+DIGITS = 1.5  # of the meter: a smaller step may be its own rounding
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,11 @@ class Sweep:
     level: Floats  # evenly spaced, on 0..1
     Y: Floats  # mean readings
     error: Floats  # their standard errors
+    digit: float = 0.0  # the meter's last
+
+    def shows(self, bits: int) -> bool:
+        """Whether a step of that depth is more than the meter's rounding."""
+        return bool(abs(np.polyfit(self.level, self.Y, 1)[0]) / 2**bits > DIGITS * self.digit)
 
 
 @dataclass(frozen=True)
@@ -49,4 +56,6 @@ def effective_depth(sweeps: list[Sweep]) -> Depth:
     ]
     misfit = (each / np.array(noise)[:, None]).sum(axis=0)
     fitting = depths[misfit <= misfit.min() + AS_GOOD]
-    return Depth(int(fitting[0]), int(fitting[-1]))
+    least, most = int(fitting[0]), int(fitting[-1])
+    lost = misfit[-1] > misfit.min() + NONE_LOST and any(sweep.shows(most) for sweep in sweeps)
+    return Depth(least, most if lost else finest)

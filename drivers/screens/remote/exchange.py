@@ -37,9 +37,8 @@ class Window(BaseModel):
     description: Annotated[str, AfterValidator(_printable), Field(max_length=400)] = ""
 
     def __str__(self) -> str:
-        return f"{self.painter}, {self.width} x {self.height} pixels" + f", {self.bits} bits" * bool(
-            self.bits
-        )
+        depth = f", {self.bits} bits" if self.bits else ""
+        return f"{self.painter}, {self.width} x {self.height} pixels{depth}"
 
 
 class Refused(Exception):
