@@ -5,24 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from photopic.drivers.meter import GarbledReply, Measurement
-from photopic.solvers.arrays import Floats
-from photopic.solvers.colorimetry import colour_science, xyY_to_XYZ
+from photopic.solvers.colorimetry import xyY_to_XYZ
 from photopic.solvers.spectra import Spectrum
 
 # Wide enough for a 10 nm grid, and for a meter that clips its dark noise in one of the two.
 SHARE, FLOOR = 0.05, 0.5  # of the largest of X, Y and Z; cd/m²
 
 
-def _tristimulus(spectrum: Spectrum) -> Floats:
-    observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"]
-    weights = [np.interp(spectrum.wavelengths, observer.wavelengths, one, 0, 0) for one in observer.values.T]
-    with np.errstate(all="ignore"):  # a garbled exponent overflows
-        return np.asarray(683 * spectrum.step * np.dot(weights, spectrum.radiance))
-
-
 def with_spectrum(found: Measurement, spectrum: Spectrum) -> Measurement:
     """Refuses a pair that disagrees, as another unit, grid or patch, or a lost digit, would make it."""
-    told, computed = xyY_to_XYZ(found.xyY), _tristimulus(spectrum)
+    with np.errstate(all="ignore"):  # a garbled exponent overflows
+        told, computed = xyY_to_XYZ(found.xyY), spectrum.XYZ
     known = np.isfinite(told)
     if not np.all(abs(computed - told)[known] <= SHARE * told[known].max() + FLOOR):
         raise GarbledReply(

@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic.solvers.arrays import Floats
-from photopic.solvers.colorimetry import colour_science
+from photopic.solvers.spectra import matching_functions
 
 
 @cache
 def _unit_spectra(wavelengths: range) -> Floats:
     """Mixtures of three narrow bands that have X, Y or Z of 1 cd/m² for the CIE 1931 observer."""
-    nm = np.array(wavelengths)
-    observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][nm]
+    nm = np.array(wavelengths, dtype=float)
     bands = np.exp(-0.5 * ((nm - np.array([[635], [528], [455]])) / 8) ** 2)
-    return np.asarray(np.linalg.solve(683 * wavelengths.step * bands @ observer, bands))
+    return np.asarray(np.linalg.solve(wavelengths.step * bands @ matching_functions(nm), bands))
 
 
 def radiance_of(XYZ: ArrayLike, wavelengths: range) -> list[float]:
