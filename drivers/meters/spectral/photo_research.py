@@ -16,6 +16,7 @@ from photopic.drivers.meter import (
     nonsense,
     whole_frame_rate,
 )
+from photopic.drivers.meters.spectral.agreement import with_spectrum
 from photopic.drivers.meters.wired import WiredMeter
 from photopic.solvers.arrays import as_triple
 from photopic.solvers.spectra import Spectrum
@@ -164,11 +165,8 @@ class PhotoResearch(WiredMeter):
         start, step, count = self._grid
         quality_of(self._ask(b"D5"))
         lines = [self._wire.read_through(LINE_END, 5.0) for _ in range(self.head_lines - 1 + count)]
-        return replace(
-            found,
-            quality=found.quality if quality is Quality.OK else quality,
-            spectrum=parse_spectrum(lines[-count:], start, step),
-        )
+        found = found if quality is Quality.OK else replace(found, quality=quality)
+        return with_spectrum(found, parse_spectrum(lines[-count:], start, step))
 
 
 class PR650(PhotoResearch):

@@ -4,6 +4,7 @@ import pytest
 from photopic.drivers.meter import GarbledReply, MeterFault, NoReply, Quality
 from photopic.drivers.meters.spectral.photo_research import PR650, PR655, parse_spectrum, parse_tristimulus
 from photopic.drivers.virtual.meters.photo_research import PR670Emulator
+from photopic.drivers.virtual.meters.spectra import radiance_of
 from photopic.solvers.colorimetry import colour_science, xyY_to_XYZ
 from support.emulated import ORANGE, Bench
 from support.transcript import transcript
@@ -20,7 +21,15 @@ REPORTS = {
     601: b"00000,0,-1,-1,-1,0,0,0,0,0,1,2,0,0,0,60.00\r\n",
 }
 METRIC = REPORTS[601].replace(b"-1,0,0", b"-1,0,1")
-SPECTRUM = REPORTS[5] + b"".join(b"%d,9.910e-07\r\n" % nm for nm in range(380, 781, 2))
+
+
+def spectral_lines(layout, XYZ, step):
+    """The manual's 9.910e-07, with the three bands that give a colour."""
+    nm = range(380, 781, step)
+    return b"".join(layout % pair for pair in zip(nm, np.add(radiance_of(XYZ, nm), 9.91e-7), strict=True))
+
+
+SPECTRUM = REPORTS[5] + spectral_lines(b"%d,%.3e\r\n", (61.36, 18.65, 26.81), 2)
 READING = [(b"M0\r", b"00000\r\n", 2), (b"D2\r", REPORTS[2]), (b"D5\r", SPECTRUM)]
 
 
@@ -113,7 +122,7 @@ def test_illuminance_is_not_taken_for_luminance():
 
 
 def test_the_pr650_is_restarted_until_it_answers_and_is_set_to_metric():
-    spectrum = b"00,0\r1.000E-01\r\n" + b"".join(b"%04d.,2.500E-04\r\n" % nm for nm in range(380, 781, 4))
+    spectrum = b"00,0\r1.000E-01\r\n" + spectral_lines(b"%04d.,%.3E\r\n", (17.91, 18.65, 7.825), 4)
     steps = [
         (b"B0\n", b""),
         (b"B0\n", b"000\r\n"),
@@ -125,7 +134,7 @@ def test_the_pr650_is_restarted_until_it_answers_and_is_set_to_metric():
     with transcript(PR650, steps) as meter:
         found = meter.read()
     np.testing.assert_allclose(found.xyY, (0.4035, 0.4202, 18.65), atol=1e-4)
-    assert found.spectrum.radiance == (2.5e-4,) * 101
+    assert (len(found.spectrum.radiance), found.spectrum.radiance[0]) == (101, 9.91e-7)
 
 
 def test_a_silent_pr650_gets_the_advice_on_its_cable():
@@ -136,6 +145,12 @@ def test_a_silent_pr650_gets_the_advice_on_its_cable():
 def test_a_spectrum_that_lost_a_line_is_refused():
     with pytest.raises(GarbledReply):
         parse_spectrum([b"380,9.910e-07\r", b"384,9.910e-07\r"], 380, 2)
+
+
+def test_a_spectrum_with_one_garbled_exponent_is_refused():
+    steps = [*set_up(), *READING[:2], (b"D5\r", SPECTRUM.replace(b"580,9.910e-07", b"580,9.910e-01"))]
+    with transcript(PR655, steps) as meter, pytest.raises(GarbledReply, match="spectrum gives"):
+        meter.read()
 
 
 @pytest.mark.parametrize("name", ["pr650", "pr655", "pr670"])
