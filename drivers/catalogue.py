@@ -30,7 +30,7 @@ class Driver:
     title: str = ""
     link: str = "serial"
     unit_unseen: bool = False  # its readings are in a unit that only the user can tell
-    spectra: bool = False  # it is sure to give them; spotread does with some meters
+    spectra: bool | None = False  # whether it gives them; None if that depends on the meter
 
 
 def _typed(title: str, seconds: float, *, colour: bool) -> Driver:
@@ -63,7 +63,9 @@ DRIVERS = {
     ),
     "cs150": Driver(CS150.make, 1.5, title="Konica Minolta CS-150", link="cs150server"),
     "ls150": Driver(LS150.make, 1.5, colour=False, title="Konica Minolta LS-150", link="cs150server"),
-    "spotread": Driver(Spotread.make, 1.5, title="i1Display, Spyder, i1Pro and others", link="ArgyllCMS"),
+    "spotread": Driver(
+        Spotread.make, 1.5, title="i1Display, Spyder, i1Pro and others", link="ArgyllCMS", spectra=None
+    ),
     "typed": _typed("any photometer, typed in", 6.0, colour=False),
     "typed-colour": _typed("any colorimeter, typed in", 12.0, colour=True),
 }

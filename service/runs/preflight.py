@@ -81,11 +81,10 @@ class Estimate:
 
     def lines(self) -> Text:
         yield from self.length_lines()
-        if (
-            any(one.space in CONTRASTS for one in self.targets)
-            and not meter_driver(self.plan.meter.name).spectra
-        ):
-            yield from warning_lines([FROM_XYZ])
+        spectra = meter_driver(self.plan.meter.name).spectra
+        if not spectra and any(one.space in CONTRASTS for one in self.targets):
+            unless = "This holds only if the meter is a colorimeter. " * (spectra is None)
+            yield from warning_lines([replace(FROM_XYZ, message=unless + FROM_XYZ.message)])
         yield from filter(
             None, [unseen_meter_warning(self.plan.meter.name, length_of(self.plan, self.targets))]
         )

@@ -156,6 +156,13 @@ def test_a_searched_contrast_is_reported_as_measured(record):
     assert float(row["measured_3"]) == pytest.approx(found["measured"]["dkl"][2], abs=1e-6)
 
 
+@pytest.mark.parametrize(("meter", "unsure"), [("spotread", True), ("cs100a", False)])
+def test_an_i1pro_is_not_said_to_give_no_spectra(meter, unsure):
+    Path("cones.csv").write_text("L,M,S\n0.05,0,0\n")
+    said = photopic("run", "--meter", meter, "--out", "new.h5", "--targets", "cones.csv", "--dry-run")
+    assert ("only if the meter is a colorimeter" in said) == unsure
+
+
 def test_a_search_that_was_stopped_goes_on_with_the_same_background():
     since = []
 
