@@ -336,6 +336,18 @@ def test_spectra_with_a_column_for_each_wavelength(band):
     assert (*white.drive, *white.xyY) == pytest.approx((1, 1, 1, 1 / 3, 1 / 3, 72.99), rel=0.001)
 
 
+@pytest.mark.parametrize(("names", "count"), [("X,Y,Z", 3), ("Y", 1)])
+@pytest.mark.parametrize(("watts", "kept"), [(0.001, True), (0.004, False)])
+def test_spectra_beside_the_colours_that_they_give_are_kept(names, count, watts, kept):
+    header = ",".join(["r,g,b", names, *map(str, range(380, 781, 5))])
+    rows = [[v] * 3 + [73 * (v / 255) ** 2] * count + [watts * (v / 255) ** 2] * 81 for v in LEVELS]
+    found = recognise("\n".join([header, *(",".join(map(str, row)) for row in rows)]).encode())
+    white = found.readings[-1]
+    assert (white.xyY[2], bool(white.spectrum)) == (73, kept)
+    assert ("not kept" in found.notes[-1]) != kept
+    assert not kept or white.xyY[0] == pytest.approx(1 / 3, abs=0.001)
+
+
 def test_levels_as_hex_colours():
     rows = "".join(f"#{v:02x}0000,{Y}\n" for v, Y in zip(LEVELS, LIGHT["red"], strict=True))
     readings = recognise(f"colour,Y\n{rows}".encode()).readings

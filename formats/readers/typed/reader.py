@@ -4,6 +4,7 @@ import numpy as np
 
 from photopic.formats.readers.imported import Hints, Imported, as_readings
 from photopic.formats.readers.typed.blocks import Block
+from photopic.formats.readers.typed.both import read_both
 from photopic.formats.readers.typed.choosing import Page, choose
 from photopic.formats.readers.typed.layout import Layout
 from photopic.formats.readers.typed.levels import Scale, find_scale
@@ -81,7 +82,7 @@ def _finish(found: Page, hints: Hints) -> Imported:
     )
 
 
-def read_tables(sheets: list[Sheet], hints: Hints) -> Imported:
+def _read(sheets: list[Sheet], hints: Hints) -> Imported:
     found = choose(sheets, hints)
     tables: dict[Layout, list[Block]] = {}
     for block in found.blocks:
@@ -93,3 +94,7 @@ def read_tables(sheets: list[Sheet], hints: Hints) -> Imported:
     found.notes.extend(notes)
     found.warnings.extend(warnings)
     return _finish(found, hints)
+
+
+def read_tables(sheets: list[Sheet], hints: Hints) -> Imported:
+    return read_both(sheets, lambda some: _read(some, hints))

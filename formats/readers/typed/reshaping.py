@@ -24,11 +24,27 @@ def _bands(cells: list[str]) -> dict[int, str]:
     return found if rising and any(named) and not any(cell[:1].isdigit() for cell in others) else {}
 
 
-def spectra_down(sheet: Sheet) -> Sheet:
-    """A column for each wavelength becomes a row for each. Where the file gives XYZ too, those are used."""
-    place, bands = next(
+def _spectral_header(sheet: Sheet) -> tuple[int, dict[int, str]]:
+    """Its place among the rows, and its wavelengths."""
+    return next(
         ((i, found) for i, (_, cells) in enumerate(sheet.rows[:50]) if (found := _bands(cells))), (0, {})
     )
+
+
+def spectra_alone(sheet: Sheet) -> tuple[Sheet, list[str]]:
+    """Without the columns of luminance or colour that stand beside spectra. And the names of those."""
+    place, bands = _spectral_header(sheet)
+    header = sheet.rows[place][1] if bands else []
+    lights = {i: name for i, name in enumerate(header) if i not in bands and meaning(name).kind in LIGHT}
+    if not lights:
+        return sheet, []
+    rows = [(n, [one for i, one in enumerate(cells) if i not in lights]) for n, cells in sheet.rows[place:]]
+    return replace(sheet, rows=sheet.rows[:place] + rows), list(lights.values())
+
+
+def spectra_down(sheet: Sheet) -> Sheet:
+    """A column for each wavelength becomes a row for each. Where the file gives XYZ too, those are used."""
+    place, bands = _spectral_header(sheet)
     if not bands:
         return sheet
     (line, header), *body = sheet.rows[place:]
