@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from photopic._api.checks import checked_colours, checked_drive
 from photopic._api.contrast import ContrastMethods
 from photopic._api.observer import Observer
+from photopic.measure.cones.greys import Greys, receptors_of
 from photopic.measure.cones.sources import Receptors
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import open_record
@@ -134,8 +135,8 @@ class Calibration(ContrastMethods):
         return self._fit.solve(checked_colours(XYZ))[1]
 
     @cached_property
-    def _receptors(self) -> Receptors:
-        return Receptors(self._record, self._fit)
+    def _receptors(self) -> Receptors | Greys:
+        return receptors_of(self._record, self._fit)
 
     def observer(
         self, background: ArrayLike = (0.5, 0.5, 0.5), field_degrees: float = 2, age: float = 32

@@ -1,12 +1,16 @@
 """Colours as cone excitations, cone contrasts and DKL."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from photopic._api.checks import checked_colours, checked_drive
+from photopic.measure.cones.greys import Greys
 from photopic.measure.cones.sources import BORROW, Receptors
 from photopic.solvers.arrays import Floats
 from photopic.solvers.cones.sensitivities import ALPHA_OPIC, ConeObserver
+from photopic.solvers.cones.space import Coordinates, DKL_axes, check_background
 from photopic.solvers.errors import InputError
 
 
@@ -17,31 +21,43 @@ class Observer:
     table. Each `from_` method gives those, and raises a ValueError for what the display cannot show.
     """
 
-    def __init__(self, receptors: Receptors, background: ArrayLike, observer: ConeObserver) -> None:
+    def __init__(self, receptors: Receptors | Greys, background: ArrayLike, observer: ConeObserver) -> None:
         if (drive := checked_drive(background)).ndim != 1:
             raise InputError(f"The background is one colour, R, G and B, but its shape is {drive.shape}.")
-        self._receptors, display = receptors, receptors.display(observer)
-        self._cones = display.cones()
-        self._contrast = display.contrast(self._cones.of_drive(drive))
-        self._dkl = display.DKL(self._contrast.origin)
+        self._receptors, self._observer = receptors, observer
+        self._background = self.cones(drive)
+        check_background(self._background, self.cones(np.ones(3)))
+
+    # These three find drives, which a record of grey alone refuses.
+    @cached_property
+    def _cones(self) -> Coordinates:
+        return self._receptors.display(self._observer).cones()
+
+    @cached_property
+    def _contrast(self) -> Coordinates:
+        return self._receptors.display(self._observer).contrast(self._background)
+
+    @cached_property
+    def _dkl(self) -> Coordinates:
+        return self._receptors.display(self._observer).DKL(self._background)
 
     def cones(self, rgb: ArrayLike) -> Floats:
         """L, M and S: the radiance in W/(sr m²), weighted by fundamentals with peaks of 1."""
-        return self._cones.of_drive(checked_drive(rgb))
+        return self._receptors.cones(self._observer, checked_drive(rgb))
 
     def from_cones(self, lms: ArrayLike) -> Floats:
         return self._cones.shown(checked_colours(lms, "L, M and S"))
 
     def contrast(self, rgb: ArrayLike) -> Floats:
         """(cones - background) / background, for L, M and S."""
-        return self._contrast.of_drive(checked_drive(rgb))
+        return self.cones(rgb) / self._background - 1
 
     def from_contrast(self, lms: ArrayLike) -> Floats:
         return self._contrast.shown(checked_colours(lms, "The contrasts of L, M and S"))
 
     def dkl(self, rgb: ArrayLike) -> Floats:
         """Luminance, L-M and S, as in Psychtoolbox: 1 along an axis is a pooled cone contrast of 1."""
-        return self._dkl.of_drive(checked_drive(rgb))
+        return self.contrast(rgb) @ np.linalg.inv(DKL_axes(self._background))
 
     def from_dkl(self, dkl: ArrayLike) -> Floats:
         return self._dkl.shown(checked_colours(dkl, "Luminance, L-M and S"))
@@ -60,5 +76,5 @@ class Observer:
         """
         if not self._receptors.has_spectra:
             raise InputError(f"Rods and melanopsin need spectra, and this record has none. {BORROW}")
-        found = self._receptors.alpha_opic.predict(checked_drive(rgb))
+        found = self._receptors.daylight(checked_drive(rgb))
         return dict(zip(ALPHA_OPIC, np.moveaxis(found, -1, 0), strict=True))

@@ -9,6 +9,7 @@ from photopic import data
 from photopic.measure.cones.primaries import APPROXIMATE, BORROWED
 from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Record, as_samples
+from photopic.solvers.arrays import Floats
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.cones.responses import (
     Responses,
@@ -55,13 +56,16 @@ def alpha_opic_sensitivities() -> Sensitivities:
     return equivalent_daylight(data.read_standard("CIE_a-opic_action_spectra"))
 
 
-def own_spectra(record: Record) -> SpectralSamples | None:
-    """None unless they span the three primaries."""
+def spectral_samples(record: Record) -> SpectralSamples:
     lit = (one for one in record.in_steps(*FITTED_STEPS) if all(value > 0 for value in one.usable.xyY))
     readings = [one for one in lit if one.spectrum and 0 < sum(one.spectrum.radiance) < np.inf]
     light = as_samples(readings)
-    samples = SpectralSamples(light.drive, light.XYZ, [one.spectrum for one in readings if one.spectrum])
-    return samples if samples.span_three_primaries else None
+    return SpectralSamples(light.drive, light.XYZ, [one.spectrum for one in readings if one.spectrum])
+
+
+def own_spectra(record: Record) -> SpectralSamples | None:
+    """None unless they span the three primaries."""
+    return samples if (samples := spectral_samples(record)).span_three_primaries else None
 
 
 class Receptors:
@@ -102,6 +106,12 @@ class Receptors:
         if observer not in self._displays:
             self._displays[observer] = ConeDisplay(self.responses(cone_fundamentals(observer)))
         return self._displays[observer]
+
+    def cones(self, observer: ConeObserver, drive: Floats) -> Floats:
+        return self.display(observer).cones().of_drive(drive)
+
+    def daylight(self, drive: Floats) -> Floats:
+        return self.alpha_opic.predict(drive)
 
     @cached_property
     def alpha_opic(self) -> Responses:

@@ -106,6 +106,16 @@ def fit_responses(model: GamutModel, samples: SpectralSamples, receptors: Sensit
     return Responses(model, matrix, dark - dark_XYZ @ matrix, departure.T.reshape(-1, size, size, size))
 
 
+def along_grey(samples: SpectralSamples, receptors: Sensitivities, Y: Floats) -> Floats:
+    """For greys of luminance Y: mixtures of the nearest two that were read, by their medians."""
+    per_lumen = np.array([receptors.respond(one) / one.XYZ[1] for one in samples.spectra])
+    repeats = [samples.drive[:, 0] == level for level in np.unique(samples.drive)]
+    read = np.array([np.median(samples.XYZ[some, 1]) for some in repeats])
+    found = read[:, None] * [np.median(per_lumen[some], axis=0) for some in repeats]
+    order, within = read.argsort(), np.clip(Y, read.min(), read.max())
+    return np.stack([np.interp(within, read[order], one[order]) * Y / within for one in found.T], axis=-1)
+
+
 def from_primaries(model: GamutModel, primaries: Sequence[Spectrum], receptors: Sensitivities) -> Responses:
     """From the spectra of red, green and blue, each in any unit: it gets the luminance of the model's."""
     found = np.array([receptors.respond(one) / one.XYZ[1] for one in primaries])

@@ -29,6 +29,11 @@ def DKL_axes(background: Floats) -> Floats:
     return np.asarray(axes / np.linalg.norm(axes, axis=1, keepdims=True))
 
 
+def check_background(background: Floats, white: Floats) -> None:
+    if not np.all(background > DIMMEST * white):
+        raise InputError("That background gives a cone no light, so it has no contrasts. Make it brighter.")
+
+
 class ConeDisplay:
     """The model of the gamut, bent so that cones are a matrix of its XYZ. Its own inverse then serves."""
 
@@ -49,10 +54,7 @@ class ConeDisplay:
 
     def contrast(self, background: Floats) -> "Coordinates":
         """`background` is L, M and S."""
-        if not np.all(background > DIMMEST * self.cones().of_drive(np.ones(3))):
-            raise InputError(
-                "That background gives a cone no light, so it has no contrasts. Make it brighter."
-            )
+        check_background(background, self.cones().of_drive(np.ones(3)))
         return Coordinates(self, background, np.diag(background))
 
     def DKL(self, background: Floats) -> "Coordinates":

@@ -9,9 +9,11 @@ from photopic.solvers.arrays import rms
 from photopic.solvers.colorimetry import colour_science
 from photopic.solvers.cones.sensitivities import ConeObserver
 from photopic.solvers.spectra import Spectrum
+from support.commands import photopic as command
 from support.machine import real_data
 from support.psychtoolbox_cones import as_it_describes, contrasts_in, drives_for
 from support.spectral import (
+    CONES,
     NM,
     SpectralDisplay,
     asked_contrasts,
@@ -165,6 +167,23 @@ def test_the_alpha_opic_values_of_a_headset_are_its_labs():
     table = np.genfromtxt(real_data("spectra/vr_grey_ramp_alpha_opic.csv"), delimiter=",", skip_header=1)
     found = [alpha_opic_sensitivities().respond(Spectrum(380, 1, tuple(row))) for row in table[:, 10:]]
     np.testing.assert_allclose(found, table[:, [7, 6, 5, 8, 9]], rtol=1e-3)
+
+
+def test_the_headsets_greys_are_imported_and_seen_as_its_lab_saw_them(tmp_path):
+    """Its white climbs 1.1 % over the five repeats, so each reading is compared at its own illuminance."""
+    file = real_data("spectra/vr_grey_ramp_alpha_opic.csv")
+    assert "irradiance" in command("import", file, "--out", tmp_path / "vr.h5")
+    cal, table = photopic.load(tmp_path / "vr.h5"), np.genfromtxt(file, delimiter=",", skip_header=1)
+    eye, levels = cal.observer(), np.unique(table[:, 1])[1:]
+    greys, repeats = np.outer(levels, np.ones(3)), [table[table[:, 1] == level] for level in levels]
+    found = np.transpose(list(eye.alpha_opic(greys).values())) / cal.luminance(greys)[:, None]
+    theirs = [np.median(rows[:, [7, 6, 5, 8, 9]] / rows[:, 2:3], axis=0) for rows in repeats]
+    np.testing.assert_allclose(found, theirs, rtol=1e-3)
+    cones = np.array([rows[:, 10:].mean(axis=0) @ tabulated(CONES, np.arange(380, 781)) for rows in repeats])
+    np.testing.assert_allclose(eye.contrast(greys[2:]) + 1, cones[2:] / cones[4], rtol=0.01)
+    for call in (eye.cones, eye.from_dkl, eye.max_contrast):
+        with pytest.raises(ValueError, match="Only grey was measured"):
+            call([0.1, 0, 0])
 
 
 def test_psychtoolbox_agrees_on_a_second_calibration(tmp_path):
