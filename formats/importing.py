@@ -196,6 +196,7 @@ def _as_record(found: Imported, source: dict[str, object]) -> Record:
         record.fit = fit_record(record)
         screening.check_light_follows_drive(record.fit)
         hold_against_readings(record, record.fit)
+        record.events += map(Event.of, screening.misplaced_spectra(record, record.fit))
     except InputError as error:
         causes = [str(error), *_needs(record)]
         colours = len({reading.drive for reading in record.readings})

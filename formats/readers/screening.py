@@ -9,6 +9,7 @@ from photopic.measure.record.model import Event, Mark, Record, as_samples
 from photopic.solvers.arrays import Triple
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.characterise import NEAR_BLACK
+from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.bursts import disturbed_stretches
@@ -16,6 +17,7 @@ from photopic.solvers.samples import AXES
 
 FEWEST_REPEATS = 10
 UNSTEADY = 0.03  # of white, between the 10th and 90th percentiles of a patch's repeats
+YELLOWEST_RED = 0.41  # in y: sRGB's is 0.33, and yellow's about 0.5
 ONLY_NOISE = 0.25  # a ramp's RMS residual, over its range
 
 
@@ -90,3 +92,16 @@ def check_light_follows_drive(fit: Characterisation) -> None:
                 f"The {name} readings do not rise with the level, as when a meter sees no patch or is only "
                 "simulated. Measure again."
             )
+
+
+def misplaced_spectra(record: Record, fit: Characterisation) -> list[Finding]:
+    """Wavelengths that are labelled too short, as with a step of 4 nm for 5, turn red into yellow."""
+    if fit.primaries is None or not any(reading.spectrum for reading in record.readings):
+        return []
+    x, y, _ = XYZ_to_xyY(fit.primaries[0])
+    message = (
+        f"Its red has x = {x:.3f}, y = {y:.3f}, which is yellower than any display's. If its wavelengths "
+        "are mislabelled, every luminance, colour and cone contrast is wrong."
+    )
+    advice = "Check the first wavelength and the step against the meter's, such as Psychtoolbox's S."
+    return [Finding("import", message, advice)] * bool(min(x, y) > YELLOWEST_RED)

@@ -165,6 +165,12 @@ def test_a_ti3_export_of_ramps_alone_gains_the_white_that_colprof_needs(export):
     assert luminance_at(readings, (1, 1, 1)) == pytest.approx(sum(primaries) - 2 * black, rel=0.01)
 
 
+@pytest.mark.parametrize(("name", "warned"), [("ptb_crt_nec.mat", True), ("ptb_PTB3TestCal.mat", False)])
+def test_bands_of_5_nm_that_are_labelled_as_4_are_noticed(name, warned):
+    """The NEC's file puts the red phosphor's lines of 626 and 706 nm at 580 and 644."""
+    assert ("mislabelled" in photopic("import", real_data(f"ramps/{name}"), "--out", "run.h5")) == warned
+
+
 def test_a_calibration_of_noise_is_refused():
     file = real_data("ramps/ptb_PTB3TestCal.mat")
     assert "do not rise" in refused("import", file, "--pick", 2, "--out", "run.h5")
