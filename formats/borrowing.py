@@ -50,8 +50,8 @@ def _of_file(content: bytes, hints: Hints) -> list[Spectrum]:
     return tabled_spectra(content, hints.pick)
 
 
-def borrow_from(path: Path, primaries: Floats, pick: str | None) -> Borrowed:
-    """`primaries` are the borrower's, as rows of XYZ."""
+def borrow_from(path: Path, primaries: Floats | None, pick: str | None) -> Borrowed:
+    """`primaries` are the borrower's, as rows of XYZ. A photometer's record has none."""
     content, hints = read_bytes(path), Hints(pick=pick)
     try:
         if is_record(path):

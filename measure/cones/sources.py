@@ -1,6 +1,7 @@
 """Where a record's receptor responses come from: its own spectra, borrowed ones, or XYZ alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -26,8 +27,9 @@ from photopic.solvers.cones.sensitivities import (
     equivalent_daylight,
 )
 from photopic.solvers.cones.space import ConeDisplay
+from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
-from photopic.solvers.gamut.quality import ROUGHLY_ADDITIVE
+from photopic.solvers.gamut.quality import ROUGHLY_ADDITIVE, Gamut
 
 BORROW = "Measure with a spectroradiometer, or add the primaries' spectra with `photopic borrow`."
 # The figures are those of benchmarks/cones.py.
@@ -68,11 +70,25 @@ def own_spectra(record: Record) -> SpectralSamples | None:
     return samples if (samples := spectral_samples(record)).span_three_primaries else None
 
 
+def can_be_coloured(fit: Characterisation) -> bool:
+    """Whether it is a photometer's, of three channels."""
+    return fit.primaries is None and bool(fit.gamut) and len(fit.channels) == 3 and not fit.monochrome
+
+
+def _gamut(record: Record, fit: Characterisation) -> Gamut:
+    if not (fit.gamut and can_be_coloured(fit)):
+        return fit.colour_model()
+    if not (borrowed := record.results.get(BORROWED)):
+        raise InputError(f"This calibration holds luminance alone, which gives no cones. {BORROW}")
+    primaries = np.array([one.XYZ for one in borrowed.primaries])
+    return replace(fit.gamut, model=fit.gamut.model.with_colour(primaries))
+
+
 class Receptors:
     """What a calibrated display does to cones, rods and melanopsin."""
 
     def __init__(self, record: Record, fit: Characterisation) -> None:
-        self._gamut, self._own = fit.colour_model(), own_spectra(record)
+        self._gamut, self._own = _gamut(record, fit), own_spectra(record)
         self._borrowed = None if self._own else record.results.get(BORROWED)
         self._displays: dict[ConeObserver, ConeDisplay] = {}
 

@@ -1,4 +1,4 @@
-"""Giving a colorimeter's record the spectra of its primaries."""
+"""Giving a colorimeter's or a photometer's record the spectra of its primaries."""
 
 import time
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from pathlib import Path
 from photopic.formats.borrowing import borrow_from
 from photopic.formats.text.lines import Text, record_heading, warning_lines
 from photopic.measure.cones.primaries import BORROWED
-from photopic.measure.cones.sources import Receptors, own_spectra
+from photopic.measure.cones.sources import Receptors, can_be_coloured, own_spectra
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordWriter
 from photopic.measure.results.analysis import current_fit
@@ -31,7 +31,8 @@ def borrow(path: Path, source: Path | None, pick: str | None = None) -> Lent:
     """With no source, the record gives up what it borrowed."""
     with RecordWriter(path) as writer:
         record = writer.record
-        primaries = (fit := current_fit(record)).two_step().primaries
+        fit = current_fit(record)
+        primaries = None if can_be_coloured(fit) else fit.two_step().primaries
         if own_spectra(record):
             raise InputError(f"{path} has spectra of its own, which serve better than borrowed ones.")
         if not source and BORROWED not in record.results:
@@ -39,9 +40,10 @@ def borrow(path: Path, source: Path | None, pick: str | None = None) -> Lent:
         found = borrow_from(source, primaries, pick) if source else None
         said = "The borrowed spectra were given up."
         if found:
-            distances = "{:.4f}, {:.4f} and {:.4f}".format(*found.distances)
-            said = f"Red, green and blue were borrowed from {found.source}, {distances} in u'v' from these."
+            apart = ", {:.4f}, {:.4f} and {:.4f} in u'v' from these" if found.distances else ""
+            said = f"Red, green and blue were borrowed from {found.source}{apart.format(*found.distances)}."
         record.results.set(BORROWED, found)
         record.events.append(Event(time.time(), "note", said))
         writer.checkpoint()
-    return Lent(path, record, said, list(Receptors(record, fit).findings()))
+    has_cones = found or primaries is not None
+    return Lent(path, record, said, list(Receptors(record, fit).findings()) if has_cones else [])

@@ -58,6 +58,19 @@ class GamutModel:
         """Rows: the XYZ of red, green and blue at full drive, above black."""
         return self.channels[:, :, -1].T
 
+    def with_colour(self, primaries: Floats) -> "GamutModel":
+        """A photometer's model, given its primaries' XYZ in any unit. All other light counts as white."""
+        per_lumen = primaries / primaries[:, 1:2]
+        white = self.primaries[:, 1] @ per_lumen / self.primaries[:, 1].sum()
+        return replace(
+            self,
+            black=white * self.black[1],
+            channels=per_lumen.T[..., None] * self.channels[1],
+            interaction=np.multiply.outer(white, self.interaction[1]).astype(self.interaction.dtype),
+            grey=np.outer(white, self.grey[1]),
+            grey_codes=None if self.grey_codes is None else np.outer(white, self.grey_codes[1]),
+        )
+
     def without_colour(self) -> "GamutModel":
         """X and Z become NaN."""
         return replace(self, black=self.black * [np.nan, 1, np.nan])

@@ -48,6 +48,18 @@ def test_borrowed_spectra_mend_a_colorimeters_cones(record):
     assert "With no spectra" in photopic("borrow", record, "--undo")
 
 
+def test_a_photometers_record_gets_cones_from_borrowed_spectra():
+    crt, flags = SpectralDisplay("crt"), {"meter": "ls100", "preset": "quick", "seed": 1}
+    with pytest.raises(ValueError, match="photopic borrow"):
+        run({"virtual": {"display": "crt"}}, out="run.h5", **flags).observer()
+    photopic("borrow", "run.h5", primaries_table(crt))
+    with pytest.warns(UserWarning, match="photometer cannot check"):
+        eye = load("run.h5").observer([0.7] * 3)
+    asked = [[0.05, -0.05, 0], [0, 0, 0.5]]
+    np.testing.assert_allclose(crt.contrast(eye.from_contrast(asked), [0.7] * 3), asked, atol=0.005)
+    assert "given up" in photopic("borrow", "run.h5", "--undo")
+
+
 def write_across():
     """Blue first, with a white, no header for the wavelengths, and those from long to short."""
     table = np.vstack([NM, LCD.radiance([[0, 0, 1], [1, 1, 1], [0, 1, 0], [1, 0, 0]])])[:, ::-1]
