@@ -102,8 +102,9 @@ def fit_responses(model: GamutModel, samples: SpectralSamples, receptors: Sensit
         trust = 1 / (1 + (misfit / (5 * spread)) ** 2)
     matrix, further = np.split(fitted * usual, [3])
     size = model.interaction.shape[1]
-    departure = white * _further_spectra(model, nodes(size).T) @ further
-    return Responses(model, matrix, dark - dark_XYZ @ matrix, departure.T.reshape(-1, size, size, size))
+    # In one piece, or each look-up would copy the table.
+    departure = np.ascontiguousarray(white * further.T @ _further_spectra(model, nodes(size).T).T)
+    return Responses(model, matrix, dark - dark_XYZ @ matrix, departure.reshape(-1, size, size, size))
 
 
 def along_grey(samples: SpectralSamples, receptors: Sensitivities, Y: Floats) -> Floats:

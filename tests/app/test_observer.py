@@ -1,5 +1,7 @@
 """`cal.observer`. Quoted values are from Psychtoolbox 3.0.18 and luxpy 1.12.5, for PTB3TestCal's spectra."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -201,6 +203,17 @@ def test_where_channels_do_not_add_the_error_is_under_a_third_of_psychtoolboxs(o
     theirs = drives_for(codes, radiance, backgrounds, asked, tmp_path)
     own, *others = (rms(display.contrast(drive, backgrounds) - asked) for drive in (ours, *theirs))
     assert own < min(others) / 3
+
+
+def test_one_colours_melanopsin_does_not_copy_the_table(oled):
+    """The copy took 7 ms."""
+    eye = oled[0].observer()
+    eye.alpha_opic(GREY)
+    tracemalloc.start()
+    eye.alpha_opic(GREY)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 200_000
 
 
 def test_a_white_subpixels_own_spectrum_is_allowed_for(oled):
