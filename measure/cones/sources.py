@@ -29,7 +29,7 @@ from photopic.solvers.cones.sensitivities import (
 from photopic.solvers.cones.space import ConeDisplay
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
-from photopic.solvers.gamut.quality import ROUGHLY_ADDITIVE, Gamut
+from photopic.solvers.gamut.quality import FEWEST_MIXED, ROUGHLY_ADDITIVE, Gamut
 
 BORROW = "Measure with a spectroradiometer, or add the primaries' spectra with `photopic borrow`."
 # The figures are those of benchmarks/cones.py.
@@ -45,6 +45,12 @@ FOURTH_SPECTRUM = Finding(
     "This display's channels do not add up. If a white subpixel or segment is the cause, its spectrum is not "
     "among the borrowed ones, and cones, rods and melanopsin are only approximate.",
     "Calibrate it with a spectroradiometer.",
+)
+UNMIXED = Finding(
+    APPROXIMATE,
+    "This display's channels do not add up, and too few mixed colours were measured to show how. Away from "
+    "the ramps, cone contrasts may be far off: on a virtual DLP projector, by 7 % (RMS).",
+    "Calibrate with `photopic run`, which measures mixed colours.",
 )
 
 
@@ -103,11 +109,15 @@ class Receptors:
         return "the display's measured spectra" if self._own else "XYZ alone, which is approximate"
 
     def findings(self) -> Iterator[Finding]:
+        quality = self._gamut.quality
+        adds_up = abs(quality.additivity or 0) <= ROUGHLY_ADDITIVE
         if not self.has_spectra:
             yield FROM_XYZ
+        if not adds_up and quality.mixed < FEWEST_MIXED:
+            yield UNMIXED
         if self._borrowed:
             yield from self._borrowed.findings()
-            yield from [FOURTH_SPECTRUM] * (abs(self._gamut.quality.additivity or 0) > ROUGHLY_ADDITIVE)
+            yield from [FOURTH_SPECTRUM] * (not adds_up)
 
     def responses(self, receptors: Sensitivities) -> Responses:
         model = self._gamut.model

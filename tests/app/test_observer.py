@@ -216,6 +216,13 @@ def test_one_colours_melanopsin_does_not_copy_the_table(oled):
     assert peak < 200_000
 
 
+def test_ramps_alone_warn_where_the_channels_do_not_add_up(tmp_path):
+    display = SpectralDisplay("dlp")
+    cal = photopic.load(import_spectra(tmp_path / "run.h5", ramps(18), display.radiance(ramps(18) / 255)))
+    with pytest.warns(UserWarning, match="too few mixed colours"):
+        cal.observer()
+
+
 def test_a_white_subpixels_own_spectrum_is_allowed_for(oled):
     """The best single matrix from XYZ leaves 4 % in S."""
     (cal, display, *_), drive = oled, np.random.default_rng(1).uniform(0.2, 1, (200, 3))

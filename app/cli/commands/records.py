@@ -115,7 +115,7 @@ def borrow(
     pick: Annotated[str | None, Option(metavar="NUMBER|NAME", help="Which of several calibrations.")] = None,
     undo: Annotated[bool, Option("--undo", help="Give up the borrowed spectra.")] = False,
 ) -> None:
-    """Give a colorimeter's record the spectra of its primaries, for cones, rods and melanopsin."""
+    """Give a record the spectra of its primaries, for cones, rods and melanopsin."""
     if undo == bool(source):
         raise InputError("Give either the file to borrow from, or --undo.")
     show(borrowing.borrow(path, source, pick).lines())
