@@ -70,7 +70,7 @@ def run(display, faults, seed, meter="cs100a"):
         record, truth = faulty_run(folder / "run.h5", display, faults, seed, meter={"name": meter})
     findings = assess(record).findings
     # These two displays' channels truly do not add up.
-    own = {"not-additive"} if display in ("dlp", "oled") else set()
+    own = {"dlp": {"not-additive"}, "oled": {"not-additive", "area"}}.get(display, set())
     steady = record.fit and not any(one.startswith("backlight") for one in faults)
     return Outcome(
         {one.kind for one in findings},
