@@ -64,7 +64,8 @@ def run_line(line, record):
 
 def run_in_psychtoolbox(code, folder, desktop):
     quiet = "Screen('Preference', 'SkipSyncTests', 2); Screen('Preference', 'VisualDebugLevel', 0);"
-    octave(f"{quiet} screenNumber = 0; window = 0;\n{code}\nsca; result = 1;", folder, desktop.env)
+    window = "Screen('OpenWindow', 0)" if "Clut" in code and "OpenWindow" not in code else 0
+    octave(f"{quiet} screenNumber = 0; window = {window};\n{code}\nsca; result = 1;", folder, desktop.env)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)

@@ -26,7 +26,7 @@ WINDOW_BITS = (8, 10)
 def check_window_depth(bits: int) -> None:
     if bits not in WINDOW_BITS:
         raise InputError(
-            f"Photopic's own window shows 8 or 10 bits, and this needs {bits}. Draw through your "
+            f"Photopic's own window shows 8 or 10 bits, and screen.bits is {bits}. Draw through your "
             "experiment's window, with --painter remote."
         )
 

@@ -59,7 +59,9 @@ class Tester:
         """The mean of two readings of each; or where these disagree, the median of three."""
         pairs = self.rounds(stimuli, 2)
         Y = pairs.mean(axis=0)
-        for place in np.flatnonzero(np.ptp(pairs, axis=0) > GLITCH * Y + 6 * self.noise.deviation(Y)):
+        for place in np.flatnonzero(
+            np.ptp(pairs, axis=0) > GLITCH * Y + 6 * self.noise.deviation(Y)
+        ).tolist():
             Y[place] = np.median([*pairs[:, place], self.read(stimuli[place])])
         return np.asarray(Y)
 

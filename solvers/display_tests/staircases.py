@@ -10,6 +10,7 @@ FEWEST_BITS = 3
 COARSEST = 4  # bits below the sweep's own, at which it still spans a step
 # In χ²: three standard deviations; and four for the finest depth, since each coarser one has many phases.
 AS_GOOD, NONE_LOST = 9.0, 16.0
+FLATTER = 4.0  # in variance
 DIGITS = 1.5  # of the meter: a smaller step may be its own rounding
 
 
@@ -38,11 +39,26 @@ def _squares(level: Floats, Y: Floats, curved: bool) -> float:
     return float(np.sum((Y - terms @ np.linalg.lstsq(terms, Y)[0]) ** 2))
 
 
+def _staircases(sweep: Sweep, bits: int) -> list[Floats]:
+    """The step on which each level lies, for each place at which the steps may begin."""
+    steps = sweep.level * (2**bits - 1)
+    return [np.floor(steps - phase + 1e-7) for phase in np.unique(np.round(steps % 1, 9))]
+
+
 def residual(sweep: Sweep, bits: int) -> float:
-    """The sum of squares about the best staircase of that depth, wherever its steps begin."""
-    steps, curved = sweep.level * (2**bits - 1), bool(np.ptp(sweep.level) > 0.02)
-    phases = np.unique(np.round(steps % 1, 9))  # at each, one more level lies just above an edge
-    return min(_squares(np.floor(steps - phase + 1e-7), sweep.Y, curved) for phase in phases)
+    """The sum of squares about the best staircase of that depth."""
+    return min(_squares(one, sweep.Y, bool(np.ptp(sweep.level) > 0.02)) for one in _staircases(sweep, bits))
+
+
+def _scatter_on_the_steps(sweep: Sweep, bits: int) -> float:
+    """The variance within them, whatever their heights."""
+
+    def within(staircase: Floats) -> float:
+        _, step, count = np.unique(staircase, return_inverse=True, return_counts=True)
+        means = np.bincount(step, sweep.Y) / count
+        return float(np.sum((sweep.Y - means[step]) ** 2)) / max(len(step) - len(count), 1)
+
+    return min(map(within, _staircases(sweep, bits)))
 
 
 def effective_depth(sweeps: list[Sweep]) -> Depth:
@@ -57,5 +73,11 @@ def effective_depth(sweeps: list[Sweep]) -> Depth:
     misfit = (each / np.array(noise)[:, None]).sum(axis=0)
     fitting = depths[misfit <= misfit.min() + AS_GOOD]
     least, most = int(fitting[0]), int(fitting[-1])
-    lost = misfit[-1] > misfit.min() + NONE_LOST and any(sweep.shows(most) for sweep in sweeps)
+    # Uneven steps fit no staircase well, but are still far flatter than a slope would be.
+    flat = all(
+        FLATTER * max(_scatter_on_the_steps(sweep, most), np.mean(sweep.error**2))
+        < squares[-1] / len(sweep.Y)
+        for sweep, squares in zip(sweeps, each, strict=True)
+    )
+    lost = (flat or misfit[-1] > misfit.min() + NONE_LOST) and any(sweep.shows(most) for sweep in sweeps)
     return Depth(least, most if lost else finest)

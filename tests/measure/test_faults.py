@@ -176,7 +176,7 @@ def test_a_change_that_passed_is_a_note():
 
 @pytest.mark.parametrize(
     ("fault", "advice"),
-    [("bit=6", "Did you mean"), ("bits=many", "from 3 to 8"), ("swapped=rr", "swapped=bgr")],
+    [("bit=6", "Did you mean"), ("bits=many", "from 3 to 16"), ("swapped=rr", "swapped=bgr")],
 )
 def test_a_fault_that_is_misspelt_is_explained(fault, advice):
     assert advice in refused("demo", "--headless", "--fault", fault)

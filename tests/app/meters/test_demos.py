@@ -53,7 +53,7 @@ def test_the_demos_table_makes_the_true_light_linear(name):
     assert bool(record.searches) == DRIVERS[name].colour
     points = {len(reading.spectrum.radiance) if reading.spectrum else 0 for reading in record.readings}
     assert points == {{"pr650": 101, "pr670": 201}.get(name, 0)}
-    assert DRIVERS[name].spectra == (0 not in points)
+    assert bool(DRIVERS[name].spectra) == (0 not in points)
 
 
 @pytest.mark.parametrize(("name", "points"), [*TROUBLED.items(), ("spotread", 36)])
