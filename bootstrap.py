@@ -104,6 +104,8 @@ def main(arguments: list[str]) -> None:
     task, options = arguments[0], arguments[1:]
     if task in ("test", "test-windows"):
         install_for_tests()
+        # The workers use every core already, and hundreds of commands would each compile Photopic anew.
+        os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", PYTHONDONTWRITEBYTECODE="")
     else:
         install("[dev]" if task in ("lint", "benchmark") else "")
     if task == "test":

@@ -167,7 +167,8 @@ def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record,
             assert {one for one in buttons if one.text()} <= reached
             keys = [one.shortcut().toString() for one in buttons if one.shortcut().toString()]
             assert len(keys) == len(set(keys))
-        assert app.minimumSizeHint().width() <= 1300
+        widths = [app.pages.widget(place).minimumSizeHint().width() for place in range(app.pages.count())]
+        assert app.minimumSizeHint().width() <= 1300, widths
         assert app.minimumSizeHint().height() <= 680
     finally:
         qapp.setStyleSheet("")
