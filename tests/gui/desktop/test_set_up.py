@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 import tomli_w
 from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QFont, QFontDatabase
 from PyQt5.QtWidgets import QAbstractButton
 
 from photopic.drivers.virtual.meters.crs import ColorCALEmulator
@@ -148,7 +149,9 @@ def test_the_aiming_pattern_holds_the_screen_until_enter(open_app, open_desktop,
 
 
 def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record, qtbot, qapp, until):
-    look = qapp.palette()
+    look, font = qapp.palette(), qapp.font()
+    # Off screen, Windows' Qt has no default font, and takes any in the folder. These two are wide.
+    qapp.setFont(QFont("DejaVu Sans" if "DejaVu Sans" in QFontDatabase().families() else "Verdana", 12))
     apply_theme(qapp)
     try:
         app = open_app(record)
@@ -173,6 +176,7 @@ def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record,
     finally:
         qapp.setStyleSheet("")
         qapp.setPalette(look)
+        qapp.setFont(font)
 
 
 @needs_x11
