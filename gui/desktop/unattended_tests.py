@@ -34,7 +34,7 @@ class UnattendedTests(QGroupBox):
             widgets.number(0, 100, 1, "Spot ", " %"),
         )
         self.minutes.setValue(10)
-        self.spot.setSpecialValueText("Spot as before")
+        self.spot.setSpecialValueText("Spot not given")
         self.spot.setToolTip("How much of the screen's area the meter sees.")
         self.start = button("&Run the tests", self._start, "main")
         self.console = Console("The results go into the finished record that is open under Results.")

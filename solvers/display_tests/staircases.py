@@ -75,7 +75,7 @@ def effective_depth(sweeps: list[Sweep]) -> Depth:
     least, most = int(fitting[0]), int(fitting[-1])
     # Uneven steps fit no staircase well, but are still far flatter than a slope would be.
     flat = all(
-        FLATTER * max(_scatter_on_the_steps(sweep, most), np.mean(sweep.error**2))
+        FLATTER * max(_scatter_on_the_steps(sweep, most), float(np.mean(sweep.error**2)))
         < squares[-1] / len(sweep.Y)
         for sweep, squares in zip(sweeps, each, strict=True)
     )

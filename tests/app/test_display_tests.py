@@ -172,6 +172,17 @@ def test_a_restless_night_gives_no_finding(crt, monkeypatch, conditions):
     assert {tests[name]["outcome"] for name in NAMES[:-1]} == {"fine"}
 
 
+def test_white_is_held_only_if_it_is_asked_for(crt):
+    crt()
+    with RecordWriter(RUN) as writer:
+        writer.record.plan["tests"]["hold_white"] = True
+        writer.checkpoint()
+    for flags, held in (([], ["mid-grey"]), (["--hold-white"], ["mid-grey", "white"])):
+        series = run_tests("--only", "hold", "--hold-minutes", 2, *flags)[0]["hold"]["series"]
+        assert [one["name"] for one in series] == held
+        assert series[0]["x"][-2] == pytest.approx(2, abs=0.3)
+
+
 def test_a_noisy_meter_cannot_tell(crt):
     crt(noise=60)
     tests, findings = run_tests("--only", "surround,depth,hold")
