@@ -19,7 +19,7 @@ from photopic.service.caller import Caller
 from photopic.service.rig.dark_calibration import expiry_warning
 from photopic.service.rig.meters import meter_driver, real_meter, unit_to_check
 from photopic.service.rig.operator import Operator
-from photopic.service.rig.screens import open_screen
+from photopic.service.rig.screens import check_depth, open_screen
 from photopic.service.rig.virtual import virtual_rig
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
@@ -83,6 +83,7 @@ def open_rig(
     keep_ramp: bool = False,
 ) -> Iterator[OpenRig]:
     """Photopic's own window gets the identity video ramp, unless it is to keep the one that is loaded."""
+    check_depth(plan, painted=bool(caller.painter))
     with ExitStack() as stack:
         if plan.virtual.display:
             rig = virtual_rig(plan.virtual, plan.meter, plan.seed, earlier, pace)

@@ -9,8 +9,8 @@ from photopic.drivers.screens.remote.address import Address
 from photopic.drivers.screens.remote.exchange import Exchange, Window
 from photopic.drivers.screens.remote.screen import RemoteScreen
 from photopic.drivers.screens.screen import ScreenError
-from photopic.drivers.screens.window import WindowScreen
-from photopic.measure.plan import ScreenSettings
+from photopic.drivers.screens.window import WindowScreen, check_window_depth
+from photopic.measure.plan import Plan, ScreenSettings
 from photopic.measure.record.control import standing_order
 from photopic.measure.scheduler import StoppedByUser
 from photopic.service.caller import ADDRESS, Caller, Cancelled
@@ -23,6 +23,12 @@ HOW = (
 UNENCRYPTED = (
     "Other computers can reach this port, and what passes is not encrypted. Keep the address secret."
 )
+
+
+def check_depth(plan: Plan, *, painted: bool) -> None:
+    """Before any meter is opened."""
+    if not (painted or plan.virtual.display):
+        check_window_depth(plan.screen.bits)
 
 
 def tell_address(address: Address, caller: Caller) -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from photopic.drivers.screens.window import check_window_depth
 from photopic.formats.exporting import check_replaceable
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import Text, warning_lines
@@ -23,6 +22,7 @@ from photopic.measure.record.model import Record
 from photopic.measure.record.store import check_new
 from photopic.service.rig.dark_calibration import unseen_meter_warning
 from photopic.service.rig.meters import check_meter, meter_driver
+from photopic.service.rig.screens import check_depth
 from photopic.service.rig.virtual import virtual_display
 from photopic.service.runs.finishing import outputs
 from photopic.service.runs.notify import Notifier
@@ -113,8 +113,7 @@ class Estimate:
 
 def estimate(plan: Plan, *, painted: bool = False) -> Estimate:
     """A dry run."""
-    if not (painted or plan.virtual.display):
-        check_window_depth(plan.screen.bits)
+    check_depth(plan, painted=painted)
     targets, driver = check_settings(plan), meter_driver(plan.meter.name)
     count = sum(planned_readings(plan, by_hand=driver.by_hand).values())
     return Estimate(plan, targets, count, _seconds_each(plan))

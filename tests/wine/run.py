@@ -1,5 +1,6 @@
 """Run Windows Python under Wine, with an X screen of its own. The arguments are Python's."""
 
+import ctypes
 import os
 import shutil
 import subprocess
@@ -23,6 +24,7 @@ LARGEST_SCREEN = "1920x1080x24"
 # No Mono or Gecko; the C runtime that comes with Python; and no debugger, in which a crash would wait.
 LIBRARIES = "mscoree,mshtml=;ucrtbase=n,b;winedbg.exe=d;winemenubuilder.exe=d"
 FONTS = "Z:/usr/share/fonts/truetype/dejavu"
+ADDR_NO_RANDOMIZE = 0x40000
 NEEDED = ("wine", "wineserver", "micromamba", "ld", "Xvfb", "openbox", "xrandr", "xdotool")
 
 
@@ -67,6 +69,8 @@ def booted(env):
 def main(arguments):
     if missing := [program for program in NEEDED if not shutil.which(program)]:
         sys.exit(f"Install {', '.join(missing)}. docs/windows.md says what the Windows tests need.")
+    # Debian's Wine has no preloader, so a heap at a random address can lie where Windows needs a fixed one.
+    ctypes.CDLL(None).personality(ADDR_NO_RANDOMIZE)
     wheel, python = prepare(), PYTHON / "python.exe"
     with (
         tempfile.TemporaryDirectory() as folder,
