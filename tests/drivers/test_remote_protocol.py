@@ -1,11 +1,13 @@
 """The painter's protocol over a real socket, request by request."""
 
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import pytest
+from waitress.trigger import trigger
 
 from photopic.drivers.screens.remote import exchange as exchange_module
 from photopic.drivers.screens.remote.address import Address
@@ -167,3 +169,18 @@ def test_the_page_loads_nothing_from_elsewhere_and_the_port_closes():
     assert [word for word in ("http", "src=", "href=", address.secret) if word in page] == []
     with pytest.raises(ConnectionRefusedError):
         request(address.url, "GET")
+
+
+def test_the_server_ends_well_when_its_loop_wakes_just_before_it_is_told_to(monkeypatch):
+    pull = trigger._physical_pull
+
+    def after_a_workers_pull(self):
+        pull(self)
+        time.sleep(0.2)
+        pull(self)
+
+    monkeypatch.setattr(trigger, "_physical_pull", after_a_workers_pull)
+    with serving(Exchange(), Address()) as address:
+        time.sleep(0.1)
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(("127.0.0.1", address.port))

@@ -106,10 +106,18 @@ def serving(exchange: Exchange, address: Address) -> Iterator[Address]:
         channel_request_lookahead=1,  # or else it would not see a painter hang up
         **LIMITS,
     )
-    (thread := threading.Thread(target=server.run, daemon=True)).start()
+    ended = threading.Event()
+
+    def serve() -> None:
+        while not ended.is_set():
+            wasyncore.loop(timeout=1, map=sockets, count=1)
+
+    (thread := threading.Thread(target=serve, daemon=True)).start()
     try:
         yield replace(address, port=listener.getsockname()[1])
     finally:
         server.task_dispatcher.shutdown()
-        server.trigger.pull_trigger(lambda: wasyncore.close_all(sockets))
+        ended.set()
+        server.pull_trigger()
         thread.join(5)
+        wasyncore.close_all(sockets)  # only now: the loop could close the trigger's pipe before it is pulled
