@@ -9,9 +9,11 @@ from pathlib import Path
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.screen import ScreenError
 from photopic.measure.plan import NotifySettings
-from photopic.measure.record.model import Event
+from photopic.measure.progress import Progress
+from photopic.measure.record.model import Event, Reading
 from photopic.measure.scheduler import RunStopped, StoppedByUser
 from photopic.service.caller import Caller, Cancelled
+from photopic.service.records.viewing import Summary
 from photopic.service.runs.notify import Notifier, Occasion
 from photopic.solvers.errors import InputError
 
@@ -36,6 +38,15 @@ class RunLog:
         if event.kind == "suspend" and event.time > self._quiet_until:
             self._quiet_until = event.time + QUIET_SECONDS
             self.notify("suspended", event.message)
+
+    def reading(self, reading: Reading, progress: Progress) -> None:
+        self._caller.tell_reading(reading, progress)
+
+    def done(self, summary: Summary) -> None:
+        readings, warnings = summary.record.readings, summary.assessment.warnings
+        outcome = f"{len(readings)} readings, and {len(warnings)} warning(s)."
+        self.event(Event(readings[-1].time, "done", outcome))
+        self.notify("done", "\n".join([outcome, *map(str, warnings)]))
 
     def notify(self, occasion: Occasion, message: str) -> None:
         self._notifier.send(occasion, f"Photopic: {self._record.name} {occasion}", message)

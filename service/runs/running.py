@@ -47,7 +47,7 @@ def _measure(
     record, counter = writer.record, ProgressCounter(plan)
 
     def on_reading(one: Reading) -> None:
-        caller.tell_reading(one, counter.update(record))
+        log.reading(one, counter.update(record))
 
     writer.begin()
     spare = opened.spare_screen
@@ -63,10 +63,7 @@ def _measure(
 
 def _conclude(path: Path, record: Record, log: RunLog) -> Finished:
     finished = finish(path, record)
-    warnings = finished.summary.assessment.warnings
-    outcome = f"{len(record.readings)} readings, and {len(warnings)} warning(s)."
-    log.event(Event(record.readings[-1].time, "done", outcome))
-    log.notify("done", "\n".join([outcome, *map(str, warnings)]))
+    log.done(finished.summary)
     return finished
 
 
