@@ -4,6 +4,7 @@ import codecs
 import locale
 import os
 import re
+import shutil
 import uuid
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from photopic.drivers import disk, machine
 from photopic.solvers.errors import InputError
 
 LARGEST_INPUT = 64 * 2**20  # bytes
+LITTLE_ROOM = 100 * 10**6  # bytes. A night of spectra takes tens of MB, with its journal and a checkpoint.
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # After a colon the content would go into a hidden stream of another file, and under a device's name nowhere.
 NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$|^(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]) *(\.|$)', re.IGNORECASE)
@@ -95,3 +97,13 @@ def check_writable(path: Path) -> None:
         disk.remove(trial)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
+
+
+def space_warning(record: Path) -> str | None:
+    try:
+        free = shutil.disk_usage(record.absolute().parent).free
+    except OSError:  # some shares do not tell
+        return None
+    if free < LITTLE_ROOM:
+        return f"The disk of {record.name} has only {free / 1e6:.0f} MB free. Make room, or the run may stop."
+    return None

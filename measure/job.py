@@ -7,6 +7,7 @@ from typing import Any
 
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.screen import ScreenError
+from photopic.measure import start
 from photopic.measure.findings import store_failure
 from photopic.measure.measurements import aim, drift, settling, warmup
 from photopic.measure.measurements.catalogue import MEASUREMENTS, REPLAYED
@@ -15,44 +16,24 @@ from photopic.measure.record.model import Event, Reading
 from photopic.measure.record.results import ResultKey
 from photopic.measure.record.store import RecordWriter
 from photopic.measure.reference_check import ReferenceCheck
-from photopic.measure.scheduler import BLACK, Rig, RunStopped, Scheduler, StoppedByUser
+from photopic.measure.scheduler import Rig, RunStopped, Scheduler, StoppedByUser
 from photopic.solvers.errors import InputError
 
 FIRST_PLAN = ResultKey("first_plan", dict[str, Any])  # kept here while an addition's own plan serves
 
 
-def _wait_to_start(scheduler: Scheduler, start: datetime | None) -> None:
-    if not start or start.timestamp() <= scheduler.clock.now():
-        return
-
-    def look() -> str | None:
-        try:
-            aim.check_aim(scheduler)
-        except aim.NotSeen as error:
-            return str(error)
-        return None
-
-    scheduler.log("note", f"Waiting until {start:%A %H:%M} to start.")
-    scheduler.hold(BLACK, start.timestamp() - scheduler.clock.now())
-    if trouble := look() and look():
-        scheduler.suspend(trouble, look)
-
-
 def _begin(scheduler: Scheduler, plan: Plan, accept_change: bool) -> None:
-    """The meter is tried before the wait for a time of day, while someone is there to mend its aim."""
     record = scheduler.record
     scheduler.log("start", f"Going on from reading {scheduler.first}." if record.readings else "Started.")
     scheduler.log_news()
     begun = aim.has_begun(record)
     scheduler.settle = settling.known_wait(record, plan.screen)
-    if plan.delay and not begun:
-        scheduler.log("note", f"Starting in {plan.delay:g} s. Leave the room dark.")
-        scheduler.hold(BLACK, plan.delay)
+    start.after_delay(scheduler, plan.delay, accept=accept_change)
     scheduler.perform(lambda: aim.measure(scheduler, accept=accept_change))
     scheduler.suspend_seconds = 60 * plan.suspend_minutes
     if not begun:
         first_started = next(event.time for event in record.events if event.kind == "start")
-        _wait_to_start(scheduler, plan.start_after(datetime.fromtimestamp(first_started)))
+        start.at_time(scheduler, plan.start_after(datetime.fromtimestamp(first_started)))
 
 
 def _run(scheduler: Scheduler, plan: Plan, accept_change: bool) -> None:

@@ -17,7 +17,7 @@ from photopic.measure.pace import Pace
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Step
 from photopic.measure.references import REFERENCE_READINGS
-from photopic.measure.scheduler import LEAD_IN
+from photopic.measure.scheduler import LEAD_IN, WITHDRAWN
 from photopic.solvers.search.methods import usual_readings
 from photopic.solvers.search.result import Target
 from photopic.solvers.search.spaces import CONTRASTS
@@ -98,6 +98,7 @@ class ProgressCounter:
         self._plan = plan
         self._per_target = usual_readings(plan.search.method, plan.screen.bits)
         self._taken: Counter[Step] = Counter()
+        self._readings = self._marks = 0  # seen so far
 
     def _left(self, step: Step, *, noisy: bool) -> int:
         passes = MOST_PASSES if noisy and step in (*FITTED_STEPS, REFERENCE) else 1
@@ -112,9 +113,13 @@ class ProgressCounter:
         return {step: each * count for step, count in left.items()}
 
     def update(self, record: Record) -> Progress:
-        self._taken.update(reading.step for reading in record.readings[self._taken.total() :])
+        readings, marks = record.readings, record.marks
+        self._taken.update(reading.step for reading in readings[self._readings :])
+        withdrawn = (mark.reading for mark in marks[self._marks :] if mark.reason == WITHDRAWN)
+        self._taken.subtract(readings[place].step for place in withdrawn if place < len(readings))
+        self._readings, self._marks = len(readings), len(marks)
         self._pace.update(record)
-        done = len(record.readings) - self._taken[warmup.STEP]
+        done = self._taken.total() - self._taken[warmup.STEP]
         if record.status == "complete":
             return Progress(done, done, "complete", None)
         step = next(
@@ -141,8 +146,8 @@ class Length:
 def expected_length(plan: Plan, record: Record, seconds_each: float, now: datetime) -> Length:
     """From now to its end, with every wait. The record may be empty."""
     progress = ProgressCounter(plan).update(replace(record, status="running"))
-    start = plan.start_after(now) or now
-    wait = 0.0 if aim.has_begun(record) else max(plan.delay, (start - now).total_seconds())
+    start = now if aim.has_begun(record) else plan.start_after(now) or now
+    wait = max(plan.delay, (start - now).total_seconds())
     seconds = wait + (progress.total - progress.done) * seconds_each + held_seconds(plan, record)
     if plan.warmup == "auto":
         return Length(seconds, seconds + 60 * plan.warmup_limit)

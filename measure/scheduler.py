@@ -4,8 +4,8 @@ import json
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from threading import Event as Flag
@@ -27,8 +27,11 @@ BLACK: Code = (0, 0, 0)
 RETRY_PAUSES = (1.0, 2.0)  # seconds
 LONGEST_PAUSE = 60.0  # between tries while the run is suspended
 LEAD_IN = Step("lead-in")  # of a reading that only lets the patches before it fade
+WITHDRAWN = "withdrawn"  # the mark of a typed reading that was taken back
 MOST_SPOILT = 3  # tries at a patch that gives no usable reading
 MOST_LOSSES = 10  # of the screen, over one patch
+AFTER_TEXT = 2.0  # the fewest seconds between any text on the screen and a reading
+PROGRESS_SECONDS = 4.0  # for which a key shows progress
 IMAGE_BYTES = 2**28  # compressed. Beyond that a record names its images, and does not keep them.
 
 T = TypeVar("T")
@@ -61,6 +64,7 @@ class Rig:
     news: Callable[[], list[str | Finding]] = list  # notes and findings of the machine
     by_hand: bool = False  # a person gives each reading
     patience: float = 0.0  # seconds for which a lost screen is waited for, in any measurement
+    progress: Callable[[], str] = str  # in words, for the screen
 
 
 class Guard(Protocol):
@@ -104,7 +108,9 @@ class Scheduler:
         self.suspend_seconds = 0.0  # for which a suspended run waits
         self.breaks = 0  # pauses and suspensions so far
         self.changes = 0  # of the picture, so far
+        self.progress_key = rig.screen.progress_key
         self._shown: Stimulus | None = None
+        self._uninterrupted = False
         self._rig, self._on_reading, self._on_event = rig, on_reading, on_event
         self.patch = screen.patch
         self._taken: dict[tuple[Step, int, Triple, str], list[Reading]] = defaultdict(list)
@@ -187,7 +193,37 @@ class Scheduler:
                 self._take(stimulus, LEAD_IN, target)
             return self._take(stimulus, step, target)
 
-        return self._on_screen(led_in)
+        with self.uninterrupted():
+            return self._on_screen(led_in)
+
+    @contextmanager
+    def uninterrupted(self) -> Iterator[None]:
+        """For readings whose order or timing matters. Progress is shown before them or after."""
+        self._answer_key()
+        before, self._uninterrupted = self._uninterrupted, True
+        try:
+            yield
+        finally:
+            self._uninterrupted = before
+
+    def _tell(self, *lines: str) -> None:
+        screen = self._rig.screen
+        screen.key_pressed()  # this answers it
+        screen.show_notice("\n".join(filter(None, [*lines, "Esc stops the run." * screen.esc_stops])))
+
+    def _clear_text(self) -> None:
+        if not self._rig.screen.since_text():
+            self._show(self._shown or self.patch(BLACK))
+
+    def _answer_key(self) -> None:
+        if not self._uninterrupted and self._rig.screen.key_pressed():
+            self._tell(self._rig.progress())
+            self._sleep(PROGRESS_SECONDS, self._check_stop)
+            self._rig.screen.key_pressed()
+            with suppress(ScreenLost):
+                self._clear_text()
+            self.breaks += 1  # someone is in the room, so the references are read
+            self.log("progress", "Someone asked for the progress on the screen.")
 
     def _on_screen(self, work: Callable[[], T]) -> T:
         """If the screen is lost meanwhile, the work starts again once it is back."""
@@ -213,7 +249,7 @@ class Scheduler:
                 found = self._read(stimulus)
             except TakeBack:
                 for place in self._withdrawable(step)[-1:]:
-                    self.set_aside(place, "withdrawn")
+                    self.set_aside(place, WITHDRAWN)
                 raise Rewind from None
             self._rig.screen.check()  # or else the reading may be of the desktop
             reading = Reading(
@@ -249,17 +285,31 @@ class Scheduler:
         self._shown = stimulus
         self._rig.screen.show(stimulus)
 
-    def hold(self, code: Code, seconds: float) -> None:
-        """Show a patch for a time, and take no reading."""
+    def hold(self, code: Code, seconds: float, notice: Callable[[], str] | None = None) -> None:
+        """Show a patch for a time, and take no reading. A notice stays until the next patch."""
+
+        def meanwhile() -> None:
+            self._obey()
+            self._tell(notice()) if notice else self._answer_key()
+
         self._on_screen(lambda: self._show(self.patch(code)))
-        self.wait(seconds)
+        if notice:
+            self._tell(notice())
+        self._sleep(seconds, meanwhile)
+
+    def _show_to_read(self, stimulus: Stimulus) -> None:
+        """The display gets twice as long to forget any text as to forget a patch."""
+        self._clear_text()
+        wanted = max(AFTER_TEXT - self.settle, self.settle)
+        self._sleep(max(wanted - self._rig.screen.since_text(), 0), self._check_stop)
+        self._show(stimulus)
+        self._sleep(self.settle, self._check_stop)
 
     def _paint(self, stimulus: Stimulus) -> None:
         self._obey()
         if self.rest:
             self.hold(BLACK, self.rest)
-        self._show(stimulus)
-        self._sleep(self.settle, self._check_stop)
+        self._show_to_read(stimulus)
 
     def wait(self, seconds: float) -> None:
         self._sleep(seconds, self._obey)
@@ -288,7 +338,10 @@ class Scheduler:
                 self._show(self.patch(BLACK))
             self.log("pause", "Paused. `photopic continue` goes on.")
             while self._order() == "pause":
+                self._tell("Paused. `photopic continue` goes on.", self._rig.progress())
                 self.clock.idle(0.1)
+            with suppress(ScreenLost):
+                self._clear_text()
             self.breaks += 1
             self.log("continue", "Going on after the pause.")
 
@@ -306,8 +359,14 @@ class Scheduler:
     def suspend(self, reason: str, attempt: Callable[[], T | str], shown: Code = BLACK) -> T:
         """Wait until `attempt` gives something other than a new reason, or the time for that runs out."""
         end, pause = self._log_suspension(reason, self.suspend_seconds), RETRY_PAUSES[-1]
+
+        def notice() -> str:
+            minutes = math.ceil((end - self.clock.ticks()) / 60)
+            waiting = f"It goes on by itself once that is mended, and waits for {minutes} min more."
+            return f"The run is suspended. {reason}\n{waiting}\n{self._rig.progress()}".rstrip()
+
         while (left := end - self.clock.ticks()) > 0:
-            self.hold(shown, min(pause, left))
+            self.hold(shown, min(pause, left), notice)
             if not isinstance(found := attempt(), str):
                 self._log_recovery()
                 return found
@@ -322,8 +381,7 @@ class Scheduler:
                 meter.close()
                 meter.open()
                 if not self._rig.by_hand:  # a Minolta may leave remote mode if its first reading is dark
-                    self._show(self.patch((self.record.top,) * 3))
-                    self._sleep(self.settle, self._check_stop)
+                    self._show_to_read(self.patch((self.record.top,) * 3))
                     meter.read()
                 self._paint(stimulus)
                 return meter.read()

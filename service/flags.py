@@ -7,6 +7,7 @@ from pathlib import Path
 from photopic.drivers.screens.remote.address import Address
 from photopic.measure.by_eye.result import screen_settings
 from photopic.measure.measurements import settling
+from photopic.measure.measurements.aim import has_begun
 from photopic.measure.plan import Plan, Settings, make_plan, merge, read_plan_file
 from photopic.measure.record.model import Record
 from photopic.solvers.arrays import Triple
@@ -103,6 +104,8 @@ class Flags:
 def stored_settings(record: Record, meter: str | None) -> Settings:
     """For use with that meter. A record may come from anyone, so it never names a command to run."""
     stored = {key: value for key, value in record.plan.items() if key != "notify"}
+    if has_begun(record):  # its time to leave the room has been had
+        stored.pop("delay", None)
     if meter not in (None, stored.get("meter", {}).get("name")):
         stored.pop("meter", None)  # its port, unit and correction are another meter's
     stored = stored or {"screen": {"bits": record.bits, **screen_settings(record)}}

@@ -1,5 +1,6 @@
 """What the scheduler needs of a screen."""
 
+import math
 from typing import Protocol
 
 from photopic.drivers.screens.stimulus import Stimulus
@@ -16,8 +17,23 @@ class ScreenLost(ScreenError):
 
 
 class Screen(Protocol):
+    progress_key: str = "Space"
+    esc_stops: bool = True
+
     def show(self, stimulus: Stimulus) -> None:
         """Return once it is on screen."""
+
+    def show_notice(self, text: str) -> None:
+        """Over the picture, until the next is shown. A screen that draws no text ignores it."""
+        return
+
+    def since_text(self) -> float:
+        """Seconds for which it has held no text, which is 0 while it does."""
+        return math.inf
+
+    def key_pressed(self) -> bool:
+        """Whether someone has asked for progress since this was last called."""
+        return False
 
     def check(self) -> None:
         """Raise ScreenError if what was shown may be gone."""

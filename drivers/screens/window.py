@@ -14,8 +14,9 @@ import numpy as np
 
 from photopic.drivers.program import detached, end_process
 from photopic.drivers.screens.launch import module_command, unscaled_environment, why_no_window
+from photopic.drivers.screens.notices import NoticeScreen, taken
 from photopic.drivers.screens.patterns.display_test import DisplayTest
-from photopic.drivers.screens.screen import Screen, ScreenError, Spot
+from photopic.drivers.screens.screen import ScreenError, Spot
 from photopic.drivers.screens.stimulus import Stimulus
 from photopic.solvers.errors import InputError
 
@@ -31,7 +32,7 @@ def check_window_depth(bits: int) -> None:
         )
 
 
-class WindowScreen(Screen):
+class WindowScreen(NoticeScreen):
     def __init__(self, number: int = 0, bits: int = 8) -> None:
         check_window_depth(bits)
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
@@ -44,9 +45,10 @@ class WindowScreen(Screen):
             **detached(),
         )
         self._answers: queue.Queue[dict[str, Any] | None] = queue.Queue()
-        self._escaped, self._asking = threading.Event(), False
+        self._keys = {name: threading.Event() for name in ("escape", "confirm", "other")}
+        self._asking = False
         self.typed: queue.Queue[str] = queue.Queue()  # one line for each `show_entry_field`
-        self.confirmed = threading.Event()  # Enter or Space on the aiming pattern
+        self.confirmed = self._keys["confirm"]  # Enter or Space on the aiming pattern
         threading.Thread(target=self._listen, daemon=True).start()
         try:
             opened = self._answer()
@@ -63,7 +65,7 @@ class WindowScreen(Screen):
                 with suppress(ValueError):  # graphics drivers print here too
                     message = json.loads(line)
                     if "key" in message:
-                        (self._escaped if message["key"] == "escape" else self.confirmed).set()
+                        self._keys[message["key"]].set()
                     elif "typed" in message:
                         self.typed.put(message["typed"])
                     else:
@@ -96,14 +98,16 @@ class WindowScreen(Screen):
         self._answer()
         self._asking = False
 
-    def show(self, stimulus: Stimulus) -> None:
+    def _draw(self, stimulus: Stimulus) -> None:
         tile, size = stimulus.tile().astype(np.uint16), stimulus.size(*self.about["pixels"])
         self._ask(
             tile=b64encode(tile.tobytes()).decode(), shape=tile.shape, size=size, surround=stimulus.surround
         )
 
-    def show_aiming_pattern(self, message: str, area: float, spot: Spot | None = None) -> None:
-        """At a patch of that share of the screen, or else at a `spot`."""
+    def _draw_notice(self, text: str, place: Spot) -> None:
+        self._ask(notice=text, place=place)
+
+    def _draw_aiming_pattern(self, message: str, area: float, spot: Spot | None) -> None:
         self._ask(aim=message, area=area, spot=spot)
 
     def show_display_test(self, test: DisplayTest) -> None:
@@ -118,7 +122,10 @@ class WindowScreen(Screen):
             self._answer()
 
     def escaped(self) -> bool:
-        return self._escaped.is_set()
+        return self._keys["escape"].is_set()
+
+    def key_pressed(self) -> bool:
+        return taken(self._keys["other"])
 
     def close(self) -> None:
         """The window leaves when its input ends, so it also goes if this process is killed."""

@@ -96,7 +96,8 @@ def measure(tester: Tester, minutes: float, *, white: bool) -> Tested:
     scheduler, levels = tester.scheduler, {"mid-grey": 0.5, **({"white": 1.0} if white else {})}
     rest, scheduler.rest = scheduler.rest, 0.0
     try:
-        each = [_held(tester, name, tester.grey(drive), minutes) for name, drive in levels.items()]
+        with scheduler.uninterrupted():
+            each = [_held(tester, name, tester.grey(drive), minutes) for name, drive in levels.items()]
     finally:
         scheduler.rest = rest
     worst = max(each, key=lambda one: (one.failed, one.outcome != "fine", one.figure or 0.0))

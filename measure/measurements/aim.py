@@ -25,6 +25,7 @@ QUIET = 0.003  # of a reading
 QUIET_BLACK = 0.0002  # of white
 NOISE_REPEATS = {"mid-grey": 20, "black": 10}  # once there is a sign of noise
 DIM = 10.0  # cd/m²: with a darker white, many meters are near their limit
+LIT_ROOM = 1.1  # white over black, at the least, on a projector's screen with the lights on
 ADVICE = "Check that the meter is uncapped and aimed at the middle of the measured screen, and the room dark."
 
 
@@ -68,6 +69,12 @@ def _look(scheduler: Scheduler, names: tuple[str, ...]) -> Look:
     return Look(names, [scheduler.take(patches[name], STEP) for name in names])
 
 
+def _unlike_a_primary(look: Look) -> str | None:
+    white, black = look.Y("white", "black")
+    shares = zip(CHANNELS, (look.Y(*CHANNELS) - black) / (white - black), strict=True)
+    return next((name for name, share in shares if not -0.02 < share < 1.5), None)
+
+
 def _check(look: Look) -> Look:
     white, black = look.Y("white", "black")
     if not sees_patches(white, black):
@@ -75,12 +82,11 @@ def _check(look: Look) -> Look:
             f"The meter does not see the patches: white reads {white:.4g} cd/m² and black {black:.4g}. "
             + ADVICE
         )
-    for name, luminance in zip(CHANNELS, look.Y(*CHANNELS), strict=True):
-        if not -0.02 < (luminance - black) / (white - black) < 1.5:
-            raise NotSeen(
-                f"The meter does not see the patches as shown: {name} reads {luminance:.4g} cd/m², black "
-                f"{black:.4g} and white {white:.4g}. {ADVICE}"
-            )
+    if name := _unlike_a_primary(look):
+        raise NotSeen(
+            f"The meter does not see the patches as shown: {name} reads {look.Y(name)[0]:.4g} cd/m², black "
+            f"{black:.4g} and white {white:.4g}. {ADVICE}"
+        )
     return look
 
 
@@ -185,7 +191,8 @@ def measure(scheduler: Scheduler, *, accept: bool = False) -> None:
     record, before = scheduler.record, opening.of(scheduler.record)
     found = Opening(before.memory * bool(before.cure), before.cure, before.noise)
     memory.apply_cure(scheduler, found.cure)
-    found, look = (found, check_aim(scheduler)) if scheduler.by_hand else _examine(scheduler, found)
+    with scheduler.uninterrupted():
+        found, look = (found, check_aim(scheduler)) if scheduler.by_hand else _examine(scheduler, found)
     incurable = bool(found.memory and not found.cure)
     if not incurable:
         found = _with_channels(scheduler, look, found, accept or has_begun(record))
@@ -200,6 +207,16 @@ def measure(scheduler: Scheduler, *, accept: bool = False) -> None:
     if found.noise != Noise():
         share = found.noise.relative(float(look.Y("white")[0]) / 4)
         scheduler.log("note", f"The rig is noisy: repeats of mid-grey differ by {100 * share:.2g} % (RMS).")
+
+
+def try_rig(scheduler: Scheduler, *, accept: bool = False) -> None:
+    """Before the room is dark. Whatever looks wrong is examined at once, and may then stop the run."""
+    memory.apply_cure(scheduler, opening.of(scheduler.record).cure)
+    look = _look(scheduler, SHORT_LOOK)
+    white, black = look.Y("white", "black")
+    seen = white > LIT_ROOM * black + 0.05 and _unlike_a_primary(look) is None
+    if not seen or look.dark or wrong_hues(look.primaries):
+        measure(scheduler, accept=accept)
 
 
 def latest(record: Record, name: str) -> float:

@@ -23,17 +23,19 @@ def _settling_wait(scheduler: Scheduler, start: Code, end: Code) -> float:
     """The shortest of `WAITS` after which a change of patch reads as it does much later."""
 
     def after(wait: float) -> float:
-        breaks = scheduler.breaks
-        scheduler.hold(start, 1 + wait)
-        scheduler.settle = wait
-        Y = scheduler.take(end, STEP).xyY[2]
+        with scheduler.uninterrupted():
+            breaks = scheduler.breaks
+            scheduler.hold(start, 1 + wait)
+            scheduler.settle = wait
+            Y = scheduler.take(end, STEP).xyY[2]
         return Y if scheduler.breaks == breaks else after(wait)  # a break gave it more time
 
     def steady(wait: float) -> tuple[float, float]:
         """Two readings show the meter's noise too."""
-        first = after(wait)
-        scheduler.settle = 0.0
-        second = scheduler.take(end, STEP).xyY[2]
+        with scheduler.uninterrupted():
+            first = after(wait)
+            scheduler.settle = 0.0
+            second = scheduler.take(end, STEP).xyY[2]
         return (first + second) / 2, max(SETTLED * second, 2 * abs(first - second), noise.difference(second))
 
     noise = opening.of(scheduler.record).noise

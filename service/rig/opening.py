@@ -11,6 +11,7 @@ from photopic.drivers.machine.holding import held_machine
 from photopic.drivers.screens.launch import has_display
 from photopic.drivers.screens.painter import MirroredScreen
 from photopic.drivers.screens.window import WindowScreen
+from photopic.measure.files import space_warning
 from photopic.measure.plan import Plan
 from photopic.measure.progress import Length
 from photopic.measure.record.model import Event, Reading
@@ -59,10 +60,13 @@ def _real(plan: Plan, caller: Caller, stack: ExitStack, length: Length | None, k
     about = meter.open()
     if warning := expiry_warning(about, length):
         operator.warn(warning)
+    if (record := caller.held or plan.out) and (warning := space_warning(Path(record))):
+        operator.warn(warning)
     screen = stack.enter_context(open_screen(plan.screen, caller))
     operator.attend(screen)
+    operator.meter = None if meter_driver(plan.meter.name).by_hand else meter
     operator.aim(unit_to_check(plan.meter))
-    rig = Rig(screen, meter, clock)
+    rig = Rig(screen, meter, clock, progress=operator.progress_text)
     # What no run has logged, such as a ramp that could not be restored.
     stack.callback(tell_news, caller, lambda: rig.news())
     machine = stack.enter_context(held_machine({} if caller.painter or keep_ramp else screen.about))

@@ -2,33 +2,42 @@
 
 import queue
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
-from photopic.drivers.meter import nobody_there
+from photopic.drivers.meter import Meter, nobody_there
+from photopic.drivers.screens.notices import taken
 from photopic.drivers.screens.remote.screen import RemoteScreen
-from photopic.drivers.screens.screen import Screen, ScreenLost, Spot
+from photopic.drivers.screens.screen import Screen, ScreenError, ScreenLost, Spot
+from photopic.drivers.screens.stimulus import Patch
 from photopic.drivers.screens.window import WindowScreen
+from photopic.measure.findings import Assessment
+from photopic.measure.progress import Progress
 from photopic.measure.scheduler import StoppedByUser
 from photopic.service.caller import Caller, Cancelled
+from photopic.service.rig.live_reading import LiveReading
 
 POLL = 0.05  # seconds
+VERDICT_SECONDS = 20.0
+MOST_WARNINGS = 3  # beside the verdict
 
 
 class Operator:
     def __init__(self, caller: Caller, area: float = 1.0) -> None:
         self._caller, self._area = caller, area  # of the patch
         self.window: WindowScreen | RemoteScreen | None = None  # once it is up
-        self._warning = ""
+        self.meter: Meter | None = None  # one that reads by itself, for a live reading as it is aimed
+        self.progress: Callable[[], Progress] | None = None  # of what is being measured, if that is known
+        self._warnings: dict[str, None] = {}
 
     def attend(self, screen: Screen) -> None:
         """A script's painter has no aiming pattern, and no keys."""
         self.window = screen if isinstance(screen, WindowScreen | RemoteScreen) else None
 
     def warn(self, message: str) -> None:
-        """The latest goes on the aiming pattern too, since that may hide the terminal."""
+        """It goes on the aiming pattern too, since that may hide the terminal."""
         self._caller.tell(message, kind="warning")
-        self._warning = f"\nWarning: {message}"
+        self._warnings[f"Warning: {message}"] = None
 
     def ask(self, request: str) -> None:
         """Only before the patch window is up: later it hides the terminal, and the person may have left."""
@@ -45,6 +54,14 @@ class Operator:
     def screen_hertz(self) -> float | None:
         return self.window.about["hertz"] if self.window else None
 
+    def progress_text(self) -> str:
+        if not self.progress:
+            return "Measuring."
+        now = self.progress()
+        left = f" {now.time_left[0].upper()}{now.time_left[1:]}." if now.time_left else ""
+        doing = "" if now.activity in ("paused", "suspended") else f": {now.activity}"
+        return f"{now.done} of {now.total} readings{doing}.{left}"
+
     def _check(self, window: Screen) -> None:
         with suppress(ScreenLost):  # the painter gets its picture again when it is back
             window.check()
@@ -53,7 +70,10 @@ class Operator:
 
     def entry(self, prompt: str) -> str:
         window = self.window if isinstance(self.window, WindowScreen) else nobody_there(prompt)
-        window.show_entry_field(prompt)
+        now = self.progress() if self.progress else None
+        window.show_entry_field(
+            f"{now.done + 1} of {max(now.total, now.done + 1)}. {prompt}" if now else prompt
+        )
         while True:
             with suppress(queue.Empty):
                 return window.typed.get(timeout=POLL)
@@ -75,21 +95,57 @@ class Operator:
         self, message: str, spot: Spot | None = None, wait: Callable[[float], None] = time.sleep
     ) -> None:
         """On the aiming pattern, or wherever the caller takes it."""
-        assert self.window
-        self.window.show_aiming_pattern(message + self._warning, self._area, spot)
-        self._caller.tell(message)
-        while not (self.window.confirmed.is_set() or self._confirmed()):
+        window, shown = self.window, ""
+        assert window
+        live = LiveReading(self.meter) if self.meter else str
+        while True:
+            if (text := "\n".join([live(), message, *list(self._warnings)[-2:]])) != shown:
+                window.show_aiming_pattern(text, self._area, spot)
+                self._caller.tell(*[message] * (not shown))
+                shown = text
+            if taken(window.confirmed) or self._confirmed():
+                return
             wait(POLL)
-            self._check(self.window)
+            self._check(window)
 
     def aim(self, unit: str | None = None) -> None:
         """`unit` is what the meter must be switched to, if its readings do not tell."""
-        check = f"Check that it is switched to {unit.replace('2', '²')}. " if unit else ""
-        message = (
-            f"Aim the meter at the cross and focus it. {check}Darken the room, then press Enter. Esc stops."
-        )
+        if not (self.window and self._caller.confirmed):
+            return
+        check = f" Check that it is switched to {unit.replace('2', '²')}." if unit else ""
+        later = f", and later {self.window.progress_key} shows progress" if self.meter else ""
         try:
-            if self.window and self._caller.confirmed:
-                self.wait_for_enter(message)
+            self.wait_for_enter(
+                f"Aim the meter at the cross and focus it.{check}\n"
+                f"Darken the room, then press Enter. Esc stops{later}."
+            )
         except StoppedByUser as stop:
             raise Cancelled(str(stop)) from None
+
+    @contextmanager
+    def verdict_shown(self, assessment: Assessment) -> Iterator[None]:
+        """While the files are written, and a little longer for someone who can see no other screen.
+
+        The window then closes, since a script may have more to do.
+        """
+        window, end = self.window, time.monotonic() + VERDICT_SECONDS
+        if not window:
+            yield
+            return
+        self.forget_enter()
+        window.key_pressed()
+        lines = ["The run is complete.", assessment.headline]
+        lines += [one.message for one in assessment.warnings[:MOST_WARNINGS]]
+        with suppress(ScreenError):  # nothing is lost with the window now
+            window.show(Patch((0, 0, 0), top=255))
+            window.show_notice("\n".join([*lines, "Enter closes this."]))
+        yield
+        if self._caller.confirmed and not (
+            isinstance(window, WindowScreen) and window.spare_screen is not None
+        ):
+            with suppress(ScreenError, StoppedByUser):
+                while time.monotonic() < end and window.present():
+                    if window.key_pressed() or window.confirmed.is_set() or self._confirmed():
+                        break
+                    time.sleep(POLL)
+                    self._check(window)

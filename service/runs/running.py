@@ -11,6 +11,7 @@ from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import resume_advice
 from photopic.measure.display_tests import suite
+from photopic.measure.findings import assess
 from photopic.measure.job import FIRST_PLAN, run_job
 from photopic.measure.measurements import contrast
 from photopic.measure.plan import Plan
@@ -49,6 +50,7 @@ def _measure(
     def on_reading(one: Reading) -> None:
         log.reading(one, counter.update(record))
 
+    opened.operator.progress = lambda: counter.update(record)
     writer.begin()
     spare = opened.spare_screen
     with caller.plots(writer.path, spare) if caller.plots and spare is not None else nullcontext():
@@ -61,9 +63,10 @@ def _measure(
             raise type(stop)(f"{stop}\n{kept}") from stop.__cause__
 
 
-def _conclude(path: Path, record: Record, log: RunLog) -> Finished:
-    finished = finish(path, record)
-    log.done(finished.summary)
+def _conclude(path: Path, record: Record, log: RunLog, opened: OpenRig) -> Finished:
+    with opened.operator.verdict_shown(assess(record)):
+        finished = finish(path, record)
+        log.done(finished.summary)
     return finished
 
 
@@ -74,18 +77,16 @@ def start(plan: Plan, targets: list[Target], caller: Caller, pace: float = 0.0) 
     if not plan.out:
         raise InputError("The record has no name. Give one with --out, such as --out run.h5.")
     path = Path(plan.out)
-    with logged(path, plan.notify, caller) as log:
-        with ExitStack() as stack:
-            try:
-                opened = stack.enter_context(
-                    open_rig(plan, caller, pace=pace, length=length_of(plan, targets))
-                )
-            except MeterError as error:
-                raise NoMeter(str(error)) from None
-            record = new_record(opened.origin, plan.screen.bits, opened.setup)
-            record.plan, record.targets = plan.model_dump(), targets
-            _measure(plan, opened, stack.enter_context(RecordWriter(path, record)), log, caller, accept=False)
-        return _conclude(path, record, log)
+    with logged(path, plan.notify, caller) as log, ExitStack() as stack:
+        try:
+            opened = stack.enter_context(open_rig(plan, caller, pace=pace, length=length_of(plan, targets)))
+        except MeterError as error:
+            raise NoMeter(str(error)) from None
+        record = new_record(opened.origin, plan.screen.bits, opened.setup)
+        record.plan, record.targets = plan.model_dump(), targets
+        with RecordWriter(path, record) as writer:
+            _measure(plan, opened, writer, log, caller, accept=False)
+        return _conclude(path, record, log, opened)
 
 
 def run(plan: Plan, caller: Caller) -> Finished:
@@ -138,18 +139,19 @@ def extend(
             if flags.only and not suite.wanted(plan):
                 raise InputError("Display tests need a meter that reads by itself. Name one with --meter.")
             log = stack.enter_context(logged(path, plan.notify, caller))
-            with open_rig(plan, caller, record.readings, length=length_of(plan, targets, record)) as opened:
-                _check_rig_against(path, record, opened, accept)
-                if record.status == "complete" and record.origin in ("measured", "virtual"):
-                    record.results.set(FIRST_PLAN, record.plan)
-                if flags.verify_contrast:
-                    contrast.retire(record)
-                if flags.only:
-                    suite.retire(record, plan.tests.only)
-                record.plan, waiting = plan.model_dump(), record.targets[len(record.searches) :]
-                record.targets += [target for target in targets if target not in waiting]
-                _measure(plan, opened, writer, log, caller, accept or record.status == "complete")
-        return _conclude(path, record, log)
+            length = length_of(plan, targets, record)
+            opened = stack.enter_context(open_rig(plan, caller, record.readings, length=length))
+            _check_rig_against(path, record, opened, accept)
+            if record.status == "complete" and record.origin in ("measured", "virtual"):
+                record.results.set(FIRST_PLAN, record.plan)
+            if flags.verify_contrast:
+                contrast.retire(record)
+            if flags.only:
+                suite.retire(record, plan.tests.only)
+            record.plan, waiting = plan.model_dump(), record.targets[len(record.searches) :]
+            record.targets += [target for target in targets if target not in waiting]
+            _measure(plan, opened, writer, log, caller, accept or record.status == "complete")
+        return _conclude(path, record, log, opened)
 
 
 def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = False) -> Finished:

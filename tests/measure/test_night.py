@@ -278,5 +278,7 @@ def test_the_settle_time_outlasts_the_display_s_lag(lag):
 def test_a_run_waits_for_its_delay_and_its_start_time():
     start = datetime.fromtimestamp(EVENING + 2 * HOUR)
     record = stopped_after(quick(delay=45, start=f"{start:%H:%M}"), "ramp")
-    assert 45 < record.readings[0].time - EVENING < 50
-    assert 0 < record.readings[9].time - start.timestamp() < 5
+    trial, look = record.readings[4:6]
+    assert trial.time - EVENING < 15
+    assert 45 < look.time - trial.time < 50
+    assert 0 < record.readings[14].time - start.timestamp() < 5

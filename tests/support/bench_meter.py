@@ -2,12 +2,14 @@
 
 It shares no code with Photopic. Run as a program, it prints its port.
 Its display is sRGB's primaries with a power law on each channel. Before that may lie the video ramp,
-or a Bits# in its Mono++ mode.
+or a Bits# in its Mono++ mode. Given a folder, it keeps there the whole screen as it was at each reading,
+and sees a room light while that holds a file named lamp.
 """
 
 import os
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -57,7 +59,15 @@ def drive_at_the_spot(seen, path):
     return codes / top
 
 
-def serve(seen, path):
+def witness(seen, folder):
+    """Returns the lamp's light."""
+    from frame_buffer import read_pixels
+
+    np.save(folder / f"{time.time_ns()}.npy", read_pixels(seen)[0].astype(np.uint8))
+    return 5.0 * (folder / "lamp").exists()
+
+
+def serve(seen, path, folder=""):
     import tty
 
     ours, theirs = os.openpty()
@@ -67,12 +77,13 @@ def serve(seen, path):
         for command in commands:
             answer = "OK00" if command.startswith(b"MDS,") else "ER00"
             if command == b"MES\r\n":
-                answer = reply(light(drive_at_the_spot(seen, path)).mean(axis=(0, 1)))
+                lamp = witness(seen, Path(folder)) if folder else 0
+                answer = reply(light(drive_at_the_spot(seen, path)).mean(axis=(0, 1)) + lamp)
             os.write(ours, answer.encode() + b"\r\n")
 
 
 @contextmanager
-def bench_meter(frame_buffer, path=""):
+def bench_meter(frame_buffer, path="", folder=""):
     """Yields the port."""
     if sys.platform == "win32":
         from support.wine import host
@@ -83,7 +94,7 @@ def bench_meter(frame_buffer, path=""):
         finally:
             host("A virtual COM port").close(port)
         return
-    command = [sys.executable, Path(__file__), frame_buffer, path]
+    command = [sys.executable, Path(__file__), frame_buffer, path, folder]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process.stdout.readline().strip()

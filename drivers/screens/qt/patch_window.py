@@ -5,14 +5,25 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 from PyQt5.QtCore import QPoint, QRect, Qt, pyqtSignal
-from PyQt5.QtGui import QBrush, QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtGui import (
+    QBrush,
+    QCloseEvent,
+    QColor,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+)
 from PyQt5.QtWidgets import QWidget
 
+from photopic.drivers.screens.notices import INK, corner, font_pixels
 from photopic.drivers.screens.screen import Spot
 from photopic.drivers.screens.stimulus import patch_size
 from photopic.solvers.arrays import Code, as_code
 
-CONFIRMING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
+ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def exact_colour(code: Code, bits: int) -> QColor:
@@ -35,7 +46,8 @@ def exact_image(words: NDArray[np.uint32], bits: int) -> QImage:
 
 class PatchWindow(QWidget):
     escaped = pyqtSignal()
-    confirmed = pyqtSignal()
+    confirmed = pyqtSignal()  # the aiming pattern
+    pressed = pyqtSignal()  # a key or a button, at any other time
 
     def __init__(self, bits: int) -> None:
         super().__init__()
@@ -44,13 +56,15 @@ class PatchWindow(QWidget):
         self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.BlankCursor)  # it starts on the very spot that is measured
-        self._bits = bits
-        self._draw: Callable[[QPainter], None] = lambda painter: painter.fillRect(
-            self.rect(), QColor("black")
-        )
+        self._bits, self._aiming = bits, False
+        self._notice: tuple[str, Spot] | None = None
+        self._draw: Callable[[QPainter], None] = self._draw_black
 
-    def _paint(self, draw: Callable[[QPainter], None]) -> None:
-        self._draw = draw
+    def _draw_black(self, painter: QPainter) -> None:
+        painter.fillRect(self.rect(), QColor("black"))
+
+    def _paint(self, draw: Callable[[QPainter], None], *, aiming: bool = False) -> None:
+        self._draw, self._aiming, self._notice = draw, aiming, None
         self.repaint()
 
     def paint_stimulus(self, tile: NDArray[np.integer], size: tuple[int, int], surround: Code) -> None:
@@ -62,11 +76,34 @@ class PatchWindow(QWidget):
         )
 
     def paint_aiming_pattern(self, message: str, area: float, spot: Spot | None) -> None:
-        self._paint(lambda painter: self._draw_aiming_pattern(painter, message, area, spot))
+        self._paint(lambda painter: self._draw_aiming_pattern(painter, message, area, spot), aiming=True)
+
+    def paint_notice(self, text: str, place: Spot) -> None:
+        self._notice = text, place
+        if self._aiming:
+            self._draw, self._aiming = self._draw_black, False
+        self.repaint()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
             self._draw(painter)
+            if self._notice:
+                self._draw_notice(painter, *self._notice)
+
+    def _set_font(self, painter: QPainter) -> int:
+        font = painter.font()
+        font.setPixelSize(font_pixels(self.height()))
+        painter.setFont(font)
+        return font.pixelSize()
+
+    def _draw_notice(self, painter: QPainter, text: str, place: Spot) -> None:
+        margin, wrapped = self._set_font(painter), int(Qt.TextFlag.TextWordWrap)
+        room = QRect(0, 0, min(40 * margin, self.width() - 2 * margin), self.height())
+        box = painter.fontMetrics().boundingRect(room, wrapped, text).adjusted(0, 0, 2 * margin, margin)
+        box.moveTo(*corner(place, (box.width(), box.height()), (self.width(), self.height())))
+        painter.fillRect(box, QColor("black"))
+        painter.setPen(QColor(INK, INK, INK))
+        painter.drawText(room.translated(box.left() + margin, box.top() + margin // 2), wrapped, text)
 
     def _draw_centred(
         self, painter: QPainter, size: tuple[int, int], brush: QBrush, surround: QColor
@@ -92,24 +129,36 @@ class PatchWindow(QWidget):
         across, down = spot or (0.5, 0.5)
         centre = QPoint(int(across * self.width()), int(down * self.height()))
         unit = min(self.width(), self.height()) // 24
-        rings = (1, 2) if spot else (1, 3, 6)
+        rings = (1, 2) if spot else (1, 3, 5)
         for ring in rings:
             painter.drawEllipse(centre, ring * unit, ring * unit)
         reach = (rings[-1] + 1) * unit
         for arm in (QPoint(reach, 0), QPoint(0, reach)):
             painter.drawLine(centre - arm, centre + arm)
-        font = painter.font()
-        font.setPixelSize(max(unit * 2 // 3, 12))
-        painter.setFont(font)
-        top = centre.y() + reach + unit if down <= 0.5 else centre.y() - reach - 3 * unit
-        box = QRect(unit, top, self.width() - 2 * unit, 4 * unit)
-        painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap, message)
+        self._set_font(painter)
+        gap, below = reach + unit // 2, down <= 0.5
+        box = QRect(
+            unit,
+            centre.y() + (gap if below else -gap - self.height()),
+            self.width() - 2 * unit,
+            self.height(),
+        )
+        side = Qt.AlignmentFlag.AlignTop if below else Qt.AlignmentFlag.AlignBottom
+        painter.drawText(box, int(side) | Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap, message)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event and event.key() == Qt.Key.Key_Escape:
             self.escaped.emit()
-        elif event and event.key() in CONFIRMING and not event.isAutoRepeat():
+        elif not event or event.isAutoRepeat():
+            return
+        elif event.key() in ENTER or (self._aiming and event.key() == Qt.Key.Key_Space):
             self.confirmed.emit()
+        elif event.text() and not self._aiming:
+            self.pressed.emit()
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if not self._aiming:
+            self.pressed.emit()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         """Stay up until the run has stopped, or the reading in progress would be of the desktop."""

@@ -15,6 +15,7 @@ from PyQt5.QtWidgets import QApplication
 from photopic.drivers.screens.launch import ignore_signals
 from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.qt.entry_strip import EntryStrip
+from photopic.drivers.screens.qt.keyboard import KeyboardHold
 from photopic.drivers.screens.qt.patch_window import PatchWindow
 from photopic.drivers.screens.qt.pattern_view import PatternView
 from photopic.drivers.screens.qt.placing import choose_screen, covers, describe, fill_screen, spare_screen
@@ -34,6 +35,7 @@ class Server(QObject):
         self.requested.connect(self._serve)
         window.escaped.connect(lambda: say(key="escape"))
         window.confirmed.connect(lambda: say(key="confirm"))
+        window.pressed.connect(lambda: say(key="other"))
         self._strip = EntryStrip(window)
         self._strip.entered.connect(lambda text: say(typed=text))
 
@@ -49,6 +51,9 @@ class Server(QObject):
             return
         if "aim" in request:
             self._window.paint_aiming_pattern(request["aim"], request["area"], request["spot"])
+        elif "notice" in request:
+            self._strip.hide()
+            self._window.paint_notice(request["notice"], request["place"])
         elif "test" in request:
             PatternView(self._window, DisplayTest(**request["test"]), self._screen.refreshRate())
         elif "entry" in request:
@@ -77,7 +82,9 @@ def main() -> None:
         return
     server = Server(window, screen)
     threading.Thread(target=server.listen, daemon=True).start()
-    say(about=describe(screen), spare=spare_screen(screen))
+    if (spare := spare_screen(screen)) is None:
+        KeyboardHold(window)
+    say(about=describe(screen), spare=spare)
     application.exec()
 
 

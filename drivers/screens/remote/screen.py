@@ -2,32 +2,22 @@
 
 from typing import Any
 
-import numpy as np
+from photopic.drivers.screens.notices import NoticeScreen, taken
+from photopic.drivers.screens.remote import pictures
+from photopic.drivers.screens.remote.exchange import Exchange, Window
+from photopic.drivers.screens.screen import Spot
+from photopic.drivers.screens.stimulus import Patch, Stimulus
 
-from photopic.drivers.screens.remote.exchange import Answer, Exchange, Window
-from photopic.drivers.screens.screen import Screen, Spot
-from photopic.drivers.screens.stimulus import Stimulus
-from photopic.solvers.arrays import Code, Ints
-
-AIMING_GREY = 110  # of 255
-
-
-def _picture(top: int, surround: Code, rect: list[int], tile: Ints) -> Answer:
-    rows, columns, _ = tile.shape
-    layout = {"top": top, "surround": list(surround), "rect": rect, "columns": columns, "rows": rows}
-    return {**layout, "tile": tile.ravel().tolist()}
+BROWSER = "browser"  # as that painter names itself
 
 
-def _aiming_cross(reach: int) -> Ints:
-    """With a ring, to centre and focus on."""
-    down, across = np.indices((2 * reach,) * 2) - reach + 0.5
-    lit = (np.minimum(abs(down), abs(across)) < 1) | (abs(np.hypot(down, across) - reach / 2) < 1)
-    return np.repeat(np.where(lit, 255, AIMING_GREY)[..., None], 3, axis=2)
+class RemoteScreen(NoticeScreen):
+    progress_key = "Enter"
 
-
-class RemoteScreen(Screen):
     def __init__(self, exchange: Exchange, window: Window) -> None:
         self._exchange, self._pixels, self._told = exchange, (window.width, window.height), 0
+        self._shown: Stimulus = Patch((0, 0, 0), top=255)
+        self.esc_stops = window.painter != BROWSER  # there it leaves full screen
         self.confirmed = exchange.keys["enter"]
         self.about: dict[str, Any] = {
             "name": "painter",
@@ -38,18 +28,19 @@ class RemoteScreen(Screen):
             "window": window.description,
         }
 
-    def show(self, stimulus: Stimulus) -> None:
-        size = stimulus.size(*self._pixels)
-        corner = [(whole - part) // 2 for whole, part in zip(self._pixels, size, strict=True)]
-        self._exchange.post(_picture(stimulus.top, stimulus.surround, [*corner, *size], stimulus.tile()))
+    def _draw(self, stimulus: Stimulus) -> None:
+        self._shown = stimulus
+        self._exchange.post(pictures.of_stimulus(stimulus, self._pixels))
         self._exchange.confirm()
 
-    def show_aiming_pattern(self, message: str, area: float, spot: Spot | None = None) -> None:
-        """A painter draws no text, so the message is the caller's alone."""
-        reach = max(min(self._pixels) // 8, 2)
-        places = zip(spot or (0.5, 0.5), self._pixels, strict=True)
-        rect = [*(int(share * whole) - reach for share, whole in places), 2 * reach, 2 * reach]
-        self._exchange.post(_picture(255, (AIMING_GREY,) * 3, rect, _aiming_cross(reach)))
+    def _draw_notice(self, text: str, place: Spot) -> None:
+        self._exchange.post(pictures.of_notice(text, place, self._shown, self._pixels))
+
+    def _draw_aiming_pattern(self, message: str, area: float, spot: Spot | None) -> None:
+        self._exchange.post(pictures.of_aiming_pattern(message, spot or (0.5, 0.5), self._pixels))
+
+    def key_pressed(self) -> bool:
+        return taken(self.confirmed)
 
     def check(self) -> None:
         self._exchange.confirm(afresh=True)

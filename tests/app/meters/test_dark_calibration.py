@@ -90,7 +90,7 @@ def test_the_warning_is_on_the_aiming_pattern_which_may_hide_the_terminal():
     operator.warn("It will stop.")
     operator.window = SimpleNamespace(
         show_aiming_pattern=lambda message, *_: shown.append(message),
-        confirmed=SimpleNamespace(is_set=lambda: True),
+        confirmed=SimpleNamespace(is_set=lambda: True, clear=lambda: None),
     )
     operator.aim()
     assert "It will stop." in shown[0]

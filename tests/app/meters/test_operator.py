@@ -16,6 +16,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no 
 def screen(confirmed):
     made = SimpleNamespace(
         show_aiming_pattern=lambda *_: None,
+        progress_key="Space",
         confirmed=threading.Event(),
         check=lambda: None,
         escaped=lambda: False,

@@ -83,7 +83,7 @@ def test_a_run_outlives_the_app_and_is_paused_stopped_and_resumed(open_app, open
         until(shows(app, "Interrupted"))
         click(app.run.resume)
         aim()
-        until(shows(app, "Complete"))
+        until(lambda: screen.xdotool("key", "Return") or shows(app, "Complete")())  # closes the verdict
     curves = open_record(record).fit.curves
     assert [curve(0.5) / curve.span for curve in curves] == pytest.approx(0.5**GAMMAS, rel=0.01)
 

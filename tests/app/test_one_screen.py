@@ -1,0 +1,127 @@
+"""A run in a booth with one screen, which the patches cover. Another process reads it as a meter."""
+
+import shutil
+import sys
+import threading
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from photopic.drivers.screens.qt import keyboard
+from photopic.drivers.screens.window import WindowScreen
+from photopic.measure.files import space_warning
+from photopic.measure.record.store import open_record
+from support.bench_meter import bench_meter
+from support.commands import wait_until
+from support.desktop import running
+from support.machine import needs_x11
+from support.terminal import at_a_terminal
+
+RUN = ("run", "--meter", "cs100a", "--preset", "quick", "--settle", 0.02, "--out", "run.h5")
+OTHER_WINDOW = """from PyQt5.QtWidgets import QApplication, QLineEdit
+app = QApplication(["other"]); window = QLineEdit(windowTitle="other"); window.show(); app.exec()"""
+
+
+def logged(words):
+    return Path("run.log").exists() and words in Path("run.log").read_text()
+
+
+def has_text(pixels):
+    """A patch has one colour, or two if it is dithered or half drawn."""
+    return len(np.unique(pixels[..., 1])) > 4
+
+
+@contextmanager
+def times_of_text(desktop):
+    times, ended = [], threading.Event()
+
+    def watch():
+        while not ended.wait(0.03):
+            before = time.time()
+            times.extend([before] * has_text(desktop.pixels()))
+
+    (thread := threading.Thread(target=watch)).start()
+    try:
+        yield times
+    finally:
+        ended.set()
+        thread.join()
+
+
+@needs_x11
+def test_each_state_is_told_on_the_screen_and_no_reading_is_near_any_text(open_desktop):
+    desktop, frames = open_desktop(window_manager=True), Path("frames")
+    frames.mkdir()
+
+    def await_text(after):
+        wait_until(lambda: logged(after))
+        wait_until(lambda: has_text(desktop.pixels()))
+
+    with (
+        bench_meter(desktop.frame_buffer(), folder=frames) as port,
+        at_a_terminal(*RUN, "--port", port, "--delay", 2, env=desktop.env) as (run, _),
+        times_of_text(desktop) as times,
+    ):
+        wait_until(lambda: len(list(frames.iterdir())) > 1)  # the live reading
+        desktop.xdotool("key", "Return")
+        await_text("Starting in 2 s")
+        wait_until(lambda: len(open_record(Path("run.h5")).readings) > 25)
+        desktop.xdotool("key", "space")
+        wait_until(lambda: has_text(desktop.pixels()))
+        (frames / "lamp").touch()
+        await_text("suspended")
+        (frames / "lamp").unlink()
+        await_text(" done ")
+        assert run.poll() is None  # the verdict
+        desktop.xdotool("key", "Return")
+        assert run.wait(60) == 0
+    record = open_record(Path("run.h5"))
+    assert [event.kind for event in record.events if event.kind in ("progress", "suspend")] == [
+        "progress",
+        "suspend",
+    ]
+    seen = sorted(frames.glob("*.npy"))[-len(record.readings) :]
+    for frame, reading in zip(seen, record.readings, strict=True):
+        assert np.abs(np.load(frame) - 255 * np.array(reading.drive)).max() < 1
+        ages = int(frame.stem) / 1e9 - np.array(times)
+        assert ages[ages > 0].min() > 1.9
+
+
+@needs_x11
+def test_esc_reaches_the_run_after_another_window_has_taken_the_focus(open_desktop):
+    desktop = open_desktop(window_manager=True)
+    with running([sys.executable, "-c", OTHER_WINDOW], env=desktop.env):
+        other = wait_until(lambda: desktop.xdotool("search", "--onlyvisible", "--name", "other")).strip()
+        with closing(WindowScreen()) as screen:
+            desktop.xdotool("key", "alt+Tab", "windowactivate", other, "sleep", 0.2, "key", "Escape")
+            wait_until(screen.escaped, 10)
+
+
+@needs_x11
+def test_with_a_second_screen_the_keys_are_left_to_other_windows(open_desktop):
+    desktop = open_desktop("320x240x24", "320x240x24", window_manager=True)
+    echoing = OTHER_WINDOW.replace("window.show()", "window.textEdited.connect(app.quit); window.show()")
+    with closing(WindowScreen(1)), running([sys.executable, "-c", echoing], env=desktop.env) as other:
+        window = wait_until(lambda: desktop.xdotool("search", "--onlyvisible", "--name", "other")).strip()
+        desktop.xdotool("windowactivate", "--sync", window, "sleep", 0.6, "key", "a")
+        assert other.wait(20) == 0
+
+
+@pytest.mark.parametrize(("state", "down"), [(-32767, True), (1, False), (0, False)])
+def test_windows_is_asked_for_esc_itself(monkeypatch, state, down):
+    """GetAsyncKeyState gives a SHORT, whose highest bit says that the key is down now."""
+    user32 = SimpleNamespace(GetAsyncKeyState={0x1B: state}.get)
+    monkeypatch.setattr(keyboard, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(keyboard, "ctypes", SimpleNamespace(windll=SimpleNamespace(user32=user32)))
+    assert keyboard.escape_is_down() is down
+
+
+def test_a_disk_that_is_nearly_full_is_warned_of(monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=3_000_000))
+    assert "only 3 MB free" in space_warning(Path("run.h5"))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=3_000_000_000))
+    assert space_warning(Path("run.h5")) is None
