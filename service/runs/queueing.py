@@ -3,14 +3,22 @@
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from photopic.drivers.clock import SystemClock
+from photopic.drivers.meter import MeterError
+from photopic.drivers.screens.screen import ScreenError
+from photopic.drivers.screens.window import WindowScreen
 from photopic.formats.text.lines import Heading
+from photopic.measure.plan import Plan
 from photopic.measure.record.store import is_record, open_record
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags
+from photopic.service.rig.meters import real_meter
+from photopic.service.rig.operator import Operator
 from photopic.service.runs.preflight import estimate
 from photopic.solvers.errors import BAD_INPUT, STOPPED_EARLY, InputError
 
@@ -24,6 +32,7 @@ class Queued:
     status: int | None = None  # of its process, once that has ended or will never start
     resumes: Path | None = None  # a record whose run was interrupted, so that a queue can be started again
     start: datetime | None = None
+    plan: Plan | None = None
 
     def __str__(self) -> str:
         return f"{self.file}: {OUTCOMES.get(self.status or 0, f'ended unexpectedly (status {self.status})')}"
@@ -45,9 +54,10 @@ def _queued(file: Path, flags: Flags, records: list[Path], caller: Caller) -> Qu
         return Queued(file, EARLIER)
     if status == "interrupted":
         caller.tell(f"{record} was interrupted, and is resumed.")
-        return Queued(file, resumes=record)
+        return Queued(file, resumes=record, plan=plan)
     caller.tell(*estimate(plan, painted=bool(flags.painter)).lines())
-    return Queued(file, start=(plan.start_after(datetime.now()) or datetime.min) if plan.start else None)
+    start = (plan.start_after(datetime.now()) or datetime.min) if plan.start else None
+    return Queued(file, start=start, plan=plan)
 
 
 def check_queue(files: list[Path], flags: Flags, caller: Caller) -> list[Queued]:
@@ -62,6 +72,32 @@ def check_queue(files: list[Path], flags: Flags, caller: Caller) -> list[Queued]
             caller.tell(f"Error: {error}\nThe queue goes on without this plan.", kind="error")
             found.append(Queued(file, BAD_INPUT))
     return found
+
+
+def _rig_trouble(plan: Plan, *, painted: bool) -> str:
+    """As its run would meet it, with nobody there."""
+    try:
+        with closing(real_meter(plan.meter, SystemClock(), Operator(Caller()))) as meter:
+            meter.open()
+        if not painted:
+            WindowScreen(plan.screen.number, plan.screen.bits).close()
+    except (InputError, MeterError, ScreenError) as error:
+        return str(error)
+    return ""
+
+
+def try_later_rigs(plans: list[Queued], caller: Caller, *, painted: bool) -> None:
+    """The first run may cover the terminal, so whoever is there gets time to read of any fault."""
+    due = [(one.file, one.plan) for one in plans if one.plan]
+    if not (caller.confirmed and due):
+        return
+    faulty = any(one.status == BAD_INPUT for one in plans)
+    for file, plan in due[1:]:
+        if not plan.virtual.display and (trouble := _rig_trouble(plan, painted=painted)):
+            caller.tell(f"As things are, {file} will not start. {trouble}", kind="warning")
+            faulty = True
+    if faulty and not all(plan.virtual.display for _, plan in due):
+        Operator(caller).ask("Not every plan can run. Mend what you can, or end the queue with Ctrl-C.")
 
 
 def run_queue(

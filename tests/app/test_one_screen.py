@@ -1,10 +1,12 @@
 """A run in a booth with one screen, which the patches cover. Another process reads it as a meter."""
 
+import re
 import shutil
 import sys
 import threading
 import time
 from contextlib import closing, contextmanager
+from itertools import takewhile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -125,3 +127,16 @@ def test_a_disk_that_is_nearly_full_is_warned_of(monkeypatch):
     assert "only 3 MB free" in space_warning(Path("run.h5"))
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=3_000_000_000))
     assert space_warning(Path("run.h5")) is None
+
+
+def test_a_queue_tries_its_later_rigs_and_waits_while_their_faults_can_be_read(open_desktop):
+    desktop = open_desktop()
+    with bench_meter(desktop.frame_buffer()) as port:
+        for name, own_port, screen in (("a", port, 0), ("b", "no-port", 0), ("c", port, 3), ("d", port, 0)):
+            settings = f'meter = {{name = "cs100a", port = "{own_port}"}}\nscreen.number = {screen}'
+            Path(f"{name}.toml").write_text(f'out = "{name}.h5"\n{settings}')
+        with at_a_terminal("queue", *sorted(Path().glob("?.toml")), env=desktop.env) as (queue, _):
+            said = "".join(takewhile(lambda line: "press Enter" not in line, queue.stdout))
+    assert re.findall(r"(\w).toml will not start", said) == ["b", "c"]
+    assert "no screen 3" in said
+    assert not list(Path().glob("*.h5"))

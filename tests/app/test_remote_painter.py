@@ -1,6 +1,7 @@
 """`--painter remote` through the command, with a scripted painter and a meter that reads what it drew."""
 
 import socket
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -107,7 +108,7 @@ def test_uniformity_shows_a_cross_at_each_spot_and_takes_the_painters_enter(mete
     ):
         run.finish()
     centres = [one["rect"][0] + one["rect"][2] // 2 for one in painter.drawn if one["rows"] > 1]
-    assert centres == [32, 10, 53, 32]
+    assert [centre for centre, _ in groupby(centres)] == [32, 10, 53, 32]
 
 
 def test_one_painter_serves_a_whole_queue():

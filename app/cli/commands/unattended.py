@@ -14,7 +14,7 @@ from photopic.drivers.screens.launch import module_command
 from photopic.formats.text.lines import section
 from photopic.service.flags import Flags
 from photopic.service.rig.screens import dismiss_painter
-from photopic.service.runs.queueing import Queued, check_queue, run_queue
+from photopic.service.runs.queueing import Queued, check_queue, run_queue, try_later_rigs
 from photopic.service.runs.running import order
 from photopic.solvers.errors import BAD_INPUT
 
@@ -65,6 +65,7 @@ def queue(
         queued = check_queue(plans, flags, caller)
         if dry_run:
             raise Exit(BAD_INPUT if any(one.status == BAD_INPUT for one in queued) else 0)
+        try_later_rigs(queued, caller, painted=bool(address))
         status = run_queue(queued, launch, caller)
     if address:
         dismiss_painter(address)

@@ -16,6 +16,7 @@ from photopic.solvers.arrays import Code, Ints, as_code
 AIMING_GREY = 110  # of 255
 # In pixels. Each pixel goes to the painter as text, which Octave is slow to read.
 LARGEST_FONT, LONGEST_ARM = 22, 100
+NARROWEST = 240  # window that has room for a message beside the cross
 COLUMNS = 60  # letters in a line
 
 Size = tuple[int, int]
@@ -76,10 +77,9 @@ def of_aiming_pattern(message: str, spot: Spot, screen: Size) -> Answer:
     text = _set_text(message, screen, 255, AIMING_GREY)
     rows, columns = text.shape
     left = int(np.clip(x - columns // 2, 0, screen[0] - columns))
-    parts = [
-        (np.array([y - reach, x - reach]), _cross(reach)),
-        (np.array([y + reach if spot[1] <= 0.5 else y - reach - rows, left]), text),
-    ]
+    parts = [(np.array([y - reach, x - reach]), _cross(reach))]
+    if screen[0] >= NARROWEST:
+        parts.append((np.array([y + reach if spot[1] <= 0.5 else y - reach - rows, left]), text))
     first = np.min([start for start, _ in parts], axis=0)
     greys = np.full(np.max([start + part.shape for start, part in parts], axis=0) - first, AIMING_GREY)
     for start, part in parts:
