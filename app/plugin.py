@@ -1,4 +1,4 @@
-"""What plug-ins need. docs/meters.md shows a whole driver, and docs/colour.md a search method.
+"""What a meter driver or a search method in another package needs.
 
 A driver is a class, named in the entry point group `photopic.meters`, with:
 
@@ -8,6 +8,8 @@ A driver is a class, named in the entry point group `photopic.meters`, with:
     open() -> dict[str, str]     connects, and returns notes for the record; is called again after a fault
     read() -> Measurement        Measurement((x, y, Y), quality, reply), or one of the four errors
     close()
+
+A search method is a function, named in the group `photopic.search_methods`, from a `Search` to a code.
 """
 
 from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, MeterFault, NoReply, Quality

@@ -16,20 +16,40 @@ LOWEST_NOISE = -0.5  # cd/m². Noise takes a dark reading below zero, but not th
 
 
 class Quality(StrEnum):
+    """How far a reading can be used.
+
+    Attributes:
+        OK: Within the meter's range.
+        DIM: Below its rated range. Y is usable, and x and y are rough.
+        NO_CHROMA: Y is usable, and the meter refused x and y.
+        UNDER_RANGE: Too dark for the meter to give any number.
+        OVER_RANGE: Too bright for it to give any number.
+    """
+
     OK = "ok"
-    DIM = "dim"  # under the meter's range: Y is usable, and x and y are rough
-    NO_CHROMA = "no-chroma"  # Y is usable, and the meter refused x and y
-    UNDER_RANGE = "under-range"  # too dark for the meter to give any number
-    OVER_RANGE = "over-range"  # too bright: no number
+    DIM = "dim"
+    NO_CHROMA = "no-chroma"
+    UNDER_RANGE = "under-range"
+    OVER_RANGE = "over-range"
 
 
 @dataclass(frozen=True)
 class Measurement:
-    xyY: Triple  # Y in cd/m²; NaN for what the meter did not give
+    """What a driver's `read` returns.
+
+    Attributes:
+        xyY: x, y, and Y in cd/m². What the meter did not give is NaN.
+        quality: How far it can be used.
+        reply: The meter's bytes, as they came.
+        spectrum: A spectroradiometer's, and otherwise None.
+        uncorrected: The meter's own xyY, where a correction was applied. A driver leaves it out.
+    """
+
+    xyY: Triple
     quality: Quality
-    reply: bytes  # as it came
+    reply: bytes
     spectrum: Spectrum | None = None
-    uncorrected: Triple = NO_VALUE  # the meter's own xyY, where a correction was applied
+    uncorrected: Triple = NO_VALUE
 
 
 class MeterError(Exception):
@@ -37,19 +57,19 @@ class MeterError(Exception):
 
 
 class NoReply(MeterError):
-    """Nothing came in time."""
+    """Nothing came in time. Photopic asks again."""
 
 
 class GarbledReply(MeterError):
-    """What came was cut short or made no sense."""
+    """What came was cut short or made no sense. Photopic asks again."""
 
 
 class Disconnected(MeterError):
-    """The port cannot be opened, or has gone."""
+    """The port cannot be opened, or has gone. Photopic reopens the meter, as after any OSError."""
 
 
 class MeterFault(MeterError):
-    """The meter reports something that asking again will not cure, such as a flat battery."""
+    """Asking again will not help, as with a flat battery. The run stops, and keeps its readings."""
 
 
 class TakeBack(Exception):

@@ -9,9 +9,18 @@ Severity = Literal["note", "care", "failed"]
 
 @dataclass(frozen=True)
 class Finding:
+    """Something that a user must know of a calibration.
+
+    Attributes:
+        kind: A fixed name for its cause, such as "limited-range".
+        message: What was seen.
+        advice: What to do about it.
+        severity: "note", "care" or "failed".
+    """
+
     kind: str  # docs/findings.md lists them
-    message: str  # what was seen
-    advice: str  # what to do about it
+    message: str
+    advice: str
     severity: Severity = "care"
 
     def __str__(self) -> str:

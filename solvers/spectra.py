@@ -12,12 +12,21 @@ LUMENS_PER_WATT = 683.0
 
 @dataclass(frozen=True, slots=True)
 class Spectrum:
-    start: float  # nm
-    step: float  # nm
-    radiance: tuple[float, ...]  # W/(sr m² nm)
+    """Spectral radiance at evenly spaced wavelengths.
+
+    Attributes:
+        start: The first wavelength, in nm.
+        step: From one wavelength to the next, in nm.
+        radiance: In W/(sr m² nm).
+    """
+
+    start: float
+    step: float
+    radiance: tuple[float, ...]
 
     @property
     def wavelengths(self) -> Floats:
+        """In nm, one for each radiance."""
         return self.start + self.step * np.arange(len(self.radiance), dtype=float)
 
     @property

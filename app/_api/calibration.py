@@ -41,7 +41,11 @@ warnings.simplefilter("always", OutOfGamutWarning, append=True)
 
 
 class Calibration(ContrastMethods):
-    """A display, as `photopic.load` returns it. Drive levels are 0..1, and Y and XYZ are in cd/m²."""
+    """A calibrated display, as `load`, `run` and `resume` return it.
+
+    Drive levels are on 0..1, and colour components lie on the last axis. Y and XYZ are in cd/m², or in
+    shares of white if the calibration is relative, as one by eye is.
+    """
 
     @cached_property
     def _assessment(self) -> "Assessment":
@@ -51,17 +55,17 @@ class Calibration(ContrastMethods):
 
     @property
     def verdict(self) -> str | None:
-        """ "fit", "care" or "failed"; None while the run is not finished."""
+        """One of "fit", "care" and "failed", or None while there is no finished calibration to judge."""
         return self._assessment.verdict
 
     @property
     def findings(self) -> list[Finding]:
-        """What the verdict follows from. Each has a `kind`, a `severity`, a `message` and `advice`."""
+        """The findings from which the verdict follows, the gravest first."""
         return list(self._assessment.findings)
 
     @property
     def searches(self) -> list[SearchResult]:
-        """For each target: `name`, `target`, `method`, `code`, `measured`, `error`, `readings`, `outcome`."""
+        """What the search with the meter found for each colour target, in order."""
         return list(self._record.searches)
 
     def gamma_table(
@@ -73,12 +77,22 @@ class Calibration(ContrastMethods):
         target: str = "linear",
         room_light: float | None = None,
     ) -> Floats:
-        """A (size, 3) table for Screen('LoadNormalizedGammaTable').
+        """Make a gamma table, as Psychtoolbox's `Screen('LoadNormalizedGammaTable')` takes it.
 
-        With axis="channels" each channel is linear in luminance, and with axis="grey" R=G=B is.
-        A `white` (x, y) holds the grey axis at that chromaticity.
-        Other targets are "power:2.2", "srgb", "gsdf", "ambient" and "ambient-inverse". The last three allow
-        for `room_light`, the luminance that the screen reflects.
+        Args:
+            size: The number of rows, from 2 to 65536.
+            axis: "channels" makes each channel linear in luminance, and "grey" makes R = G = B linear.
+            white: A chromaticity (x, y) for grey to keep. It needs the grey axis and the linear target.
+            target: The response behind the table: "linear", "power:GAMMA", "srgb", "gsdf", "ambient" or
+                "ambient-inverse". "ambient:0.35" also sets the pedestal.
+            room_light: The luminance that the screen reflects, which the last three targets allow for.
+                By default it is what `photopic room-light` stored.
+
+        Returns:
+            Drive levels with shape (size, 3).
+
+        Raises:
+            ValueError: If the options do not go together, or need something that was not measured.
         """
         if white is None:
             return self._target_table(size, axis, target, room_light)
@@ -87,7 +101,17 @@ class Calibration(ContrastMethods):
         return self._fit.gamma_table(size, axis, white)
 
     def luminance(self, rgb: ArrayLike) -> Floats:
-        """Y for drive levels (..., 3)."""
+        """Predict the luminance of drive levels that are shown through no gamma table.
+
+        Args:
+            rgb: Drive levels on 0..1, with shape (..., 3).
+
+        Returns:
+            Y in cd/m², black included, with shape (...).
+
+        Raises:
+            ValueError: If a drive level is outside 0..1, or is not grey where only grey was measured.
+        """
         return self._fit.luminance(checked_drive(rgb))
 
     @cached_property
@@ -95,21 +119,53 @@ class Calibration(ContrastMethods):
         return fit_with_errors(self._record, self._fit)
 
     def uncertainty(self, rgb: ArrayLike) -> Floats:
-        """The standard error of `luminance(rgb)`, in its units. The meter's own scale error is left out."""
+        """Give the standard error of `luminance(rgb)`. The meter's own scale error is left out.
+
+        A record of format 1 is fitted again at the first call, which takes a few seconds.
+
+        Args:
+            rgb: Drive levels on 0..1, with shape (..., 3).
+
+        Returns:
+            Standard errors in cd/m², with shape (...).
+
+        Raises:
+            ValueError: As `luminance` does, and for a calibration by eye, which has no error bars.
+        """
         drive, fit = checked_drive(rgb), self._fit_with_errors
         if fit is self._fit:
             return fit.uncertainty(drive)
         return np.hypot(fit.uncertainty(drive), fit.luminance(drive) - self._fit.luminance(drive))
 
     def predict(self, rgb: ArrayLike) -> Floats:
-        """XYZ for drive levels (..., 3)."""
+        """Predict the colour of drive levels that are shown through no gamma table.
+
+        Args:
+            rgb: Drive levels on 0..1, with shape (..., 3).
+
+        Returns:
+            CIE 1931 XYZ in cd/m², with shape (..., 3).
+
+        Raises:
+            ValueError: If a drive level is outside 0..1, or the calibration has no colour.
+        """
         return self._fit.predict(checked_drive(rgb))
 
     def solve(self, XYZ: ArrayLike, out_of_gamut: str = "warn") -> Floats:
-        """Drive levels for colours (..., 3). Show them through no gamma table.
+        """Find the drive levels of one colour or a whole image. Show them through no gamma table.
 
-        For a colour that the display cannot show, `out_of_gamut` chooses: "warn" gives the nearest colour
-        with an OutOfGamutWarning, "nearest" the same in silence, "nan" NaN, and "raise" a ValueError.
+        Args:
+            XYZ: CIE 1931 XYZ in cd/m², with shape (..., 3).
+            out_of_gamut: What a colour that the display cannot show gives. "warn" gives the nearest colour
+                and an `OutOfGamutWarning`, "nearest" the same in silence, "nan" NaN, and "raise" an error.
+                The nearest colour is that in CIELAB, whose luminance may be far from the one asked for.
+
+        Returns:
+            Drive levels with shape (..., 3), not rounded to codes.
+
+        Raises:
+            ValueError: If XYZ is not finite, the calibration has no colour, or "raise" was chosen and a
+                colour is out of gamut.
         """
         if out_of_gamut not in OUT_OF_GAMUT:
             raise unknown_name("choice for out_of_gamut", str(out_of_gamut), OUT_OF_GAMUT)
@@ -129,7 +185,17 @@ class Calibration(ContrastMethods):
         return drive
 
     def in_gamut(self, XYZ: ArrayLike) -> Mask:
-        """Whether the display can show each colour (..., 3), to within 0.3 % of X, Y and Z."""
+        """Say whether the display can show each colour, to within 0.3 % of X, Y and Z.
+
+        Args:
+            XYZ: CIE 1931 XYZ in cd/m², with shape (..., 3).
+
+        Returns:
+            True or false, with shape (...).
+
+        Raises:
+            ValueError: If XYZ is not finite, or the calibration has no colour.
+        """
         return self._fit.solve(checked_colours(XYZ))[1]
 
     @cached_property
@@ -139,9 +205,19 @@ class Calibration(ContrastMethods):
     def observer(
         self, background: ArrayLike = (0.5, 0.5, 0.5), field_degrees: float = 2, age: float = 32
     ) -> Observer:
-        """Cones, cone contrast and DKL about a background, which is a drive, for a CIE 2006 observer.
+        """Make a CIE 2006 observer, who converts between drive levels and cones, cone contrast or DKL.
 
-        It warns if the record's spectra are missing or doubtful, so that cones are only approximate.
+        It warns if cones are only approximate: where the record's spectra are missing or doubtful, or where
+        it has no mixed colours and its channels do not add up.
+
+        Args:
+            background: The drive levels (3,) that contrasts are relative to.
+            field_degrees: The field size, from 1 to 10 degrees.
+            age: From 20 to 80 years. At 32 years, 2° and 10° give Stockman & Sharpe's fundamentals.
+
+        Raises:
+            ValueError: If an argument is out of range, the background gives no light, or the record has
+                neither colour nor spectra.
         """
         eye = Observer(self._receptors, background, ConeObserver(field_degrees, age))
         for finding in self._receptors.findings():
@@ -156,7 +232,14 @@ def calibration_of(record: Record) -> Calibration:
 
 
 def load(path: str | os.PathLike[str]) -> Calibration:
-    """The calibration in a record. Raises ValueError, with the cause, if the file holds none."""
+    """Load the calibration in a record. It warns if the run is unfinished or its verdict is "failed".
+
+    Args:
+        path: The record, such as "run.h5".
+
+    Raises:
+        ValueError: If the file cannot be read or holds no calibration. The message gives the cause.
+    """
     record = open_record(Path(path))
     if record.fit is None and not record.scripted:
         warnings.warn(

@@ -44,11 +44,28 @@ class ContrastMethods:
         bits: int | None = None,
         bit_stealing: bool = False,
     ) -> Unsigned:
-        """Codes (h, w, 3) whose mean luminance is the image Y (h, w). Show them through no gamma table.
+        """Dither a grey image so that its mean luminance is exact (Allard & Faubert 2008).
 
-        A generator gives fresh noise at each call (dynamic), and a seed the same noise (static).
-        `channels` is "same", "independent" or "green-inverted", and `noise` is "white" or "high-pass".
-        Fewer `bits` than the display's use only every 2nd, 4th, ... code; more give a deeper display's codes.
+        The first call with each set of options builds tables, so make it before the first trial. It warns
+        if a display test or uneven steps put the result in doubt.
+
+        Args:
+            Y: Luminances in cd/m², with shape (height, width).
+            rng: A generator gives fresh noise at each call (dynamic), and a whole number the same (static).
+            channels: "same" keeps every pixel grey. "independent" and "green-inverted" have about 0.7 and
+                0.4 times the noise in luminance, for a little noise in hue.
+            noise: "white", or "high-pass" for a 128 × 128 blue-noise tile that is shifted for each frame.
+            bits: The depth of the codes, by default the record's. Fewer imitate a coarser display: 5 on an
+                8-bit record uses every 8th code, up to 248. More give a deeper display's codes, from the
+                same curves.
+            bit_stealing: Whether to dither between neighbours in the bit-stealing table. Leave `bits` and
+                `channels` out then.
+
+        Returns:
+            Codes with shape (height, width, 3). Show them unscaled, through no gamma table.
+
+        Raises:
+            ValueError: If a luminance is outside the display's range. Nothing is clipped.
         """
         try:
             image, generator = np.asarray(Y, dtype=float), np.random.default_rng(rng)
@@ -77,10 +94,20 @@ class ContrastMethods:
         return NoisyBit(self._fit, bit_stealing_table(self._fit, top), top)
 
     def bit_stealing_table(self, method: str = "display", hue_error: float | None = None) -> LuminanceTable:
-        """Greys and near-greys: `.codes` (n, 3), their `.luminance`, and `.lookup(contrast, background)`.
+        """List the greys and near-greys in order of luminance.
 
-        The method "display" takes those within `hue_error` (0.003 in u'v' by default) of grey.
-        The method "paper" takes the nine increments of To et al. (2013).
+        It warns if the channels do not add up, or if the display's uneven steps were not all measured.
+
+        Args:
+            method: "display" chooses entries from this display's own channels, at least a twentieth of a
+                grey step apart. By eye, those whose channels differ by two codes need a tenth. "paper"
+                takes the nine increments of To et al. (2013), sorted by luminance.
+            hue_error: For "display", how far an entry may lie from grey in u'v'; by default 0.003. Where
+                colour was not measured it assumes sRGB's primaries, and below about 2 cd/m² it is only as
+                good as the meter's chromaticity.
+
+        Raises:
+            ValueError: If the method is unknown, or only grey was calibrated.
         """
         self._warn_of_doubt()
         return bit_stealing_table(self._fit, 2**self._bits - 1, method, hue_error)
@@ -105,9 +132,21 @@ class ContrastMethods:
         monocular: bool = False,
         white: float | None = None,
     ) -> advice.Advice:
-        """Which methods are fine enough to measure the threshold of a grating of this mean luminance.
+        """Say which methods are fine enough to measure the contrast threshold of a grating.
 
-        A relative calibration needs `white`, an estimate of the display's white in cd/m².
+        Args:
+            luminance: The grating's mean in cd/m², or as a share of white if the calibration is relative.
+            cycles_per_degree: Its spatial frequency.
+            field_degrees: The square root of its area.
+            pixels_per_degree: The screen's resolution at the viewing distance.
+            orientation_degrees: 0 is vertical.
+            surround: The luminance around the grating, if it is not the mean.
+            monocular: Whether it is seen with one eye.
+            white: For a relative calibration, an estimate of the display's white in cd/m².
+
+        Raises:
+            ValueError: If the display cannot draw the grating, nobody could see it, or `white` is missing
+                or not needed.
         """
         grating = advice.Grating(
             luminance, cycles_per_degree, field_degrees, orientation_degrees, surround, monocular
@@ -122,9 +161,20 @@ class ContrastMethods:
         pedestal: float | None = None,
         inverse: bool = False,
     ) -> Floats:
-        """Make up for room light in an image of linear RGB (..., 3) on 0..1, changing its luminance alone.
+        """Make up for reflected room light in an image, changing its luminance alone (Devlin et al. 2006).
 
-        The room light and the pedestal are by default those that `photopic room-light` stored.
+        Args:
+            rgb: Linear RGB on 0..1, with shape (..., 3).
+            room_light: The luminance that the screen reflects; by default what `photopic room-light` stored.
+            pedestal: The grey, on 0..1, at which contrast is kept; by default the stored one.
+            inverse: Whether to prepare for the dark a picture that was made in the light.
+
+        Returns:
+            Linear RGB of the same shape, to be shown through the gamma table.
+
+        Raises:
+            ValueError: If the room light is unknown or no less than the pedestal, or only grey was
+                calibrated.
         """
         image = shares("linear RGB", rgb)
         if image.shape[-1:] != (3,):

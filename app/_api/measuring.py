@@ -31,29 +31,56 @@ RIG_FLAGS = ("meter", "port", "ccmx", "out", "screen", "bits", "settle")
 
 
 class Interrupted(Exception):
-    """The measuring stopped early. `path` is the record, if any, and holds every reading so far."""
+    """The measuring stopped early, or the files beside its record could not be written.
+
+    Esc, Ctrl-C, `photopic stop`, an error in a painter and a fault that does not pass all raise it. A
+    painter's error is its `__cause__`.
+
+    Attributes:
+        path: The record's absolute path, if there is one. It holds every reading so far.
+    """
 
     path: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Y and XYZ are in cd/m². What the meter did not give is NaN."""
+    """One reading of the meter. What the meter did not give is NaN.
 
-    drive: Floats  # as shown: rounded to the screen's codes
+    Attributes:
+        drive: The drive levels (3,) that were shown, rounded to the screen's codes. For an image it is the
+            mean of the screen's central 32 × 32 pixels.
+        xyY: CIE 1931 x and y, and Y in cd/m².
+        XYZ: The same colour, in cd/m².
+        quality: "ok", "dim", "no-chroma", "under-range" or "over-range". The last two have no number.
+        spectrum: None, unless the meter is a spectroradiometer.
+        time: Seconds since 1970.
+    """
+
+    drive: Floats
     xyY: Floats
     XYZ: Floats
     quality: str
     spectrum: Spectrum | None
-    time: float  # seconds since 1970
+    time: float
 
 
 @dataclass(frozen=True)
 class Event:
+    """Something that happened in a run, as `on_event` is handed it.
+
+    Attributes:
+        kind: "reading", "info", "start", "note", "address", "warning", "fault", "suspend", "pause",
+            "continue", "stop" or "done". Later releases may add kinds.
+        message: What happened, in words. That of an "address" event ends in a remote painter's address.
+        time: Seconds since 1970.
+        reading: The reading, if that is the kind. Every one is told, even if it is set aside later.
+    """
+
     kind: str
     message: str
-    time: float  # seconds since 1970
-    reading: Reading | None = None  # if the kind is "reading"
+    time: float
+    reading: Reading | None = None
 
 
 def _reading(one: model.Reading) -> Reading:
@@ -150,9 +177,21 @@ def run(
     painter: Painter | str | None = None,
     **flags: Any,
 ) -> Calibration:
-    """Do what `photopic run` does. `plan` is a plan's file or its settings, and `flags` are the command's.
+    """Measure a display as `photopic run` does, and leave the same files.
 
-    Bad input raises ValueError, and a run that stops early raises Interrupted. `watch=True` opens live plots.
+    Args:
+        plan: A plan's file, or its settings as a dictionary.
+        on_event: Is called with each `Event`, and the run waits for it. If it raises, the run goes on,
+            and the error goes to the logger "photopic" at the level INFO.
+        painter: A function that draws a `Stimulus`, flips and returns, or "remote" for another program.
+            By default Photopic's own window draws.
+        **flags: The command's flags with underscores, such as `meter`, `port`, `out` and `preset`.
+            `watch=True` opens live plots, if Photopic's own window leaves a screen free.
+            With `dry_run=True` the settings are only checked, and None is returned.
+
+    Raises:
+        ValueError: For bad input, or a meter or screen that cannot be opened. Nothing was measured.
+        Interrupted: If the run stops early.
     """
     from photopic.service.runs import preflight, running
 
@@ -178,7 +217,22 @@ def resume(
     accept_change: bool = False,
     watch: bool = False,
 ) -> Calibration:
-    """Do what `photopic resume` does. A run that a painter drew needs one again."""
+    """Go on with a run that stopped or was killed, as `photopic resume` does.
+
+    Args:
+        path: The record.
+        on_event: As for `run`.
+        painter: As for `run`. Give one if, and only if, the run began with one.
+        listen: "HOST:PORT", at which a remote painter on another computer can reach this one.
+        port: The meter's port, if it has changed.
+        notify: A TOML file with a `[notify]` section, which a record never stores.
+        accept_change: Whether to go on even if the display no longer reads as it did.
+        watch: Whether to open live plots.
+
+    Raises:
+        ValueError: For bad input, or a meter or screen that cannot be opened.
+        Interrupted: If the run stops early again.
+    """
     from photopic.service.runs import running
 
     flags, caller = _flags({"port": port, "notify": notify}), _caller(on_event, painter, listen, watch)
@@ -194,7 +248,17 @@ class Rig:
         self._measure, self._out = measure, out
 
     def measure(self, shown: ArrayLike) -> Reading:
-        """Show a drive (3,) or an image (height, width, 3) on 0..1, wait for it to settle, and read it."""
+        """Show a stimulus, wait for the display to settle, and read the meter.
+
+        Args:
+            shown: Drive levels on 0..1, which are rounded to the screen's codes. A colour (3,) is shown as
+                a patch. An image (height, width, 3) lies in the middle of the surround, pixel for pixel:
+                it is never scaled, and what does not fit is cut off.
+
+        Raises:
+            ValueError: If the shape is another, or a value is outside 0..1.
+            Interrupted: If the measuring is stopped, or the meter stays away.
+        """
         with _public_errors(self._out):
             return _reading(self._measure(checked_drive(shown)))
 
@@ -207,7 +271,18 @@ def open_rig(
     painter: Painter | str | None = None,
     **flags: Any,
 ) -> Iterator[Rig]:
-    """For a script's own stimuli. The flags are meter, port, ccmx, screen, bits, settle, listen and out."""
+    """Open a meter and a screen in a `with` block, to measure a script's own stimuli.
+
+    Args:
+        plan: As for `run`. It gives settings such as `meter.unit` and `screen.area`, but never the record.
+        on_event: As for `run`.
+        painter: As for `run`.
+        **flags: Any of `meter`, `port`, `ccmx`, `screen`, `bits`, `listen`, `settle` (1 s by default) and
+            `out`, a record that keeps every reading and image.
+
+    Raises:
+        ValueError: For bad input, or a meter or screen that cannot be opened.
+    """
     from photopic.service.rig.scripted import scripted_rig
 
     out = flags.get("out") and str(_path(flags["out"]))  # a plan's own is its calibration's

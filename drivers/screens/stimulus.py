@@ -16,7 +16,7 @@ TILE = 256  # and of a dither's tile
 
 @dataclass(frozen=True, kw_only=True)
 class Stimulus(ABC):
-    """A tile that repeats over a rectangle in the middle of the screen, on a surround."""
+    """What a painter draws: a tile that repeats over a rectangle in the middle of a surround."""
 
     top: int  # the highest code
     surround: Code = (0, 0, 0)

@@ -69,12 +69,19 @@ def _best_gamma(drive: Floats, luminances: Floats) -> float:
 
 
 def gamma_from_matches(codes: ArrayLike, luminances: ArrayLike, top: int = 255) -> float:
-    """The gamma for which (code / top) ** gamma comes closest to relative luminances on 0..1.
+    """The gamma for which (code / top) ** gamma comes closest to brightness matches: To et al. (2013), Eq. 4.
 
-    To et al. (2013), Eq. 4. `top` is the highest code in use: 255 on a CRT, and 254 on an LCD.
+    Args:
+        codes: The code of each match.
+        luminances: The relative luminance, on 0..1, that each was matched to.
+        top: The highest code in use: 255 on a CRT, and 254 on an LCD.
 
-    >>> round(gamma_from_matches([64, 128], [1 / 16, 1 / 4], top=256), 6)
-    2.0
+    Raises:
+        ValueError: If the lists differ in length, a value is out of range, or no gamma fits.
+
+    Examples:
+        >>> round(gamma_from_matches([64, 128], [1 / 16, 1 / 4], top=256), 6)
+        2.0
     """
     drive = finite("codes", codes) / positive("top code", top)
     wanted = shares("relative luminance", luminances)

@@ -35,13 +35,25 @@ class Grating:
 
 @dataclass(frozen=True)
 class Advice:
-    """Contrasts are Michelson. Noise is that of static noisy-bit at its worst, halfway between two codes."""
+    """Contrasts are Michelson. Noise is that of static noisy-bit at its worst, halfway between two codes.
+
+    Attributes:
+        threshold: The standard observer's, from Barten's practical formula.
+        smallest: The contrast of one step of "plain codes", "10 bits" and "bit-stealing". On an uneven
+            display it is the largest step nearby, and 10 bits are left out.
+        enough: For each of those, whether four steps lie below threshold. For "noisy-bit", whether its
+            noise raises the threshold by at most 5 %.
+        threshold_elevation: That rise as a share, from Barten's physical model with the dither as external
+            noise.
+        noise_visibility: The CSF-weighted contrast of "white" and "high-pass" noise, where 1 is what the
+            keener of Allard & Faubert's two observers just saw.
+    """
 
     threshold: float
-    smallest: dict[str, float]  # the contrast of one step, for each method that has steps
-    enough: dict[str, bool]  # for each method
-    threshold_elevation: float  # the share by which the noise raises the threshold
-    noise_visibility: dict[str, float]  # for white and high-pass noise; 1 is just seen
+    smallest: dict[str, float]
+    enough: dict[str, bool]
+    threshold_elevation: float
+    noise_visibility: dict[str, float]
 
 
 def pixels_per_degree(distance_cm: float, pitch_mm: float) -> float:

@@ -69,16 +69,34 @@ def _bend(x: Floats, knee: float, moved: float) -> Floats:
 def ambient_remap(x: ArrayLike, pedestal: float, reflected: float) -> Floats:
     """The luminance to show so that, with `reflected` added, contrast around `pedestal` is that of `x`.
 
-    Devlin et al. (2006), section 4.1. All are linear luminances on 0..1, and 0 <= reflected < pedestal.
+    Devlin et al. (2006), section 4.1.
 
-    >>> ambient_remap([0.0, 0.2, 1.0], pedestal=0.2, reflected=0.05).round(6).tolist()
-    [0.0, 0.15, 1.0]
+    Args:
+        x: Linear luminances, as shares of the display's range on 0..1.
+        pedestal: The luminance at which contrast is kept, on the same scale.
+        reflected: The room light that the screen reflects, on the same scale.
+
+    Raises:
+        ValueError: Unless x is on 0..1, and 0 <= reflected < pedestal < 1.
+
+    Examples:
+        >>> ambient_remap([0.0, 0.2, 1.0], pedestal=0.2, reflected=0.05).round(6).tolist()
+        [0.0, 0.15, 1.0]
     """
     return _bend(_checked(x, pedestal, reflected), pedestal, pedestal - reflected)
 
 
 def ambient_remap_inverse(x: ArrayLike, pedestal: float, reflected: float) -> Floats:
-    """Undoes `ambient_remap`: for the dark, a picture that was made in a lit room (section 4.2)."""
+    """Undo `ambient_remap`, to show in the dark a picture that was made in a lit room (section 4.2).
+
+    Args:
+        x: Linear luminances, as shares of the display's range on 0..1.
+        pedestal: The luminance at which contrast is kept, on the same scale.
+        reflected: The room light that the screen reflects, on the same scale.
+
+    Raises:
+        ValueError: Unless x is on 0..1, and 0 <= reflected < pedestal < 1.
+    """
     return _bend(_checked(x, pedestal, reflected), pedestal - reflected, pedestal)
 
 

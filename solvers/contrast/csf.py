@@ -63,11 +63,21 @@ def csf(
 ) -> Floats:
     """Contrast sensitivity, 1 / Michelson contrast at threshold, after Barten (2003). Arguments broadcast.
 
-    `luminance` and `surround` are in cd/m², and `field_degrees` is the square root of the stimulus's area.
-    `model` is "practical" (Eq. 12) or "physical" (Eq. 2).
+    Args:
+        cycles_per_degree: The grating's spatial frequency.
+        luminance: Its mean, in cd/m².
+        field_degrees: The square root of its area.
+        orientation_degrees: 0 is vertical.
+        surround: The luminance around it in cd/m², if that is not the mean.
+        monocular: Whether it is seen with one eye, which divides the sensitivity by √2.
+        model: "practical" (Eq. 12) or "physical" (Eq. 2).
 
-    >>> round(float(csf(4, 100, 10)), 1)
-    633.7
+    Raises:
+        ValueError: If the frequency is negative, or a luminance or the field size is not positive.
+
+    Examples:
+        >>> round(float(csf(4, 100, 10)), 1)
+        633.7
     """
     models = {"practical": practical_csf, "physical": physical_csf}
     if model not in models:

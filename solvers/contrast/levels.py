@@ -15,27 +15,46 @@ ROUNDING = 1e-6  # of the range: luminances in single precision may pass its end
 
 @dataclass(frozen=True)
 class ContrastPair:
+    """The two colours of a contrast. Report the contrast and luminance given here, not those asked for.
+
+    Attributes:
+        foreground: Its codes for R, G and B.
+        background: The same for the background.
+        contrast: What those codes give, of the kind that was asked for.
+        background_luminance: In cd/m², or as a share of white if the calibration is relative.
+    """
+
     foreground: Code
     background: Code
-    contrast: float  # what those codes give, of the kind that was asked for
+    contrast: float
     background_luminance: float
 
 
 @dataclass(frozen=True, eq=False)
 class LuminanceTable:
-    """Codes in order of their luminance, which rises strictly."""
+    """Codes in order of their luminance.
 
-    codes: Ints  # (n, 3)
-    luminance: Floats  # (n,)
+    Attributes:
+        codes: R, G and B, with shape (n, 3).
+        luminance: Of each row, in the calibration's unit. It rises strictly.
+    """
+
+    codes: Ints
+    luminance: Floats
 
     def __len__(self) -> int:
         return len(self.luminance)
 
     def lookup(self, contrast: float, background: float | None = None, kind: str = "weber") -> ContrastPair:
-        """The codes nearest to a contrast on a background of some luminance, by default the brightest.
+        """Find the codes that come nearest to a contrast.
 
-        Weber contrast is (background - foreground) / background, and Michelson contrast is that difference
-        over their sum. A foreground brighter than its background has a negative contrast.
+        Args:
+            contrast: Give 1 % as 0.01. A foreground brighter than its background has a negative contrast.
+            background: Its luminance, by default the brightest.
+            kind: "weber" is (background - foreground) / background, and "michelson" divides by their sum.
+
+        Raises:
+            ValueError: If the display cannot show that background, or that contrast on it.
         """
         if kind not in KINDS:
             raise unknown_name("kind of contrast", kind, KINDS)

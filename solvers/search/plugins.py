@@ -18,22 +18,43 @@ class _Interrupted(BaseException):
 
 
 class Search:
-    """One target, as a search method is handed it. The method returns the code that it found."""
+    """One target, as a search method is handed it. The method returns the code that it found.
+
+    Attributes:
+        target: The x, y and Y that are wanted, with Y in cd/m².
+        top: The highest code.
+        tolerance: The error that counts as reached, in percent.
+        first_guess: The model's code for the target.
+        rng: A seeded generator. Draw from no other, or a resumed search cannot reuse its readings.
+    """
 
     def __init__(self, task: SearchTask) -> None:
         self._task = task
-        self.target: Floats = task.target.copy()  # xyY
-        self.top: int = task.top  # the highest code
+        self.target: Floats = task.target.copy()
+        self.top: int = task.top
         self.tolerance: float = task.tolerance
         self.first_guess: Code = task.first_guess
-        self.rng: np.random.Generator = task.rng  # seeded, so that a resumed search repeats itself
+        self.rng: np.random.Generator = task.rng
 
     def predict(self, code: ArrayLike) -> Floats:
-        """The model's xyY for codes (..., 3)."""
+        """Give the model's x, y and Y, with no reading.
+
+        Args:
+            code: Codes with shape (..., 3).
+        """
         return self._task.predict(code)
 
     def measure(self, code: ArrayLike) -> Floats:
-        """Show the nearest whole code, and return the xyY that the meter reads."""
+        """Show a code, and return the x, y and Y that the meter reads.
+
+        A method that asks for more than 100 readings is ended, at the best code so far.
+
+        Args:
+            code: R, G and B, which are rounded to whole codes.
+
+        Raises:
+            ValueError: If the code is not three finite numbers.
+        """
         whole = _checked(code)
         try:
             return self._task.measure(whole).copy()

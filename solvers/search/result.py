@@ -14,11 +14,24 @@ class Target:
 
 @dataclass(frozen=True)
 class SearchResult:
+    """What the search for one colour found.
+
+    Attributes:
+        name: The target's.
+        target: The x, y and Y that were asked for, with Y in cd/m².
+        method: The search method.
+        code: R, G and B, to be shown through no gamma table.
+        measured: x, y and Y: the mean of that code's readings.
+        error: The length of the vector of percent errors in x, y and Y.
+        readings: How many the search took.
+        outcome: "reached", "closest" or "out-of-gamut".
+    """
+
     name: str
-    target: Triple  # xyY
+    target: Triple
     method: str
     code: Code
-    measured: Triple  # xyY: the mean of the code's readings
-    error: float  # of `measured`, in the paper's measure
+    measured: Triple
+    error: float
     readings: int
-    outcome: str  # reached, closest or out-of-gamut
+    outcome: str
