@@ -1,5 +1,6 @@
 """The manual's examples are run page by page on a virtual display's record. A `run` is a dry run."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -10,8 +11,13 @@ import openpyxl
 import pytest
 import typer
 
+import photopic as package
+from photopic import plugin
+from photopic._api.measuring import Rig
+from photopic._api.observer import Observer
 from photopic.cli.commands import app
 from photopic.measure.plan import known_keys, make_plan
+from photopic.solvers.contrast.levels import LuminanceTable
 from support.commands import photopic
 from support.correction import CCMX
 from support.machine import ROOT, real_data
@@ -22,7 +28,6 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 # These need a window, a live run or a real meter, and have tests of their own. Here their flags are checked.
 ONLY_PARSED = "gui watch by-eye room-light pattern pause continue stop queue doctor flicker".split()  # noqa: SIM905
-NOT_IN_OCTAVE = ("h5read", "PhotopicPaint")
 RECORDS = ("run", "night", "imported", "march", "june", "september")
 TARGETS = "name,x,y,Y\nsand,0.36,0.36,60\n"
 
@@ -85,7 +90,7 @@ def test_the_examples_run(page, demo_record, open_desktop, tmp_path, monkeypatch
             if "[notify]" in code:  # its program and its address are placeholders
                 make_plan(Path("plan.toml"))
                 Path("plan.toml").write_text('preset = "quick"')
-        elif language == "matlab" and not any(name in code for name in NOT_IN_OCTAVE):
+        elif language == "matlab" and "PhotopicPaint" not in code:  # that one waits for a run
             run_in_psychtoolbox(code, tmp_path, open_desktop())
 
 
@@ -108,3 +113,33 @@ def test_the_reference_has_every_command_and_setting():
     settings = [key for key in keys if not any(other.startswith(f"{key}.") for other in keys)]
     reference = text_of(ROOT / "docs" / "reference.md")
     assert [name for name in (*COMMANDS, *settings) if f"`{name}`" not in reference] == []
+
+
+def test_the_examples_need_only_one_screen():
+    examples = [code for page in PAGES for _, code in blocks(page)]
+    assert [code for code in examples if re.search(r"(--screen|number =) [1-9]", code)] == []
+
+
+def test_every_extra_has_its_install_command():
+    extras = tomllib.loads(text_of(ROOT / "pyproject.toml"))["project"]["optional-dependencies"]
+    given = re.findall(r'pip install "\.\[(\w+)]"', text_of(ROOT / "docs" / "first-calibration.md"))
+    assert set(given) == set(extras) - {"dev", "docs"}  # bootstrap.py installs those two
+
+
+def test_the_python_reference_has_every_public_name():
+    listed = re.findall(r"^::: photopic\.(\S+)", text_of(ROOT / "docs" / "api.md"), re.M)
+    assert {*package.__all__, "plugin"} <= set(listed)
+
+
+def test_public_functions_describe_every_argument():
+    public = [getattr(module, name) for module in (package, plugin) for name in module.__all__]
+    classes = [*filter(inspect.isclass, public), Observer, Rig, LuminanceTable]
+    methods = [one for owner in classes for name, one in inspect.getmembers(owner) if name[0] != "_"]
+    functions = list(filter(inspect.isfunction, public + methods))
+    assert len(functions) > 30
+    assert [
+        (function.__qualname__, name)
+        for function in functions
+        for name in inspect.signature(function).parameters
+        if name != "self" and not re.search(rf"^ +\**{name}: ", function.__doc__ or "", re.M)
+    ] == []

@@ -10,7 +10,7 @@ from photopic.drivers.virtual.display import load_display
 from photopic.measure.record.store import RecordWriter, open_record
 from support.commands import photopic, shown
 from support.machine import ROOT
-from support.manual import last_block
+from support.manual import block_with
 
 LCD = load_display("lcd")
 WHITE, WANTED = LCD.light(np.ones(3)), LCD.light([0.71, 0.52, 0.43])
@@ -115,7 +115,7 @@ def install_method(monkeypatch, module, source):
 
 
 def test_the_manuals_plug_in_finds_a_colour(record, monkeypatch):
-    source = last_block(ROOT / "docs" / "colour.md", "python")
+    source = block_with(ROOT / "docs" / "extending.md", "def one_correction")
     photopic("search", record, *install_method(monkeypatch, "my_methods", source))
     found = shown(record)["searches"][-1]
     assert (found["method"], found["outcome"]) == ("one-correction", "reached")

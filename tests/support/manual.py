@@ -8,5 +8,5 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
 
 
-def last_block(page, language):
-    return [code for kind, code in blocks(page) if kind == language][-1]
+def block_with(page, words):
+    return next(code for _, code in blocks(page) if words in code)

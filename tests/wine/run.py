@@ -68,7 +68,7 @@ def booted(env):
 
 def main(arguments):
     if missing := [program for program in NEEDED if not shutil.which(program)]:
-        sys.exit(f"Install {', '.join(missing)}. docs/windows.md says what the Windows tests need.")
+        sys.exit(f"Install {', '.join(missing)}. docs/architecture.md says what the Windows tests need.")
     # Debian's Wine has no preloader, so a heap at a random address can lie where Windows needs a fixed one.
     ctypes.CDLL(None).personality(ADDR_NO_RANDOMIZE)
     wheel, python = prepare(), PYTHON / "python.exe"

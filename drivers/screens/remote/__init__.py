@@ -1,1 +1,1 @@
-"""A screen that another program paints, as it is told over HTTP. docs/painters.md has the protocol."""
+"""A screen that another program paints, as it is told over HTTP. docs/extending.md has the protocol."""

@@ -1,4 +1,4 @@
-"""The driver that docs/meters.md shows, installed as a package would be."""
+"""The driver that docs/extending.md shows, installed as a package would be."""
 
 import re
 import sys
@@ -14,9 +14,9 @@ from photopic.drivers.virtual.port import LineEmulator
 from support.commands import photopic, refused
 from support.emulated import on_terminal
 from support.machine import ROOT
-from support.manual import last_block
+from support.manual import block_with
 
-SOURCE, PROJECT = (last_block(ROOT / "docs" / "meters.md", kind) for kind in ("python", "toml"))
+SOURCE, PROJECT = (block_with(ROOT / "docs" / "extending.md", words) for words in ("class Acme", "[project]"))
 
 
 class Acme(LineEmulator):
