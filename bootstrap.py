@@ -4,6 +4,7 @@ python bootstrap.py demo [OPTIONS]      any photopic command
 python bootstrap.py test [OPTIONS]      the tests; options go to pytest
 python bootstrap.py test-windows [...]  the same in Windows Python, under Wine
 python bootstrap.py lint                ruff, mypy and import-linter
+python bootstrap.py docs [OPTIONS]      the manual as a site, in build/site; options go to mkdocs build
 python bootstrap.py benchmark NAME      benchmarks/NAME.py
 """
 
@@ -23,6 +24,7 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 SOURCES = ("app", "gui", "service", "formats", "measure", "drivers", "solvers", "data")
 SETTINGS = ("pyproject.toml", "constraints.txt", "tests/peers.txt")
+TOOLS = "[dev,docs]"  # the extras, installed together so that one check does not reinstall after another
 PYTEST = ("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
 
 
@@ -92,8 +94,15 @@ def install_debian_packages(listing: str = "tests/debian-packages.txt") -> None:
 def install_for_tests() -> None:
     with ThreadPoolExecutor() as pool:  # apt and pip each take about a minute, on one core
         system = pool.submit(install_debian_packages)
-        install("[dev]")
+        install(TOOLS)
         system.result()
+
+
+def run_benchmark(options: list[str]) -> None:
+    names = sorted(path.stem for path in (ROOT / "benchmarks").glob("[!_]*.py"))
+    if not options or options[0] not in names:
+        sys.exit(f"Name a benchmark: {', '.join(names)}.")
+    call(PYTHON, ROOT / "benchmarks" / f"{options[0]}.py", *options[1:])
 
 
 def main(arguments: list[str]) -> None:
@@ -107,7 +116,7 @@ def main(arguments: list[str]) -> None:
         # The workers use every core already, and hundreds of commands would each compile Photopic anew.
         os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", PYTHONDONTWRITEBYTECODE="")
     else:
-        install("[dev]" if task in ("lint", "benchmark") else "")
+        install(TOOLS if task in ("lint", "docs", "benchmark") else "")
     if task == "test":
         call(PYTHON, *PYTEST, *options)
     elif task == "test-windows":
@@ -120,11 +129,10 @@ def main(arguments: list[str]) -> None:
         call(PYTHON, "-m", "ruff", "format", "--check", ".")
         call(PYTHON, "-m", "mypy")
         call(PROGRAMS / "lint-imports")
+    elif task == "docs":
+        call(PYTHON, "-m", "mkdocs", "build", *options)
     elif task == "benchmark":
-        names = sorted(path.stem for path in (ROOT / "benchmarks").glob("[!_]*.py"))
-        if not options or options[0] not in names:
-            sys.exit(f"Name a benchmark: {', '.join(names)}.")
-        call(PYTHON, ROOT / "benchmarks" / f"{options[0]}.py", *options[1:])
+        run_benchmark(options)
     else:
         call(PYTHON, "-m", "photopic", *arguments, cwd=None)
 

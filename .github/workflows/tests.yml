@@ -22,3 +22,5 @@ jobs:
       - run: python bootstrap.py test
       - run: python bootstrap.py lint
         if: runner.os == 'Linux'
+      - run: python bootstrap.py docs
+        if: runner.os == 'Linux'
