@@ -137,6 +137,6 @@ def test_a_queue_tries_its_later_rigs_and_waits_while_their_faults_can_be_read(o
             Path(f"{name}.toml").write_text(f'out = "{name}.h5"\n{settings}')
         with at_a_terminal("queue", *sorted(Path().glob("?.toml")), env=desktop.env) as (queue, _):
             said = "".join(takewhile(lambda line: "press Enter" not in line, queue.stdout))
-    assert re.findall(r"(\w).toml will not start", said) == ["b", "c"]
+    assert re.findall(r"(\w).toml will not start", said) == ["b", "c"], said
     assert "no screen 3" in said
     assert not list(Path().glob("*.h5"))

@@ -96,8 +96,11 @@ def test_a_run_whose_painter_stays_away_stops_and_resumes_only_with_the_same(met
 
 
 def test_uniformity_shows_a_cross_at_each_spot_and_takes_the_painters_enter(meter, record):
-    def press_enter(painter, _):
-        painter.key = "enter" * bool(painter.drawn and painter.drawn[-1]["rows"] > 1)
+    def is_cross(answer):
+        return answer.get("rows", 0) == answer.get("columns") > 1
+
+    def press_enter(painter, answer):
+        painter.key = "enter" * is_cross(answer)
 
     with RecordWriter(Path(record)) as writer:
         writer.record.plan.update(virtual={}, screen={"settle": 0})
@@ -107,7 +110,7 @@ def test_uniformity_shows_a_cross_at_each_spot_and_takes_the_painters_enter(mete
         scripted_painter(run.address, press_enter) as painter,
     ):
         run.finish()
-    centres = [one["rect"][0] + one["rect"][2] // 2 for one in painter.drawn if one["rows"] > 1]
+    centres = [one["rect"][0] + one["rect"][2] // 2 for one in painter.drawn if is_cross(one)]
     assert [centre for centre, _ in groupby(centres)] == [32, 10, 53, 32]
 
 
