@@ -10,7 +10,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from photopic import data
+from photopic.drivers.catalogue import DRIVERS
 from photopic.drivers.screens.stimulus import Patch
+from photopic.measure.display_tests.result import Name
 from photopic.measure.files import decode, encoding_is_guessed, read_bytes
 from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.cones.sensitivities import AGES, FIELDS, ConeObserver
@@ -35,6 +37,11 @@ class MeterSettings(Section):
     refresh: float | None = Field(default=None, ge=20, le=1000)
     display_type: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_]{1,2}$")
     ccmx: str | None = None
+
+    @property
+    def by_hand(self) -> bool:
+        """Whether a person gives each reading."""
+        return self.name in DRIVERS and DRIVERS[self.name].by_hand
 
 
 class ScreenSettings(Section):
@@ -102,7 +109,7 @@ class VerifySettings(Section):
 
 
 class DisplayTestSettings(Section):
-    only: list[Literal["area", "surround", "depth", "pixels", "hold"]] = Field(default_factory=list)
+    only: list[Name] = Field(default_factory=list)
     limiter: bool = False
     hold_minutes: float = Field(default=10.0, gt=0, le=600)
     hold_white: bool = False

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from photopic.drivers.catalogue import DRIVERS
 from photopic.measure.display_tests import suite
 from photopic.measure.measurements import aim, colour_search, memory, opening, settling, warmup
 from photopic.measure.measurements.catalogue import ACTIVITIES, MEASUREMENTS
@@ -93,7 +92,7 @@ class ProgressCounter:
     """Looks at each reading once, so its cost does not grow with the record."""
 
     def __init__(self, plan: Plan) -> None:
-        by_hand = plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
+        by_hand = plan.meter.by_hand
         self._planned, self._pace = planned_readings(plan, by_hand=by_hand), Pace(by_hand=by_hand)
         self._plan = plan
         self._per_target = usual_readings(plan.search.method, plan.screen.bits)

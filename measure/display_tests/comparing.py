@@ -74,9 +74,8 @@ class Tester:
     ) -> tuple[Estimate, Floats]:
         """With its rounds, of which there are more if noise leaves the outcome open."""
         rounds = self.rounds(stimuli, ROUNDS)
-        while (
-            limits.judge(estimate(statistic, rounds, self.noise)) == "cannot-tell"
-            and len(rounds) < MOST_ROUNDS
-        ):
+        while True:
+            found = estimate(statistic, rounds, self.noise)
+            if limits.judge(found) != "cannot-tell" or len(rounds) >= MOST_ROUNDS:
+                return found, rounds
             rounds = np.vstack([rounds, self.rounds(stimuli, ROUNDS)])
-        return estimate(statistic, rounds, self.noise), rounds

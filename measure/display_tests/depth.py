@@ -63,7 +63,7 @@ def measure(tester: Tester) -> Tested:
     swept, known, passes = FIRST, 0, list[Floats]()
     for left in range(PASSES - 1, -1, -1):
         spacing = 2 ** (sent - swept)
-        # Halfway along a step of the sweep's own depth, wherever that begins.
+        # A quarter of the way along a step of the sweep's own depth, clear of where a path rounds or cuts.
         starts = [round(base * top) // spacing * spacing + spacing // 4 for base in BASES]
         codes = [range(start, start + LEVELS * spacing, spacing) for start in starts]
         passes.append(_pass(tester, codes))

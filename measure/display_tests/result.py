@@ -1,12 +1,14 @@
 """What a display test found. This module loads no more than a script that uses a calibration needs."""
 
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from photopic.measure.record.model import Record
 from photopic.measure.record.results import ResultKey
 from photopic.solvers.display_tests.estimate import Estimate, Outcome
 
-NAMES = ("area", "surround", "depth", "pixels", "hold")
+Name = Literal["area", "surround", "depth", "pixels", "hold"]
+NAMES: tuple[Name, ...] = get_args(Name)
 
 
 @dataclass(frozen=True)

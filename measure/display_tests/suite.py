@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from photopic.drivers.catalogue import DRIVERS
 from photopic.measure.display_tests import area, depth, hold, pixels, result, surround
 from photopic.measure.display_tests.comparing import Tester
 from photopic.measure.display_tests.result import Tested
@@ -13,6 +12,7 @@ from photopic.measure.scheduler import Scheduler
 from photopic.solvers.finding import Finding
 
 HEADING = "Display tests"
+STRIPES = "Fine lines will fill the screen. Anyone in whom they can bring on a seizure should leave."
 BRIEF = Step("limiter")  # the few readings on area that a `standard` run takes
 
 
@@ -78,16 +78,12 @@ TESTS = {
         ("minutes; the last point is after a change", "change (%)"),
     ),
 }
-STEPS = {name: Step(f"test-{name}") for name in TESTS}
-
-
-def _by_hand(plan: Plan) -> bool:
-    """The field for typed readings would lie on the picture."""
-    return plan.meter.name in DRIVERS and DRIVERS[plan.meter.name].by_hand
+STEPS: dict[str, Step] = {name: Step(f"test-{name}") for name in result.NAMES}
 
 
 def wanted(plan: Plan) -> list[str]:
-    return [name for name in TESTS if name in plan.tests.only and not _by_hand(plan)]
+    """None with typed readings, whose field would lie on the picture."""
+    return [name for name in result.NAMES if name in plan.tests.only and not plan.meter.by_hand]
 
 
 def is_due(name: str, record: Record, plan: Plan) -> bool:
@@ -104,7 +100,8 @@ def measure(name: str, scheduler: Scheduler, plan: Plan) -> None:
 
 
 def brief_readings(plan: Plan) -> int:
-    return area.BRIEF_READINGS * (plan.tests.limiter and "area" not in plan.tests.only and not _by_hand(plan))
+    covered = "area" in plan.tests.only
+    return area.BRIEF_READINGS * (plan.tests.limiter and not covered and not plan.meter.by_hand)
 
 
 def with_brief_area(scheduler: Scheduler, plan: Plan, then: Callable[[], None]) -> None:

@@ -113,7 +113,7 @@ MEASUREMENTS = (
         contrast.lines,
         contrast.findings,
     ),
-    *map(_display_test, suite.TESTS),
+    *map(_display_test, suite.STEPS),
     MeasurementType({}, heading=suite.HEADING, lines=suite.lines, findings=suite.findings),
 )
 REPLAYED = [step for one in MEASUREMENTS if one.due for step in one.steps if step != suite.STEPS["hold"]]

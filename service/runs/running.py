@@ -49,6 +49,8 @@ def _measure(
     def on_reading(one: Reading) -> None:
         log.reading(one, counter.update(record))
 
+    if suite.is_due("pixels", record, plan):
+        caller.tell(suite.STRIPES)
     writer.begin()
     spare = opened.spare_screen
     with caller.plots(writer.path, spare) if caller.plots and spare is not None else nullcontext():
@@ -133,6 +135,8 @@ def extend(
             record, caller = writer.record, replace(caller, held=path)
             if record.scripted:
                 raise InputError(SCRIPTED)
+            if flags.only or flags.verify_contrast:
+                finished_fit(path, record)
             plan = flags.plan(stored_settings(record, flags.meter))
             check_addition(path, record, plan, targets)
             if flags.only and not suite.wanted(plan):
@@ -179,7 +183,6 @@ def search(path: Path, targets: Path, flags: Flags, caller: Caller) -> Finished:
 
 def verify(path: Path, flags: Flags, caller: Caller) -> tuple[Finished, bool]:
     """And whether the contrasts passed."""
-    finished_fit(path, open_record(path))
     finished = extend(path, replace(flags, verify_contrast=True), caller)
     found = finished.summary.record.results.get(contrast.RESULT)
     return finished, bool(found and found.passed)
