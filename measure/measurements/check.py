@@ -99,6 +99,19 @@ def _uv(XYZ: Floats) -> Floats:
 
 
 class Check:
+    table_loaded = False  # whether the path under test keeps its own table
+    bits: int | None = None  # of the patches, if not the record's
+    title, figure_name = "Against the record", "change"
+    history_note = ""
+
+    @staticmethod
+    def why_passed(found: Checked) -> str:
+        return "every figure is within its limit."
+
+    @staticmethod
+    def why_failed(found: Checked) -> str:
+        return "; ".join(str(one) for one in found.figures if not one.passed)
+
     def __init__(self, baseline: Baseline, tolerances: Tolerances, top: int, *, same_meter: bool) -> None:
         """`top` is the highest code that is shown."""
         self._baseline, self._within, self._same_meter = baseline, tolerances, same_meter

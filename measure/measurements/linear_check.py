@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from photopic.measure.measurements.check import Check, Figure
+from photopic.measure.measurements.check import Check, Checked, Figure
 from photopic.measure.measurements.ramps import along
 from photopic.measure.scheduler import BLACK
 from photopic.solvers.arrays import Code, Floats, rms
@@ -39,6 +39,18 @@ Shares = dict[str, Floats]  # for each axis, the light at its inputs as a share 
 
 
 class LinearCheck(Check):
+    table_loaded, bits = True, BITS
+    title, figure_name = "Against a straight line", "departure"
+    history_note = "With the table loaded."
+
+    @staticmethod
+    def why_passed(found: Checked) -> str:
+        return str(found.findings[0]) if found.findings else "even steps in give even steps of light."
+
+    @staticmethod
+    def why_failed(found: Checked) -> str:
+        return "".join(f"{one.kind}. {one.message}" for one in found.findings if one.severity == "failed")
+
     def _axes(self) -> list[str]:
         return ["grey", *([] if self._fit.monochrome else self._fit.channels)]
 

@@ -9,8 +9,9 @@ from photopic.drivers.screens.screen import ScreenError
 from photopic.formats.text.lines import Heading, Text, number, record_heading, table, warning_lines
 from photopic.formats.writers.check_history import add_to_history, check_history, history_path
 from photopic.measure.findings import Assessment
-from photopic.measure.measurements import check, linear_check, linearity, settling, warmup
+from photopic.measure.measurements import check, linearity, settling, warmup
 from photopic.measure.measurements.check import Check, Checked
+from photopic.measure.measurements.linear_check import LinearCheck
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Reading, Record
 from photopic.measure.record.store import MemoryWriter, RecordWriter, timestamp
@@ -33,7 +34,7 @@ class CheckResult:
     found: Checked
     warnings: list[Finding]  # of the rig
     plan: Plan
-    linear: bool
+    kind: type[Check]
 
     @property
     def assessment(self) -> Assessment:
@@ -41,14 +42,11 @@ class CheckResult:
 
     @property
     def outcome(self) -> str:
-        said = "PASS: " + (
-            "even steps in give even steps of light." if self.linear else "every figure is within its limit."
-        )
-        if not self.found.passed:
-            advice = self.found.findings[0].advice
-            said = f"FAIL: {_failures(self.found, self.linear).rstrip('.')}. {advice}"
-        elif self.linear and self.found.findings:
-            said = f"PASS: {self.found.findings[0]}"
+        found = self.found
+        if found.passed:
+            said = f"PASS: {self.kind.why_passed(found)}"
+        else:
+            said = f"FAIL: {self.kind.why_failed(found).rstrip('.')}. {found.findings[0].advice}"
         return said + " The display and the meter were virtual." * (self.record.origin == "virtual")
 
     def lines(self) -> Text:
@@ -60,28 +58,17 @@ class CheckResult:
             unit, form = check.UNITS[one.kind]
             limit = f"{one.tolerance:g}" + f" ({one.limit:{form}} with noise)" * (one.limit > one.tolerance)
             rows.append([one.name, one.change_text, limit, unit, "pass" if one.passed else "FAIL"])
-        yield from table(
-            "Against a straight line" if self.linear else "Against the record",
-            ["", "departure" if self.linear else "change", "tolerance", "in", ""],
-            rows,
-        )
+        yield from table(self.kind.title, ["", self.kind.figure_name, "tolerance", "in", ""], rows)
         yield from ["", *found.notes, *warning_lines(self.warnings)]
         yield from [f"History: {history_path(self.path)}", Heading(self.outcome)]
 
 
-def _failures(found: Checked, linear: bool) -> str:
-    if linear:
-        return "".join(f"{one.kind}. {one.message}" for one in found.findings if one.severity == "failed")
-    return "; ".join(str(one) for one in found.figures if not one.passed)
-
-
 def _measure(
-    log: MemoryWriter, baseline: Baseline, plan: Plan, within: Tolerances, caller: Caller, linear: bool
+    log: MemoryWriter, baseline: Baseline, plan: Plan, within: Tolerances, caller: Caller, kind: type[Check]
 ) -> tuple[Checked, list[Finding]]:
     if meter_driver(plan.meter.name).by_hand and not (caller.confirmed or plan.virtual.display):
         raise InputError("Typed readings need someone at a terminal. Run it there, or name another --meter.")
-    with scheduled(plan, baseline.record, log, caller, keep_ramp=linear) as (scheduler, opened):
-        kind = linear_check.LinearCheck if linear else Check
+    with scheduled(plan, baseline.record, log, caller, keep_ramp=kind.table_loaded) as (scheduler, opened):
         procedure = kind(baseline, within, plan.screen.top, same_meter=same_meter(baseline.record, opened))
         try:
             warmup.measure(scheduler, plan.warmup, plan.warmup_limit)
@@ -91,23 +78,24 @@ def _measure(
         except (MeterError, ScreenError) as error:
             raise RunStopped(str(error)) from error
         # A straight line is the same by any meter, and another window is what is being tried.
-        return found, [*log.record.warnings, *(() if linear else rig_findings(baseline.record, opened))]
+        other_rig = () if kind.table_loaded else rig_findings(baseline.record, opened)
+        return found, [*log.record.warnings, *other_rig]
 
 
-def _history_row(found: Checked, linear: bool) -> dict[str, object]:
+def _history_row(found: Checked, kind: type[Check]) -> dict[str, object]:
     """Of each kind of figure, the largest."""
     largest = {
         one.kind: round(one.change, 5) for one in sorted(found.figures, key=lambda one: abs(one.change))
     }
     outcome = {
         "outcome": "pass" if found.passed else "fail",
-        "reason": f"{'With the table loaded.' * linear} {_failures(found, linear)}".strip(),
+        "reason": f"{kind.history_note} {kind.why_failed(found)}".strip(),
     }
     return {**outcome, "white_Y": found.white, "black_Y": found.black, **largest}
 
 
 def _check(
-    path: Path, flags: Flags, tolerances: dict[str, float], caller: Caller, linear: bool
+    path: Path, flags: Flags, tolerances: dict[str, float], caller: Caller, kind: type[Check]
 ) -> CheckResult:
     def remember(row: dict[str, object]) -> list[Finding]:
         """Returns a warning if it could not, since the result itself must still come out."""
@@ -125,16 +113,16 @@ def _check(
         record, history = held.record, history_path(path)
         baseline = Baseline(record, finished_fit(path, record))
         within = replace(baseline.tolerances, **tolerances)
-        plan = plan_again(record, flags, bits=linear_check.BITS if linear else record.bits)
+        plan = plan_again(record, flags, bits=kind.bits or record.bits)
         log = unrecorded(held, plan.screen.bits)
         check_history(history)
         try:
-            found, warnings = _measure(log, baseline, plan, within, caller, linear)
+            found, warnings = _measure(log, baseline, plan, within, caller, kind)
         except (RunStopped, MeterError, ScreenError) as error:
             remember({"outcome": "stopped", "reason": " ".join(str(error).split())})
             raise
-        warnings += remember(_history_row(found, linear))
-        return CheckResult(path, record, log.record.readings, found, warnings, plan, linear)
+        warnings += remember(_history_row(found, kind))
+        return CheckResult(path, record, log.record.readings, found, warnings, plan, kind)
 
 
 def check_display(
@@ -144,7 +132,7 @@ def check_display(
     notifier, title = Notifier(Flags(notify=flags.notify).plan().notify), f"Photopic: check of {path.name}"
     notifier.check()
     try:
-        result = _check(path, flags, tolerances, caller, linear)
+        result = _check(path, flags, tolerances, caller, LinearCheck if linear else Check)
         passed, message = result.found.passed, "\n".join([result.outcome, *map(str, result.warnings)])
         notifier.send("done" if passed else "failed", f"{title} {'passed' if passed else 'failed'}", message)
         return result
