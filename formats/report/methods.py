@@ -91,7 +91,7 @@ def _screening(record: Record) -> list[str]:
                 "were corrected for that drift"
             )
         sentences.append(f"White, mid-grey and black were read at intervals; {found}.")
-    if aside := [why for why in record.set_aside.values() if not why.startswith("of an earlier")]:
+    if aside := record.suspect:
         sentences.append(
             f"Of {counted(len(record.readings), 'reading')} in all, {len(aside)} "
             f"{'was' if len(aside) == 1 else 'were'} set aside as suspect."

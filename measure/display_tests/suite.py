@@ -7,7 +7,7 @@ from photopic.measure.display_tests import area, depth, hold, pixels, result, su
 from photopic.measure.display_tests.comparing import Tester
 from photopic.measure.display_tests.result import Tested
 from photopic.measure.plan import Plan
-from photopic.measure.record.model import Mark, Record, Step
+from photopic.measure.record.model import Record, Retired, Step
 from photopic.measure.scheduler import Scheduler
 from photopic.solvers.finding import Finding
 
@@ -118,9 +118,7 @@ def retire(record: Record, names: Sequence[str]) -> None:
     if earlier := {name: found.pop(name) for name in names if name in found}:
         record.results.set(result.EARLIER, [*(record.results.get(result.EARLIER) or []), earlier])
         record.results.set(result.RESULT, found or None)
-    record.marks += [
-        Mark(place, "of an earlier test") for place in record.places(*map(STEPS.__getitem__, names))
-    ]
+    record.retire(Retired.TEST, *(STEPS[name] for name in names))
 
 
 def lines(record: Record) -> Iterator[str]:

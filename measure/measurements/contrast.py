@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from photopic.measure.record.model import Mark, Record, Step
+from photopic.measure.record.model import Record, Retired, Step
 from photopic.measure.record.results import ResultKey
 from photopic.measure.results.analysis import current_fit
 from photopic.measure.scheduler import RunStopped, Scheduler
@@ -146,7 +146,7 @@ def measure(scheduler: Scheduler, meter: str | None, seed: int) -> None:
 def retire(record: Record) -> None:
     """Before another check, or the last one's readings would be replayed. They and its result are kept."""
     if RESULT in record.results:
-        record.marks += [Mark(place, "of an earlier check") for place in record.places(STEP)]
+        record.retire(Retired.CHECK, STEP)
         record.results.retire(RESULT)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Any, Self
 
 import numpy as np
@@ -80,6 +81,13 @@ class Event:
         return Finding(self.finding, self.message.removesuffix(f" {self.advice}"), self.advice, self.severity)
 
 
+class Retired(StrEnum):
+    """The reasons for setting sound readings aside, as records store them: their measurement is done again."""
+
+    CHECK = "of an earlier check"
+    TEST = "of an earlier test"
+
+
 @dataclass(frozen=True)
 class Mark:
     """Sets a reading aside. It stays in the record, and no result uses it."""
@@ -147,6 +155,14 @@ class Record:
         """The places of the marked readings, each with its reason."""
         latest = {mark.reading: mark.reason for mark in self.marks}
         return {place: reason for place, reason in latest.items() if reason}
+
+    @property
+    def suspect(self) -> list[int]:
+        """The places of those that were set aside for a fault of their own."""
+        return [place for place, reason in self.set_aside.items() if reason not in list(Retired)]
+
+    def retire(self, why: Retired, *steps: Step) -> None:
+        self.marks += [Mark(place, why.value) for place in self.places(*steps)]
 
     def places(self, *steps: Step) -> list[int]:
         """Of the readings of some steps, less those set aside."""
