@@ -97,13 +97,21 @@ class Characterisation:
         step = np.ptp(self.luminance(drive)) / len(drive)
         return not self.uneven or bool(np.median(self.uncertainty(drive)) < 0.18 * step * (top + 1) / 256)
 
-    def two_step(self) -> TwoStep:
-        if self.primaries is None and any(one.kind in (DARK, MONOCHROME) for one in self.faults):
-            raise InputError(
-                "This display has not three colours to mix, so its calibration finds no colours."
+    @property
+    def why_no_colours(self) -> str:
+        """For one that has no primaries."""
+        if any(one.kind in (DARK, MONOCHROME) for one in self.faults):
+            return "This display has not three colours to mix, so its calibration finds no colours."
+        if not self.has_channels:
+            return (
+                "This calibration is of grey alone, so it finds no colours. Those need red, green and blue "
+                "too, read by a colorimeter."
             )
+        return "This calibration holds luminance alone. Colour needs a run with a colorimeter."
+
+    def two_step(self) -> TwoStep:
         if self.primaries is None:
-            raise InputError("This calibration holds luminance alone. Colour needs a run with a colorimeter.")
+            raise InputError(self.why_no_colours)
         return TwoStep(self.curves, self.primaries, self.black)
 
     def colour_model(self) -> Gamut:

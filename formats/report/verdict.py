@@ -21,7 +21,7 @@ def _tables_line(record: Record) -> str:
 
 def _colour_line(record: Record, fit: Characterisation) -> list[str]:
     if fit.primaries is None or not fit.gamut:
-        return [] if record.origin == "by-eye" else ["It gives luminance alone, and no codes for colours."]
+        return [fit.why_no_colours] * (fit.primaries is None and record.origin != "by-eye")
     quality = fit.gamut.quality
     if quality.mixed < FEWEST_MIXED:
         return ["Too few mixed colours were measured to test its codes for colours."]

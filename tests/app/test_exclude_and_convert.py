@@ -115,7 +115,7 @@ def test_records_without_colour_give_luminance_and_are_measured_in_their_own_uni
         None,
         pytest.approx(100, abs=0.5),
     ]
-    assert "luminance alone" in refused("convert", grey, "--xyY", 0.3, 0.3, 10)
+    assert "grey alone" in refused("convert", grey, "--xyY", 0.3, 0.3, 10)
     save_new(Path("eye.h5"), observer.calibrated(observer.Observer(observer.POWER_LAW, 0), 0))
     assert "no readings" in refused("exclude", "eye.h5", 0)
     black, middle, white = light(np.array([[0], [128], [255]]) / 255)
