@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from typing import Any
 
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.screen import ScreenError
@@ -12,13 +11,11 @@ from photopic.measure.measurements import aim, drift, settling, warmup
 from photopic.measure.measurements.catalogue import MEASUREMENTS, REPLAYED
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Event, Reading
-from photopic.measure.record.results import ResultKey
+from photopic.measure.record.results import FIRST_PLAN
 from photopic.measure.record.store import RecordWriter
 from photopic.measure.reference_check import ReferenceCheck
 from photopic.measure.scheduler import BLACK, Rig, RunStopped, Scheduler, StoppedByUser
 from photopic.solvers.errors import InputError
-
-FIRST_PLAN = ResultKey("first_plan", dict[str, Any])  # kept here while an addition's own plan serves
 
 
 def _wait_to_start(scheduler: Scheduler, start: datetime | None) -> None:

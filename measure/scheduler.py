@@ -160,6 +160,9 @@ class Scheduler:
         """A code stands for a patch of the run's own size and surround."""
         return shown if isinstance(shown, Stimulus) else self.patch(shown)
 
+    def draws_drive_alone(self) -> bool:
+        return self._rig.screen.draws_drive_alone()
+
     def is_own_patch(self, reading: Reading) -> bool:
         """Whether it is of the run's own size and surround, so that its drive says what was shown."""
         return reading.stimulus in ("", _recorded(self.patch(BLACK))[1])

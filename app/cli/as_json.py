@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from photopic.formats.writers.check_history import history_path
+from photopic.measure.display_tests import result as display_tests
 from photopic.measure.display_tests.result import dither_doubt
 from photopic.measure.findings import Assessment
 from photopic.measure.measurements.colour_search import searched_contrasts
@@ -35,8 +36,8 @@ def of_summary(summary: Summary) -> dict[str, object]:
         "linearity": record.linearity,
         "searches": record.searches,
         "searched_contrasts": searched_contrasts(record),
-        "tests": {},
         **record.results.document,
+        "tests": display_tests.of(record),
         "warnings": list(map(str, summary.assessment.warnings)),
         **_judged(summary.assessment),
     }

@@ -5,8 +5,17 @@ from typing import Any
 
 from photopic.drivers.screens.screen import Screen, ScreenError
 from photopic.drivers.screens.stimulus import Stimulus
+from photopic.solvers.arrays import Floats
 
-Painter = Callable[[Stimulus], object]  # it draws, flips and returns
+
+class PaintersStimulus:
+    """All that a painter may rely on, as `Stimulus` describes it."""
+
+    def __init__(self, stimulus: Stimulus, image: Callable[[int, int], Floats]) -> None:
+        self.drive, self.uniform, self.image = stimulus.drive, stimulus.uniform, image
+
+
+Painter = Callable[[PaintersStimulus], object]  # it draws, flips and returns
 
 
 def drawn_by(about: dict[str, Any]) -> str:
@@ -21,10 +30,19 @@ class PainterScreen(Screen):
         self._painter = painter
         name = getattr(painter, "__name__", type(painter).__name__)
         self.about: dict[str, Any] = {"name": "painter", "painter": name}
+        self._given_picture = self._asked_for_one = False
+
+    def draws_drive_alone(self) -> bool:
+        return self._given_picture and not self._asked_for_one
 
     def show(self, stimulus: Stimulus) -> None:
+        def image(width: int, height: int) -> Floats:
+            self._asked_for_one = True
+            return stimulus.image(width, height)
+
+        self._given_picture |= not stimulus.uniform
         try:
-            self._painter(stimulus)
+            self._painter(PaintersStimulus(stimulus, image))
         except Exception as error:
             raise ScreenError(f"The painter raised {type(error).__name__}: {error}") from error
 

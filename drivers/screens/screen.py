@@ -31,6 +31,10 @@ class Screen(Protocol):
         """Notes for the record, each given once."""
         return []
 
+    def draws_drive_alone(self) -> bool:
+        """Whether it has shown pictures as if each were one colour."""
+        return False
+
     def escaped(self) -> bool:
         """Whether someone has pressed Esc or closed the window."""
         return False

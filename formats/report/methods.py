@@ -24,7 +24,7 @@ FITS = {
 }
 TESTED = {
     "white": "From a small window to the whole screen (cf. Elze et al., 2013), white fell by",
-    "area": "With the lit area (cf. Elze et al., 2013), luminance changed by up to",
+    "area": "With the lit area (cf. Elze et al., 2013), the luminance of greys changed by up to",
     "surround": "With its surround (cf. Ghodrati et al., 2015), a patch's gain changed by up to",
     "depth": "Staircases fitted to fine sweeps of grey gave an effective depth of",
     "pixels": "Fine patterns (cf. Pelli, 1997) differed from the mean of their pixels by up to",

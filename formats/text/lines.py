@@ -9,8 +9,8 @@ from typing import Protocol, runtime_checkable
 from rich.cells import cell_len, set_cell_size
 
 from photopic.formats.writers.export import ORIGINS
-from photopic.measure.job import FIRST_PLAN
 from photopic.measure.record.model import Record
+from photopic.measure.record.results import FIRST_PLAN
 
 Text = Iterator[str]
 

@@ -21,7 +21,7 @@ from photopic.solvers.repeatability import USUAL_NOISE, Repeatability
 
 ROUNDS, MOST_ROUNDS = 10, 30
 MARGIN = 1.5  # times the spot's area: a square around a circle, and room for the aim
-SMALL_WINDOW = 0.1  # of the screen
+SMALL_WINDOW, HALF = 0.1, 0.5  # of the screen. No window above half of it counts as small.
 GLITCH = 0.01  # of a reading
 
 

@@ -6,6 +6,7 @@ Nothing may come between its readings, not even a reference. So it is never repl
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from photopic.measure.display_tests.comparing import Tester
 from photopic.measure.display_tests.result import Series, Tested
@@ -17,8 +18,9 @@ LIMITS = Limits(1.0, 3.0)
 INTERVAL, FEWEST = 10.0, 6  # seconds between readings, and the fewest of them
 FIRST, REPEATS = 3, 8  # readings that stand for the start; and for the end, and what follows a change
 CHANGE, RECOVERY = 1.0, 60.0  # seconds of black that change the picture; and of changes, if one is too few
+LASTING = 5  # readings, whose median is no glitch
 TRIES = 3
-BROKEN = Tested(None, None, "%", "cannot-tell", "Each time, something interrupted the still picture.")
+BROKEN = Tested.untold("Each time, something interrupted the still picture.")
 
 
 def _count(minutes: float) -> int:
@@ -80,13 +82,18 @@ def _held(tester: Tester, name: str, code: Code, minutes: float) -> Tested:
     change = 100 * (np.append(Y, np.median(after)) / first - 1)
     series = Series(name, [*times.tolist(), 1.05 * float(times[-1])], change.tolist())
     tested = Tested.of(found, LIMITS.judge(found), _described(name, found, times, Y), [series])
+    # A dip that passes by itself may be the display's doing, or the room's.
+    dip = _below(min(first, float(np.median(last))), min(sliding_window_view(Y, LASTING), key=np.median))
+    if not tested.failed and dip > notable:
+        return tested.doubted(f"But for a time it was {dip:.1f} % darker, and came back by itself.")
     if abs(left) <= notable:
         return tested
     ending = (
         f"It ended {abs(left):.1f} % {'darker' if left > 0 else 'brighter'} than it began, as with drift."
     )
     # A lamp may have come on just at the end, or the display may need longer than this to come back.
-    if abs(left) > abs(_below(first, last)) if tested.failed else left > LIMITS.poor:
+    came_back = abs(_below(first, last)) - abs(left)
+    if came_back < LIMITS.fine / 2 if tested.failed else left > LIMITS.poor:
         return replace(tested, outcome="cannot-tell", message=f"The light of {name} was not steady. {ending}")
     return replace(tested, message=f"{tested.message} {ending}")
 

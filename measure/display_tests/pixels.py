@@ -4,13 +4,11 @@ Each colour alone is read on half the screen, with the other around it. That lig
 does, so a limiter or flare cannot pass for an effect of the pixels.
 """
 
-import numpy as np
-
 from photopic.drivers.screens.stimulus import Checks, Lines, Stimulus
-from photopic.measure.display_tests.comparing import ROUNDS, Tester
+from photopic.measure.display_tests.comparing import HALF, ROUNDS, Tester
 from photopic.measure.display_tests.result import Series, Tested
 from photopic.solvers.arrays import Code, Floats
-from photopic.solvers.display_tests.estimate import Limits
+from photopic.solvers.display_tests.estimate import Limits, change
 
 LIMITS = Limits(2.0, 5.0)
 PAIRS = {"black and white": (0.0, 1.0), "two greys": (0.25, 0.75)}
@@ -24,13 +22,13 @@ READINGS = 2 * len(PAIRS) * 2 * (len(PATTERNS) + 1) + 4 * ROUNDS
 
 def excess(Y: Floats) -> Floats:
     """In %, from a pattern's two phases, which make up for part periods in the spot, and its colours."""
-    return np.asarray(100 * ((Y[..., 0] + Y[..., 1]) / np.maximum(Y[..., 2] + Y[..., 3], 1e-6) - 1))
+    return change(Y[..., 2] + Y[..., 3], Y[..., 0] + Y[..., 1])
 
 
 def _stimuli(tester: Tester, colours: list[Code]) -> list[Stimulus]:
     """The two colours, and then each pattern's two phases."""
     phases, top = (colours, colours[::-1]), tester.scheduler.record.top
-    found: list[Stimulus] = [tester.patch(first, tester.window(0.5), second) for first, second in phases]
+    found: list[Stimulus] = [tester.patch(first, tester.window(HALF), second) for first, second in phases]
     for kind, width in PATTERNS:
         for first, second in phases:
             lines = Lines(first, second, width, kind.startswith("vertical"), top=top)
@@ -57,4 +55,7 @@ def measure(tester: Tester) -> Tested:
         series.append(
             Series(name, [one for _, one in own], [float(excess(Y[pair][places[one]])) for one in own])
         )
-    return Tested.of(found, LIMITS.judge(found), message, series)
+    tested = Tested.of(found, LIMITS.judge(found), message, series)
+    if tested.failed and tester.window(HALF) > HALF:
+        return tested.doubted("The meter's spot is too large to tell that from an effect of the lit area.")
+    return tested

@@ -1,6 +1,6 @@
 """What a display test found. This module loads no more than a script that uses a calibration needs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from photopic.measure.record.model import Record
@@ -34,6 +34,13 @@ class Tested:
     def of(cls, found: Estimate, outcome: Outcome, message: str, series: list[Series]) -> "Tested":
         return cls(abs(found.value), found.error, "%", outcome, message, series)
 
+    @classmethod
+    def untold(cls, why: str) -> "Tested":
+        return cls(None, None, "%", "cannot-tell", why)
+
+    def doubted(self, why: str) -> "Tested":
+        return replace(self, outcome="cannot-tell", message=f"{self.message} {why}")
+
     @property
     def failed(self) -> bool:
         return self.outcome in ("marginal", "poor")
@@ -52,13 +59,19 @@ EARLIER = ResultKey("earlier_tests", list[dict[str, Tested]])
 NOTES = ResultKey("test_notes", str)  # the display's settings, as noted for the tests
 
 
+def current(record: Record) -> dict[str, Tested]:
+    return record.results.get(RESULT) or {}
+
+
 def of(record: Record) -> dict[str, Tested]:
-    found = record.results.get(RESULT) or {}
+    """The latest of each. One that is being done again stands until that is finished, as it may never be."""
+    each = [*(record.results.get(EARLIER) or []), current(record)]
+    found = {name: one for results in each for name, one in results.items()}
     return {name: found[name] for name in NAMES if name in found}
 
 
 def store(record: Record, name: str, found: Tested) -> None:
-    record.results.set(RESULT, {**of(record), name: found})
+    record.results.set(RESULT, {**current(record), name: found})
 
 
 def dither_doubt(record: Record) -> str | None:

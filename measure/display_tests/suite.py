@@ -1,18 +1,24 @@
 """The display tests by name: running those that a record lacks, and what they mean for an experiment."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from photopic.measure.display_tests import area, depth, hold, pixels, result, surround
 from photopic.measure.display_tests.comparing import Tester
 from photopic.measure.display_tests.result import Tested
 from photopic.measure.plan import Plan
 from photopic.measure.record.model import Record, Retired, Step
-from photopic.measure.scheduler import Scheduler
+from photopic.measure.record.results import FIRST_PLAN
+from photopic.measure.scheduler import OverRange, Scheduler
 from photopic.solvers.finding import Finding
 
 HEADING = "Display tests"
 STRIPES = "Fine lines will fill the screen. Anyone in whom they can bring on a seizure should leave."
+OF_PICTURES = ("area", "surround", "pixels")  # the tests that need more than one colour on the screen
+DRIVE_ALONE = Tested.untold(
+    "The painter never asked for a picture. Unless `stimulus.uniform`, it must draw `stimulus.image(...)`."
+)
 BRIEF = Step("limiter")  # the few readings on area that a `standard` run takes
 
 
@@ -87,14 +93,25 @@ def wanted(plan: Plan) -> list[str]:
 
 
 def is_due(name: str, record: Record, plan: Plan) -> bool:
-    return name in wanted(plan) and ((found := result.of(record).get(name)) is None or found.brief)
+    return name in wanted(plan) and ((found := result.current(record).get(name)) is None or found.brief)
+
+
+def _carry_out(name: str, scheduler: Scheduler, test: Callable[[], Tested]) -> Tested:
+    """A small window can be far brighter than anything that was calibrated. That must not end the run."""
+    try:
+        found = test()
+    except OverRange as error:
+        return Tested.untold(str(error))
+    return DRIVE_ALONE if name in OF_PICTURES and scheduler.draws_drive_alone() else found
 
 
 def measure(name: str, scheduler: Scheduler, plan: Plan) -> None:
-    found = TESTS[name].measure(Tester(scheduler, STEPS[name], plan.screen.spot), plan)
+    tester = Tester(scheduler, STEPS[name], plan.screen.spot)
+    found = _carry_out(name, scheduler, lambda: TESTS[name].measure(tester, plan))
     scheduler.check_references()
     result.store(scheduler.record, name, found)
-    if plan.notes:
+    calibrated_with = scheduler.record.results.get(FIRST_PLAN) or {}
+    if plan.notes not in ("", calibrated_with.get("notes")):  # inherited ones must not replace a test's own
         scheduler.record.results.set(result.NOTES, plan.notes)
     scheduler.writer.checkpoint()
 
@@ -106,15 +123,16 @@ def brief_readings(plan: Plan) -> int:
 
 def with_brief_area(scheduler: Scheduler, plan: Plan, then: Callable[[], None]) -> None:
     """`then` ends with references, which bear these readings out too."""
-    found = area.measure_briefly(Tester(scheduler, BRIEF, plan.screen.spot)) if brief_readings(plan) else None
+    test = partial(area.measure_briefly, Tester(scheduler, BRIEF, plan.screen.spot))
+    found = _carry_out("area", scheduler, test) if brief_readings(plan) else None
     then()
     if found:
-        result.store(scheduler.record, "area", found)
+        result.store(scheduler.record, "area", replace(found, brief=True))
 
 
 def retire(record: Record, names: Sequence[str]) -> None:
     """Before they are done again, or the old readings would be replayed. Those, and the results, are kept."""
-    found = result.of(record)
+    found = result.current(record)
     if earlier := {name: found.pop(name) for name in names if name in found}:
         record.results.set(result.EARLIER, [*(record.results.get(result.EARLIER) or []), earlier])
         record.results.set(result.RESULT, found or None)

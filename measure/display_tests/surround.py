@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from photopic.measure.display_tests.comparing import ROUNDS, SMALL_WINDOW, Tester
+from photopic.measure.display_tests.comparing import HALF, ROUNDS, SMALL_WINDOW, Tester
 from photopic.measure.display_tests.result import Series, Tested
 from photopic.solvers.arrays import Floats, as_code
-from photopic.solvers.display_tests.estimate import Estimate, Limits, estimate
+from photopic.solvers.display_tests.estimate import Estimate, Limits, change, estimate
 
 LIMITS, ADDED = Limits(1.0, 3.0), Limits(0.5, np.inf)
 SURROUNDS = {
@@ -19,13 +19,12 @@ SURROUNDS = {
     "white": (1, 1, 1),
 }
 TARGETS = {"black": 0.0, "mid-grey": 0.5, "white": 1.0}
-LARGEST = 0.5  # of the screen, for the patch
 READINGS = 2 * len(SURROUNDS) * len(TARGETS) + 4 * ROUNDS
 
 
 def gain(Y: Floats) -> Floats:
     """In %, from a target and black on a black surround, and then both on another."""
-    return np.asarray(100 * ((Y[..., 2] - Y[..., 3]) / np.maximum(Y[..., 0] - Y[..., 1], 1e-6) - 1))
+    return change(Y[..., 0] - Y[..., 1], Y[..., 2] - Y[..., 3])
 
 
 def _added(tester: Tester, blacks: Floats, white: float) -> Estimate:
@@ -33,8 +32,8 @@ def _added(tester: Tester, blacks: Floats, white: float) -> Estimate:
 
 
 def measure(tester: Tester) -> Tested:
-    if (area := tester.window(SMALL_WINDOW)) > LARGEST:
-        return Tested(None, None, "%", "cannot-tell", "The meter's spot leaves no room for a surround.")
+    if (area := tester.window(SMALL_WINDOW)) > HALF:
+        return Tested.untold("The meter's spot leaves no room for a surround.")
     around = [as_code(np.multiply(drive, tester.scheduler.record.top)) for drive in SURROUNDS.values()]
     patches = [tester.patch(tester.grey(drive), area, one) for one in around for drive in TARGETS.values()]
     Y, count = tester.survey(patches), len(TARGETS)

@@ -82,7 +82,7 @@ class Event:
 
 
 class Retired(StrEnum):
-    """The reasons for setting sound readings aside, as records store them: their measurement is done again."""
+    """Why sound readings are set aside when their measurement is done again. Records store these."""
 
     CHECK = "of an earlier check"
     TEST = "of an earlier test"

@@ -17,6 +17,9 @@ class ResultKey(Generic[T]):
     type: type[T]
 
 
+FIRST_PLAN = ResultKey("first_plan", dict[str, Any])  # kept here while an addition's own plan serves
+
+
 @cache
 def _adapter(key: ResultKey[Any]) -> Any:
     from pydantic import TypeAdapter  # it is slow to load, and most scripts need no result

@@ -11,12 +11,13 @@ from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import resume_advice
 from photopic.measure.display_tests import suite
-from photopic.measure.job import FIRST_PLAN, run_job
+from photopic.measure.job import run_job
 from photopic.measure.measurements import contrast
 from photopic.measure.plan import Plan
 from photopic.measure.progress import ProgressCounter
 from photopic.measure.record.control import give_order
 from photopic.measure.record.model import Event, Reading, Record
+from photopic.measure.record.results import FIRST_PLAN
 from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
 from photopic.measure.results.analysis import SCRIPTED
 from photopic.measure.scheduler import RunStopped

@@ -71,10 +71,15 @@ def estimate(statistic: Statistic, rounds: Floats, noise: Repeatability) -> Esti
     return Estimate(float(values[sound].mean()), float(np.hypot(scatter, _propagated(statistic, Y, lasting))))
 
 
+def change(before: Floats, after: Floats) -> Floats:
+    """In % of `before`. From no light to no light is none."""
+    return np.asarray(100 * (after - before) / np.maximum(before, 1e-6))
+
+
 def loss(Y: Floats) -> Floats:
     """By how much the second luminance falls short of the first, in % of that.
 
     >>> round(float(loss(np.array([407.6, 203.8]))), 1)
     50.0
     """
-    return np.asarray(100 * (1 - Y[..., 1] / np.maximum(Y[..., 0], 1e-6)))
+    return 0.0 - change(Y[..., 0], Y[..., 1])

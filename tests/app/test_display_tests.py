@@ -3,7 +3,7 @@
 import shutil
 from contextlib import closing
 from functools import partial
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,12 @@ from photopic.drivers.screens.stimulus import Checks, Lines, Patch
 from photopic.drivers.screens.virtual import Conditions, Disturbance, VirtualScreen
 from photopic.drivers.screens.window import WindowScreen
 from photopic.drivers.virtual.display import load_display
+from photopic.formats.report.methods import methods_lines
+from photopic.measure.record.model import Mark
 from photopic.measure.record.store import RecordWriter, open_record
+from photopic.service.caller import Caller
+from photopic.service.flags import Flags
+from photopic.service.records import testing
 from photopic.service.rig import opening, virtual
 from support.bench_meter import bench_meter, light, table_of_readings
 from support.commands import answered, photopic, refused, shown
@@ -24,7 +29,7 @@ from support.painters import waiting
 from support.scripted_painter import scripted_painter
 
 RUN, NAMES = Path("run.h5"), ["area", "surround", "depth", "pixels", "hold"]
-SHOW = VirtualScreen.show
+SHOW, LIGHT = VirtualScreen.show, VirtualScreen.light
 KINDS = {"area", "surround", "bit-depth", "pixel-dependence", "static-dimming"}
 SEEN = ["--luminance", 50, "--frequency", 4, "--size", 4, "--distance", 100, "--pixel-pitch", 0.3]
 
@@ -172,6 +177,104 @@ def test_a_restless_night_gives_no_finding(crt, monkeypatch, conditions):
     assert {tests[name]["outcome"] for name in NAMES[:-1]} == {"fine"}
 
 
+@pytest.mark.parametrize(
+    ("disturbance", "words"),
+    [
+        (Disturbance("gain", 400, 5000, 0.0), "not steady"),
+        (Disturbance("gain", 250, 200, 0.8), "20.0 % darker"),
+    ],
+    ids=["goes dark for good", "dips for a time"],
+)
+def test_a_hold_that_is_unsteady_is_neither_fine_nor_static_dimming(crt, monkeypatch, disturbance, words):
+    crt(noise=0)
+    conditions = Conditions(disturbances=[disturbance])
+    monkeypatch.setattr(opening, "virtual_rig", partial(virtual.virtual_rig, conditions=conditions))
+    tests, findings = run_tests("--only", "hold")
+    assert (tests["hold"]["outcome"], findings) == ("cannot-tell", {})
+    assert words in tests["hold"]["message"]
+
+
+def test_a_large_spot_neither_hides_a_limiter_nor_blames_the_pixels(crt):
+    crt("limiter=0.1", "spot=0.6")
+    tests, findings = run_tests("--only", "area,pixels", "--spot", 0.6)
+    assert ({one["outcome"] for one in tests.values()}, findings) == ({"cannot-tell"}, {})
+
+
+class PowerLimited:
+    """With a white subpixel, so that yellow draws twice the power of grey. It dims beyond a power of 0.5."""
+
+    description = "a television"
+
+    def light(self, drive):
+        return self.light_in(drive, None)
+
+    def light_in(self, drive, picture):
+        level = np.asarray(picture.drives if picture else drive) ** 2
+        power = level.sum(axis=-1) - 2 * level.min(axis=-1)
+        power = picture.shares @ power if picture else power[..., None]
+        return load_display("crt").light(drive) / np.maximum(power / 0.5, 1)
+
+
+def test_the_safe_drive_holds_for_colours_too(crt, monkeypatch):
+    crt()
+    monkeypatch.setattr(virtual, "find_display", lambda _: PowerLimited())
+    assert 0.44 < run_tests("--only", "area")[0]["area"]["safe_level"] < 0.51  # grey alone allows 0.71
+
+
+def test_a_window_that_is_too_bright_for_the_meter_does_not_end_the_run(monkeypatch):
+    def light(screen):
+        return LIGHT(screen) * (1 if screen._still[0] is None or screen._still[0].uniform else 1e5)
+
+    monkeypatch.setattr(VirtualScreen, "light", light)
+    plan = {
+        "preset": "quick",
+        "tests": {"limiter": True, "only": ["surround"]},
+        "virtual": {"display": "crt"},
+    }
+    assert api.run(plan, out=RUN, seed=1).verdict == "fit"
+    found = shown(RUN)["tests"]
+    assert ["too bright" in found[name]["message"] for name in ("area", "surround")] == [True, True]
+
+
+def test_a_painter_that_draws_the_drive_alone_passes_no_test_of_pictures():
+    def painter(stimulus):
+        np.save("picture.npy", [[stimulus.drive]])
+
+    photopic("import", table_of_readings("readings.csv"), "--out", RUN)
+    with bench_meter(Path("picture.npy").absolute()) as port:
+        flags = Flags(meter="cs100a", port=port, settle=0, warmup="off", only="surround")
+        testing.run_tests(RUN, flags, Caller(painter=painter))
+    found = shown(RUN)["tests"]["surround"]
+    assert (found["outcome"], "stimulus.image" in found["message"]) == ("cannot-tell", True)
+
+
+def test_a_finding_and_its_notes_outlast_a_repeat_that_is_given_up(crt, monkeypatch):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    crt("limiter=0.2")
+    with RecordWriter(RUN) as writer:
+        writer.record.plan["notes"] = "Room 2"
+        writer.checkpoint()
+    run_tests("--only", "area", "--notes", "Brightness 60")
+    watch(monkeypatch, stop)
+    photopic("test", RUN, "--only", "area", status=3)
+    watch(monkeypatch, lambda _: None)
+    tests, findings = run_tests("--only", "depth")
+    assert (near(tests["area"], 20), list(findings)) == (True, ["area"])
+    assert shown(RUN)["test_notes"] == "Brightness 60"
+
+
+def test_methods_counts_suspect_readings_and_not_those_of_a_repeated_test(crt):
+    crt()
+    before = len(open_record(RUN).set_aside)
+    for _ in range(2):
+        run_tests("--only", "depth")
+    record = open_record(RUN)
+    record.marks.append(Mark(0, "of an earlier day"))
+    assert f"in all, {before + 1} w" in methods_lines(record, record.fit, warned=False)[0]
+
+
 def test_white_is_held_only_if_it_is_asked_for(crt):
     crt()
     with RecordWriter(RUN) as writer:
@@ -212,12 +315,15 @@ def test_stopped_tests_resume_and_a_hold_begins_again(crt, monkeypatch):
     photopic("resume", RUN)
     tests, record = shown(RUN)["tests"], open_record(RUN)
     assert (near(tests["area"], 20), near(tests["hold"], 10)) == (True, True)
-    assert len(record.places("test-area")) <= 64 + 20 + 16 + 4
+    assert len(record.places("test-area")) <= 64 + 20 + 16 + 24 + 4
 
 
 def test_the_overnight_preset_runs_them_all_but_not_on_an_older_record():
     small = {"ramps": {"levels": 9, "grey_levels": 9, "repeats": 1}, "mixed": {"colours": 0}, "warmup": "off"}
-    api.run({**small, "preset": "overnight", "virtual": {"display": "crt"}}, out=RUN, seed=1)
+    said = []
+    plan = {**small, "preset": "overnight", "virtual": {"display": "crt"}}
+    api.run(plan, out=RUN, seed=1, on_event=said.append)
+    assert any("seizure" in one.message for one in takewhile(lambda one: not one.reading, said))
     assert list(shown(RUN)["tests"]) == NAMES
     with RecordWriter(RUN) as writer:
         del writer.record.plan["tests"], writer.record.results.document["tests"]
