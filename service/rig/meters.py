@@ -52,13 +52,14 @@ def unit_to_check(settings: MeterSettings) -> str | None:
 
 def model_of(about: dict[str, str]) -> str:
     """`about` is what an opened meter says of itself. spotread's model stands for many instruments."""
-    return about.get("instrument") or about["model"]
+    serial = f", serial number {about['serial']}" if about.get("serial") else ""
+    return (about.get("instrument") or about["model"]) + serial
 
 
-def same_model(was: dict[str, str], now: dict[str, str]) -> bool:
-    """As far as the record tells. A serial instrument is named by its port, which may change."""
+def same_instrument(was: dict[str, str], now: dict[str, str]) -> bool:
+    """As far as the record tells. spotread names some by their port, which may change."""
     return all(
         was[key].partition(" on ")[0] == now.get(key, "").partition(" on ")[0]
-        for key in ("model", "instrument")
-        if key in was
+        for key in ("model", "instrument", "serial")
+        if was.get(key)
     )

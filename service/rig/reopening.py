@@ -15,7 +15,7 @@ from photopic.measure.record.store import MemoryWriter, RecordWriter
 from photopic.measure.results.analysis import SCRIPTED
 from photopic.measure.scheduler import Scheduler
 from photopic.service.caller import Caller
-from photopic.service.rig.meters import check_meter, same_model
+from photopic.service.rig.meters import check_meter, same_instrument
 from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
@@ -61,7 +61,7 @@ def unrecorded(held: RecordWriter, bits: int | None = None) -> MemoryWriter:
 def same_meter(record: Record, opened: OpenRig) -> bool:
     was, now = record.setup.get("meter", {}), opened.setup["meter"]
     alike = all(was.get(key) == now.get(key) for key in ("model", "serial", "correction"))
-    return record.origin != "imported" and alike and same_model(was, now)
+    return record.origin != "imported" and alike and same_instrument(was, now)
 
 
 def rig_findings(record: Record, opened: OpenRig) -> Iterator[Finding]:

@@ -23,7 +23,7 @@ from photopic.measure.results.analysis import SCRIPTED
 from photopic.measure.scheduler import RunStopped
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags, stored_settings
-from photopic.service.rig.meters import model_of, same_model
+from photopic.service.rig.meters import model_of, same_instrument
 from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.service.rig.reopening import finished_fit
 from photopic.service.runs import by_eye
@@ -105,7 +105,7 @@ def _check_rig_against(path: Path, record: Record, opened: OpenRig, accept: bool
         record.events.append(Event.of(finding, opened.rig.clock.now()))
 
     was, now = record.setup.get("meter", {}), opened.setup["meter"]
-    if record.origin not in ("measured", "virtual") or not same_model(was, now):
+    if record.origin not in ("measured", "virtual") or not same_instrument(was, now):
         if record.fit is None:
             raise InputError(f"{path} was begun with a {model_of(was)}. Go on with that, or start a new run.")
         if now not in (later := record.setup.setdefault("later_meters", [])):

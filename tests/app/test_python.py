@@ -19,7 +19,7 @@ import photopic as api
 from photopic.drivers.screens.virtual import Conditions, Disturbance
 from photopic.drivers.virtual.display import load_display
 from photopic.drivers.virtual.faults import Fault
-from photopic.measure.record.store import open_record
+from photopic.measure.record.store import RecordWriter, open_record
 from photopic.service.rig import opening
 from photopic.service.rig.virtual import virtual_rig
 from support.commands import photopic, refused, shown
@@ -158,6 +158,7 @@ def test_a_rig_reads_a_scripts_stimuli_and_records_what_was_shown():
     assert [event.reading.xyY[2] for event in events][:2] == [orange.xyY[2], lines.xyY[2]]
     assert (seen[0].uniform, seen[0].image(8, 8)[0, 0].tolist()) == (False, [0.2] * 3)
     np.testing.assert_array_equal(seen[1].image(64, 64), stripes)
+    assert {name for name in dir(seen[0]) if name[0] != "_"} == {"drive", "image", "uniform"}
     with h5py.File("own.h5") as file:
         patch, image, again = (json.loads(file["stimuli"][row]) for row in file["readings/stimulus"])
         assert (patch, again) == ({"kind": "patch", "area": 0.25, "surround": [51] * 3}, image)
@@ -239,3 +240,18 @@ def test_a_report_that_cannot_be_written_leaves_a_run_that_resumes():
     Path("run-report.html").rmdir()
     assert api.resume(stopped.value.path).verdict == "fit"
     assert Path("run-report.html").is_file()
+
+
+def test_a_run_is_not_resumed_with_another_meter_of_its_model():
+    def stop(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(api.Interrupted):
+        api.run(PLAN, meter="pr655", out="run.h5", painter=stop)
+    with pytest.raises(api.Interrupted):
+        api.resume("run.h5", painter=stop)
+    with RecordWriter(Path("run.h5")) as writer:
+        writer.record.setup["meter"]["serial"] = "4711"
+        writer.checkpoint()
+    with pytest.raises(ValueError, match="PR-655, serial number 4711"):
+        api.resume("run.h5", painter=stop)
