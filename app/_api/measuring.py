@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 FilePath = str | os.PathLike[str]
 RIG_FLAGS = ("meter", "port", "ccmx", "out", "screen", "bits", "settle")
+TEST_FLAGS = ("only", "hold_minutes", "hold_white")  # of `photopic test`. A run has its plan's [tests].
 
 
 class Interrupted(Exception):
@@ -103,7 +104,7 @@ def _plain(settings: dict[str, Any]) -> dict[str, Any]:
 def _flags(given: dict[str, Any], known: Collection[str] = ()) -> "Flags":
     from photopic.service.flags import Flags
 
-    known = known or [one.name for one in fields(Flags)]
+    known = known or [one.name for one in fields(Flags) if one.name not in TEST_FLAGS]
     if unknown := [name for name in given if name not in known]:
         raise unknown_name("argument", unknown[0], known)
     return Flags(**_plain(given))

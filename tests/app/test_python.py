@@ -255,3 +255,8 @@ def test_a_run_is_not_resumed_with_another_meter_of_its_model():
         writer.checkpoint()
     with pytest.raises(ValueError, match="PR-655, serial number 4711"):
         api.resume("run.h5", painter=stop)
+
+
+def test_run_does_not_take_the_flags_of_test():
+    with pytest.raises(ValueError, match="hold_minutes"):
+        api.run(PLAN, out="run.h5", hold_minutes=1)
