@@ -14,6 +14,8 @@ from photopic.drivers.virtual.display import load_display
 from photopic.measure.plan import make_plan
 from photopic.measure.record.hdf5 import VERSION, write_record
 from photopic.measure.record.store import open_record
+from photopic.service.rig.virtual import virtual_display
+from photopic.solvers.cones.sensitivities import ConeObserver
 from photopic.solvers.finding import Finding
 from support.commands import photopic, shown
 from support.machine import ROOT
@@ -104,6 +106,70 @@ def test_a_crashed_record_of_version_2_keeps_what_was_shown():
     assert record.warnings == [Finding("sleep", "It slept.", "Wake it.", "note")]
     assert "a script's own readings" in photopic("resume", "v2.h5", status=2)
     assert (open_record(Path("v2.h5")).images, list(Path().glob("v2.h5.*"))) == (record.images, [])
+
+
+def contents(path):
+    """Every dataset and attribute of a file, read without Photopic."""
+
+    def add(name, node):
+        found.update({f"{name}@{key}": value for key, value in node.attrs.items()})
+        found.update({name: node[()]} if isinstance(node, h5py.Dataset) else {})
+
+    found = {}
+    with h5py.File(path) as file:
+        add("", file)
+        file.visititems(add)
+    return found
+
+
+@pytest.mark.parametrize("name", ["v2-tested.h5", "v2-by-eye.h5"])
+def test_a_record_of_version_2_loses_nothing_when_it_is_written_again(name):
+    write_record(Path("again.h5"), open_record(RECORDS / name))
+    then, now = contents(RECORDS / name), contents("again.h5")
+    del then["@format_version"]
+    np.testing.assert_allclose(now["fit/gamma_table"], then.pop("fit/gamma_table"), atol=1e-9)
+    np.testing.assert_equal({key: now[key] for key in then}, then)
+
+
+def test_a_record_of_version_2_with_every_addition_opens_and_resumes():
+    """A painter drew it, on a virtual CRT of 6 bits with a limiter, lag and a passing lamp.
+
+    It was stopped amid a second hold, which a spectroradiometer read. Its table of interactions was then
+    thinned to 9 nodes a side, to keep it small.
+    """
+    path = Path(shutil.copy(RECORDS / "v2-tested.h5", "."))
+    record, summary = open_record(path), shown(path)
+    assert (record.setup["screen"]["painter"], len(record.setup["later_meters"])) == ("paint", 1)
+    assert sum(bool(one.spectrum) for one in record.readings) == 13
+    assert {json.loads(one.stimulus)["kind"] for one in record.readings} == {"patch", "lines", "checks"}
+    assert {name: (round(one["figure"]), one["outcome"]) for name, one in summary["tests"].items()} == {
+        "area": (9, "poor"),
+        "surround": (10, "poor"),
+        "depth": (6, "poor"),
+        "pixels": (0, "fine"),
+        "hold": (0, "fine"),
+    }
+    kinds = {one["kind"] for one in summary["findings"]}
+    assert kinds >= {"contrast", "other-meter", "memory", "area", "surround", "bit-depth", "room-light"}
+    assert [one["observer"] for one in summary["searched_contrasts"]] == [{"field_degrees": 10, "age": 40}]
+    page = Page(path)
+    assert {"Uniformity", "Contrast, checked with the meter", "Display tests"} <= set(page.sections)
+    assert all(words in page.text for words in ("Büro 2", "Brightness 60", "borrowed from spectra.h5"))
+    photopic("resume", path, status=None)
+    record = open_record(path)
+    assert (record.status, record.plan["meter"]["ccmx"]) == ("complete", "crt.ccmx")
+
+
+def test_a_record_by_eye_of_version_2_opens():
+    text = photopic("show", RECORDS / "v2-by-eye.h5")
+    assert ("by eye" in text, "Reflected: 14 ± 21 %" in text) == (True, True)
+
+
+def test_a_plan_of_version_2_opens():
+    plan = make_plan(RECORDS / "v2.toml")
+    assert (plan.screen.bits, plan.screen.spot, plan.search.observer) == (14, 0.01, ConeObserver(10, 40))
+    assert (len(plan.tests.only), plan.tests.hold_minutes, plan.tests.hold_white) == (5, 2.5, True)
+    assert "limiter=0.1" in virtual_display(plan.virtual)[0].description
 
 
 def test_a_record_by_eye_of_version_1_opens():
