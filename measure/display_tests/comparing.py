@@ -21,7 +21,7 @@ from photopic.solvers.repeatability import USUAL_NOISE, Repeatability
 
 ROUNDS, MOST_ROUNDS = 10, 30
 MARGIN = 1.5  # times the spot's area: a square around a circle, and room for the aim
-SMALL_WINDOW = 0.1  # of the screen
+SMALL_WINDOW, HALF = 0.1, 0.5  # of the screen. No window above half of it counts as small.
 GLITCH = 0.01  # of a reading
 
 
@@ -74,9 +74,8 @@ class Tester:
     ) -> tuple[Estimate, Floats]:
         """With its rounds, of which there are more if noise leaves the outcome open."""
         rounds = self.rounds(stimuli, ROUNDS)
-        while (
-            limits.judge(estimate(statistic, rounds, self.noise)) == "cannot-tell"
-            and len(rounds) < MOST_ROUNDS
-        ):
+        while True:
+            found = estimate(statistic, rounds, self.noise)
+            if limits.judge(found) != "cannot-tell" or len(rounds) >= MOST_ROUNDS:
+                return found, rounds
             rounds = np.vstack([rounds, self.rounds(stimuli, ROUNDS)])
-        return estimate(statistic, rounds, self.noise), rounds

@@ -26,6 +26,14 @@ from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 
 
+@dataclass(frozen=True)
+class Outlook:
+    """What is known of a run before its rig is opened."""
+
+    length: Length | None = None
+    cautions: Sequence[str] = ()  # for whoever stays in the room
+
+
 @dataclass
 class OpenRig:
     origin: str  # of a new record
@@ -52,15 +60,15 @@ def _virtual(rig: Rig, plan: Plan, caller: Caller, stack: ExitStack) -> OpenRig:
     return OpenRig("virtual", rig, Operator(caller), setup, 0 if has_display() else None)
 
 
-def _real(plan: Plan, caller: Caller, stack: ExitStack, length: Length | None, keep_ramp: bool) -> OpenRig:
+def _real(plan: Plan, caller: Caller, stack: ExitStack, outlook: Outlook, keep_ramp: bool) -> OpenRig:
     if caller.painter and meter_driver(plan.meter.name).by_hand:
         raise InputError("Typed readings go into Photopic's own window. Leave the painter out.")
     clock, operator = SystemClock(), Operator(caller, plan.screen.area)
     meter = stack.enter_context(closing(real_meter(plan.meter, clock, operator)))
     about = meter.open()
-    if warning := expiry_warning(about, length):
-        operator.warn(warning)
-    if (record := caller.held or plan.out) and (warning := space_warning(Path(record))):
+    record = caller.held or plan.out
+    full = space_warning(Path(record)) if record else None
+    for warning in filter(None, [*outlook.cautions, expiry_warning(about, outlook.length), full]):
         operator.warn(warning)
     screen = stack.enter_context(open_screen(plan.screen, caller))
     operator.attend(screen)
@@ -82,7 +90,7 @@ def open_rig(
     caller: Caller,
     earlier: Sequence[Reading] = (),
     pace: float = 0.0,
-    length: Length | None = None,
+    outlook: Outlook | None = None,
     *,
     keep_ramp: bool = False,
 ) -> Iterator[OpenRig]:
@@ -93,7 +101,7 @@ def open_rig(
             rig = virtual_rig(plan.virtual, plan.meter, plan.seed, earlier, pace)
             opened = _virtual(rig, plan, caller, stack)
         else:
-            opened = _real(plan, caller, stack, length, keep_ramp)
+            opened = _real(plan, caller, stack, outlook or Outlook(), keep_ramp)
         opened.rig.patience = 60 * plan.suspend_minutes
         opened.rig.stop, opened.rig.by_hand = caller.stop, meter_driver(plan.meter.name).by_hand
         with caller.stopped_by_signals():

@@ -99,7 +99,7 @@ class Operator:
         assert window
         live = LiveReading(self.meter) if self.meter else str
         while True:
-            if (text := "\n".join([live(), message, *list(self._warnings)[-2:]])) != shown:
+            if (text := "\n".join([live(), message, *self._warnings])) != shown:
                 window.show_aiming_pattern(text, self._area, spot)
                 self._caller.tell(*[message] * (not shown))
                 shown = text

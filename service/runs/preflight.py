@@ -9,6 +9,7 @@ from photopic.formats.exporting import check_replaceable
 from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import Text, warning_lines
 from photopic.measure.cones.sources import FROM_XYZ
+from photopic.measure.display_tests import suite
 from photopic.measure.plan import Plan
 from photopic.measure.progress import (
     Length,
@@ -22,6 +23,7 @@ from photopic.measure.record.model import Record
 from photopic.measure.record.store import check_new
 from photopic.service.rig.dark_calibration import unseen_meter_warning
 from photopic.service.rig.meters import check_meter, meter_driver
+from photopic.service.rig.opening import Outlook
 from photopic.service.rig.screens import check_depth
 from photopic.service.rig.virtual import virtual_display
 from photopic.service.runs.finishing import outputs
@@ -71,6 +73,14 @@ def length_of(plan: Plan, targets: Sequence[Target], record: Record | None = Non
     record = record or Record("measured", "")
     record = replace(record, targets=[*record.targets, *targets])
     return expected_length(plan, record, _seconds_each(plan), datetime.now())
+
+
+def outlook(
+    plan: Plan, targets: Sequence[Target], record: Record | None = None, *, again: bool = False
+) -> Outlook:
+    """With `again`, the display tests that the plan names are due even if the record has them."""
+    striped = "pixels" in suite.wanted(plan) and (again or not record or suite.is_due("pixels", record, plan))
+    return Outlook(length_of(plan, targets, record), [suite.STRIPES] * striped)
 
 
 @dataclass(frozen=True)

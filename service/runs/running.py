@@ -12,23 +12,24 @@ from photopic.formats.targets import read_targets
 from photopic.formats.text.lines import resume_advice
 from photopic.measure.display_tests import suite
 from photopic.measure.findings import assess
-from photopic.measure.job import FIRST_PLAN, run_job
+from photopic.measure.job import run_job
 from photopic.measure.measurements import contrast
 from photopic.measure.plan import Plan
 from photopic.measure.progress import ProgressCounter
 from photopic.measure.record.control import give_order
 from photopic.measure.record.model import Event, Reading, Record
+from photopic.measure.record.results import FIRST_PLAN
 from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
 from photopic.measure.results.analysis import SCRIPTED
 from photopic.measure.scheduler import RunStopped
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags, stored_settings
-from photopic.service.rig.meters import model_of, same_model
+from photopic.service.rig.meters import model_of, same_instrument
 from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.service.rig.reopening import finished_fit
 from photopic.service.runs import by_eye
 from photopic.service.runs.finishing import Finished, finish
-from photopic.service.runs.preflight import check_addition, estimate, length_of
+from photopic.service.runs.preflight import check_addition, estimate, outlook
 from photopic.service.runs.run_log import RunLog, logged
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
@@ -79,7 +80,7 @@ def start(plan: Plan, targets: list[Target], caller: Caller, pace: float = 0.0) 
     path = Path(plan.out)
     with logged(path, plan.notify, caller) as log, ExitStack() as stack:
         try:
-            opened = stack.enter_context(open_rig(plan, caller, pace=pace, length=length_of(plan, targets)))
+            opened = stack.enter_context(open_rig(plan, caller, pace=pace, outlook=outlook(plan, targets)))
         except MeterError as error:
             raise NoMeter(str(error)) from None
         record = new_record(opened.origin, plan.screen.bits, opened.setup)
@@ -103,7 +104,7 @@ def _check_rig_against(path: Path, record: Record, opened: OpenRig, accept: bool
         record.events.append(Event.of(finding, opened.rig.clock.now()))
 
     was, now = record.setup.get("meter", {}), opened.setup["meter"]
-    if record.origin not in ("measured", "virtual") or not same_model(was, now):
+    if record.origin not in ("measured", "virtual") or not same_instrument(was, now):
         if record.fit is None:
             raise InputError(f"{path} was begun with a {model_of(was)}. Go on with that, or start a new run.")
         if now not in (later := record.setup.setdefault("later_meters", [])):
@@ -134,13 +135,15 @@ def extend(
             record, caller = writer.record, replace(caller, held=path)
             if record.scripted:
                 raise InputError(SCRIPTED)
+            if flags.only or flags.verify_contrast:
+                finished_fit(path, record)
             plan = flags.plan(stored_settings(record, flags.meter))
             check_addition(path, record, plan, targets)
             if flags.only and not suite.wanted(plan):
                 raise InputError("Display tests need a meter that reads by itself. Name one with --meter.")
             log = stack.enter_context(logged(path, plan.notify, caller))
-            length = length_of(plan, targets, record)
-            opened = stack.enter_context(open_rig(plan, caller, record.readings, length=length))
+            ahead = outlook(plan, targets, record, again=bool(flags.only))
+            opened = stack.enter_context(open_rig(plan, caller, record.readings, outlook=ahead))
             _check_rig_against(path, record, opened, accept)
             if record.status == "complete" and record.origin in ("measured", "virtual"):
                 record.results.set(FIRST_PLAN, record.plan)
@@ -181,7 +184,6 @@ def search(path: Path, targets: Path, flags: Flags, caller: Caller) -> Finished:
 
 def verify(path: Path, flags: Flags, caller: Caller) -> tuple[Finished, bool]:
     """And whether the contrasts passed."""
-    finished_fit(path, open_record(path))
     finished = extend(path, replace(flags, verify_contrast=True), caller)
     found = finished.summary.record.results.get(contrast.RESULT)
     return finished, bool(found and found.passed)
