@@ -20,7 +20,14 @@ from photopic.measure.scheduler import RunStopped, StoppedByUser
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags, plan_again
 from photopic.service.rig.meters import meter_driver
-from photopic.service.rig.reopening import finished_fit, rig_findings, same_meter, scheduled, unrecorded
+from photopic.service.rig.reopening import (
+    count_towards,
+    finished_fit,
+    rig_findings,
+    same_meter,
+    scheduled,
+    unrecorded,
+)
 from photopic.service.runs.notify import Notifier
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
@@ -73,6 +80,7 @@ def _measure(
         try:
             warmup.measure(scheduler, plan.warmup, plan.warmup_limit)
             settling.measure(scheduler, plan.screen.settle)
+            count_towards(2 + len(procedure.patches), scheduler, opened)
             # Under this step a typed reading can be taken back.
             found = scheduler.perform(lambda: procedure.run(partial(scheduler.measure, step=linearity.STEP)))
         except (MeterError, ScreenError) as error:

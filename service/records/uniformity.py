@@ -15,7 +15,7 @@ from photopic.measure.scheduler import RunStopped, Scheduler
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags, plan_again
 from photopic.service.rig.operator import Operator
-from photopic.service.rig.reopening import finished_fit, scheduled
+from photopic.service.rig.reopening import count_towards, finished_fit, scheduled
 
 AIM = "Aim the meter at the cross, square to the screen and from the same distance."
 BLIND = "The meter did not see the screen change. Check its cap and its aim."
@@ -67,6 +67,7 @@ def measure_uniformity(path: Path, grid: tuple[int, int], flags: Flags, caller: 
         finished_fit(path, record := writer.record)
         with scheduled(plan_again(record, flags, area=1.0), record, writer, caller) as (scheduler, opened):
             writer.begin(keep_status=True)
+            count_towards(len(uniformity.LEVELS) * len(route(*grid)), scheduler, opened)
             guide = _guide(scheduler, opened.operator, route(*grid), aimed=bool(caller.confirmed))
             try:
                 found = uniformity.measure(scheduler, grid, opened.setup["meter"].get("model"), guide)

@@ -34,6 +34,9 @@ class Outlook:
     cautions: Sequence[str] = ()  # for whoever stays in the room
 
 
+UNKNOWN = Outlook()
+
+
 @dataclass
 class OpenRig:
     origin: str  # of a new record
@@ -90,7 +93,7 @@ def open_rig(
     caller: Caller,
     earlier: Sequence[Reading] = (),
     pace: float = 0.0,
-    outlook: Outlook | None = None,
+    outlook: Outlook = UNKNOWN,
     *,
     keep_ramp: bool = False,
 ) -> Iterator[OpenRig]:
@@ -99,9 +102,10 @@ def open_rig(
     with ExitStack() as stack:
         if plan.virtual.display:
             rig = virtual_rig(plan.virtual, plan.meter, plan.seed, earlier, pace)
+            caller.tell(*outlook.cautions, kind="warning")
             opened = _virtual(rig, plan, caller, stack)
         else:
-            opened = _real(plan, caller, stack, outlook or Outlook(), keep_ramp)
+            opened = _real(plan, caller, stack, outlook, keep_ramp)
         opened.rig.patience = 60 * plan.suspend_minutes
         opened.rig.stop, opened.rig.by_hand = caller.stop, meter_driver(plan.meter.name).by_hand
         with caller.stopped_by_signals():

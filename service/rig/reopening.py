@@ -10,6 +10,7 @@ from photopic.measure.measurements import opening
 from photopic.measure.measurements.catalogue import REPLAYED
 from photopic.measure.measurements.memory import apply_cure
 from photopic.measure.plan import Plan
+from photopic.measure.progress import Progress
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import MemoryWriter, RecordWriter
 from photopic.measure.results.analysis import SCRIPTED
@@ -51,6 +52,17 @@ def scheduled(
         if not scheduler.by_hand:
             apply_cure(scheduler, opening.of(stored).cure)
         yield scheduler, opened
+
+
+def count_towards(total: int, scheduler: Scheduler, opened: OpenRig) -> None:
+    """From now on, the screen can say how many of so many readings have been taken."""
+    record, first = scheduler.record, len(scheduler.record.readings)
+
+    def progress() -> Progress:
+        done = len(set(range(first, len(record.readings))) - set(record.set_aside))
+        return Progress(done, max(total, done), "measuring", None)
+
+    opened.operator.progress = progress
 
 
 def unrecorded(held: RecordWriter, bits: int | None = None) -> MemoryWriter:
