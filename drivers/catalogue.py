@@ -69,6 +69,22 @@ DRIVERS = {
     "typed": _typed("any photometer, typed in", 6.0, colour=False),
     "typed-colour": _typed("any colorimeter, typed in", 12.0, colour=True),
 }
+OTHER_NAMES = {
+    **{name: f"konica minolta {name[:5]}" for name in ("cs100a", "ls100", "ls110", "cs150", "ls150")},
+    **dict.fromkeys(("pr650", "pr655", "pr670"), "photo-research spectrascan"),
+    **dict.fromkeys(("cr100", "cr250", "cr300"), "colorimetry-research"),
+    "brontes": "admesy",
+    "brontes-ll": "admesy",
+    "colorcal": "crs cambridge",
+    "optical": "crs cambridge",
+    "spectrocal": "crs cambridge",
+    "specbos": "jeti 1201 1211",
+    "spectraval": "jeti 1501 1511",
+    "k10a": "klein k10",
+    "il1700": "international-light",
+    "spotread": "argyll i1 i1display i1pro eye-one x-rite colormunki calibrite spyder datacolor",
+    "typed": "manual keyboard hand",
+}
 
 
 def meter_names() -> list[str]:
@@ -80,7 +96,7 @@ def find_driver(name: str) -> Driver:
     if name in DRIVERS:
         return DRIVERS[name]
     if name not in meter_names():
-        raise unknown_name("meter", name, meter_names())
+        raise unknown_name("meter", name, meter_names(), OTHER_NAMES)
     plugin = plugins.load(name)
     return Driver(
         lambda options, _: plugins.Guarded(plugin, options.port),

@@ -48,6 +48,18 @@ FORMATS = {
     "bit-stealing": Format(partial(bit_stealing, method="display")),
     "bit-stealing-paper": Format(partial(bit_stealing, method="paper")),
 }
+OTHER_NAMES = {
+    "ptb": "psychtoolbox psychophysics-toolbox ptb3 matlab octave mat lut clut gamma",
+    "ptb-text": "text",
+    "psychopy": "json python",
+    "ti3": "argyll argyllcms displaycal cgats",
+    "argyll-cal": "argyll argyllcms displaycal dispwin",
+    "cube": "3d-lut cube-3d resolve",
+    "mcalibrator2": "lut",
+    "readings": "csv excel xlsx spreadsheet raw measurements",
+    "searches": "csv excel xlsx spreadsheet colours targets codes",
+    "bit-stealing": "pseudogrey",
+}
 BY_ENDING = {
     ".mat": "ptb",
     ".txt": "ptb-text",
@@ -117,7 +129,7 @@ def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
 
 def write_file(name: str, export: Export) -> Written:
     if name not in FORMATS:
-        raise unknown_name("format", name, FORMATS)
+        raise unknown_name("format", name, FORMATS, OTHER_NAMES)
     _check_options(name, export)
     per_channel = "axis" in FORMATS[name].options and export.axis == "channels"
     warnings = [one for one in export.warnings if per_channel or one.kind != NOT_ADDITIVE]

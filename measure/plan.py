@@ -14,7 +14,8 @@ from photopic.drivers.screens.stimulus import Patch
 from photopic.measure.files import decode, encoding_is_guessed, read_bytes
 from photopic.solvers.arrays import Code, as_code
 from photopic.solvers.cones.sensitivities import AGES, FIELDS, ConeObserver
-from photopic.solvers.errors import InputError, likely_names, unknown_name
+from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.names import did_you_mean, likely_names
 
 Level = Annotated[float, Field(ge=0, le=1)]
 Settings = dict[str, Any]
@@ -183,7 +184,7 @@ def known_keys(model: type[BaseModel] = Plan, prefix: str = "") -> list[str]:
 def _likely_keys(place: list[str], known: list[str]) -> list[str]:
     """A key may be misspelt, in the wrong section, or both. Its own section is the likeliest."""
     own_first = sorted(known, key=lambda key: key.split(".")[:-1] != place[:-1])
-    names = likely_names(place[-1], {key.split(".")[-1] for key in known})
+    names = likely_names(place[-1], [key.split(".")[-1] for key in own_first])
     return [key for name in names for key in own_first if key.split(".")[-1] == name]
 
 
@@ -195,10 +196,7 @@ def _explain(error: ValidationError) -> str:
         place = [str(part) for part in fault["loc"]]
         if fault["type"] == "extra_forbidden":
             likely = _likely_keys(place, known)
-            unknown.append(
-                f"There is no setting '{'.'.join(place)}'."
-                + (f" Did you mean '{likely[0]}'?" if likely else "")
-            )
+            unknown.append(f"There is no setting '{'.'.join(place)}'.{did_you_mean(likely[:1])}")
             continue
         key = ".".join(place[:2]) if ".".join(place[:2]) in known else place[0]
         need = (
@@ -254,5 +252,6 @@ def make_plan(file: Path | None = None, flags: Settings | None = None) -> Plan:
     chosen = merge(read_plan_file(file) if file else {}, flags or {})
     preset = chosen.setdefault("preset", "standard")
     if preset not in data.names("presets"):
-        raise unknown_name("preset", str(preset), data.names("presets"))
+        others = {"quick": "fast short", "standard": "default normal", "overnight": "night full long"}
+        raise unknown_name("preset", str(preset), data.names("presets"), others)
     return check_plan(merge(data.read_toml("presets", preset), chosen))

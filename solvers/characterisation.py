@@ -168,7 +168,7 @@ class Characterisation:
     def gamma_table(self, size: int, axis: str = "channels", white: ArrayLike | None = None) -> Floats:
         """`white` is a chromaticity (x, y) for the grey axis to keep."""
         if axis not in TABLE_AXES:
-            raise unknown_name("axis", axis, TABLE_AXES)
+            raise unknown_name("axis", axis, TABLE_AXES, {"channels": "rgb", "grey": "luminance"})
         if not isinstance(size, int | np.integer) or not 2 <= size <= LARGEST_TABLE:
             raise InputError(f"A table has a whole number of rows from 2 to {LARGEST_TABLE}, not {size}.")
         if white is not None:

@@ -14,11 +14,13 @@ from typing import IO, Any, TypeVar, cast
 from rich import progress
 from rich.console import Console
 
+from photopic.cli.troubles import Troubles, share_a_place
 from photopic.drivers.machine.console import input_mode, without_quick_edit
 from photopic.formats.text.lines import Caution, Heading, Result
 from photopic.gui.launch import by_eye_window, live_plots
 from photopic.measure.progress import Progress
 from photopic.measure.record.model import Event
+from photopic.measure.scheduler import RunStopped
 from photopic.service.caller import Caller, Cancelled, ReadingEvent, event_line
 from photopic.service.flags import Flags
 
@@ -98,6 +100,7 @@ class _Printer:
     def __init__(self, stack: ExitStack) -> None:
         self._stack, self._stage = stack, ("", 0)
         self._bar: progress.Progress | None = None
+        self.troubles = Troubles()
 
     def _advance(self, now: Progress) -> None:
         """A log file gets a line now and then instead of a bar."""
@@ -125,7 +128,9 @@ class _Printer:
             left=now.time_left,
         )
 
-    def __call__(self, event: Event) -> None:
+    def __call__(self, told: Event) -> None:
+        if not (event := self.troubles.news_in(told)):
+            return
         if isinstance(event, ReadingEvent):
             self._advance(event.progress)
         elif event.kind == "error":
@@ -146,7 +151,12 @@ def terminal(flags: Flags | None = None, *, watch: bool = False, as_json: bool =
     plots = partial(live_plots, stay=attended()) if watch else None
     with redirect_stdout(sys.stderr) if as_json else nullcontext(), ExitStack() as stack:
         stack.enter_context(without_quick_edit())
+        printer = _Printer(stack)
         try:
-            yield Caller(_Printer(stack), enter, address, plots, by_eye_window, owns_signals=True)
+            yield Caller(printer, enter, address, plots, by_eye_window, owns_signals=True)
         except Cancelled:
             raise KeyboardInterrupt from None
+        except RunStopped as stop:
+            if share_a_place() and (rest := printer.troubles.unsaid(str(stop))) != str(stop).strip():
+                raise RunStopped(f"Stopped. {rest}".strip()) from stop
+            raise

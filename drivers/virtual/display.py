@@ -99,5 +99,6 @@ def display_names() -> list[str]:
 
 def load_display(name: str) -> ModelDisplay:
     if name not in display_names():
-        raise unknown_name("virtual display", name, display_names())
+        others = {"lcd": "ips tn va tft led laptop", "dlp": "projector", "oled": "amoled woled"}
+        raise unknown_name("virtual display", name, display_names(), others)
     return ModelDisplay(**data.read_toml("displays", name))

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from photopic.formats.report.plots import Points, panels_plot
-from photopic.formats.report.section import Picture, Section, counted
+from photopic.formats.report.section import Picture, Section
+from photopic.formats.text.lines import counted
 from photopic.measure.display_tests import suite
 from photopic.measure.measurements import contrast
 from photopic.measure.measurements.catalogue import STEADINESS, sections

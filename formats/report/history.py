@@ -8,7 +8,8 @@ import numpy as np
 
 from photopic.drivers.meter import Quality
 from photopic.formats.report.plots import Points, panels_plot
-from photopic.formats.report.section import Picture, Section, counted
+from photopic.formats.report.section import Picture, Section
+from photopic.formats.text.lines import counted
 from photopic.measure.measurements import aim, warmup
 from photopic.measure.measurements.catalogue import STEADINESS, sections
 from photopic.measure.measurements.drift import REFERENCE, reference_patches

@@ -5,7 +5,8 @@ import numpy as np
 from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
-from photopic.formats.report.section import counted
+from photopic.formats.text.gamma import exponents_text, misfit_text, power_laws
+from photopic.formats.text.lines import counted
 from photopic.formats.writers.export import display_name, meter_name
 from photopic.measure.display_tests import result
 from photopic.measure.measurements import contrast, drift, warmup
@@ -73,7 +74,7 @@ def _opening(record: Record) -> str:
         record.origin == "virtual"
     )
     warm = record.results.get(warmup.RESULT)
-    after = f", after {warm.minutes:.0f} min of monitored warm-up" if warm else ""
+    after = f", after {drift.minutes_text(warm.minutes)} of monitored warm-up" if warm else ""
     drawn = f" The stimuli were drawn in {drawn_by(record.setup['screen'])}." if record.painted else ""
     return (
         f"{virtual}The display ({display}, {record.bits} bits per channel) was characterized on "
@@ -84,10 +85,10 @@ def _opening(record: Record) -> str:
 def _screening(record: Record) -> list[str]:
     sentences = []
     if change := record.results.get(drift.RESULT):
-        found = f"white showed no drift in {change.minutes:.0f} min"
+        found = f"white showed no drift in {change.duration}"
         if change.span >= 0.005:
             found = (
-                f"white changed by {change.white:+.2f} % in {change.minutes:.0f} min, and the readings "
+                f"white changed by {change.white:+.2f} % in {change.duration}, and the readings "
                 "were corrected for that drift"
             )
         sentences.append(f"White, mid-grey and black were read at intervals; {found}.")
@@ -117,12 +118,15 @@ def _readings(record: Record, fit: Characterisation) -> list[str]:
     for name, ramp in fit.ramps.items():
         methods.setdefault(ramp.method, []).append(name)
     fits = [f"{FITS.get(method, method)} ({', '.join(names)})" for method, names in methods.items()]
+    laws = power_laws(record, fit)
     patches = listed(ramps + [counted(mixed, "mixed colour")] * (mixed > 0))
     return [
         f"The calibration rests on {len(samples)} readings of {patches}{order}.",
         *_screening(record),
         f"Luminance above black was fitted with {listed(fits)}, and the fits were inverted for gamma tables "
         "(Ban & Yamamoto, 2013).",
+        f"The nearest power law had a gamma of {exponents_text(laws)}, and departed from the fits by at most "
+        f"{misfit_text(laws)}.",
     ]
 
 

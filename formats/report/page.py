@@ -72,7 +72,7 @@ def report_page(name: str, record: Record) -> str:
         display=display_name(record),
         meter=meter_name(record),
         assessment=assessment,
-        lines=verdict_lines(record, fit),
+        lines=verdict_lines(record, fit, Path(name)),
         sections=_sections(record, fit, bool(assessment.warnings)),
         version=version("photopic"),
     )

@@ -23,7 +23,3 @@ class Section:
 
 def unit_of(record: Record) -> str:
     return "share of white" if record.relative else "cd/m²"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

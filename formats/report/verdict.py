@@ -1,9 +1,13 @@
 """The figures that stand under the verdict, in plain words."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
+from photopic.formats.text.advice import next_step
+from photopic.formats.text.gamma import gamma_lines
 from photopic.measure.measurements import contrast
 from photopic.measure.measurements.linearity import channel_linearity
+from photopic.measure.progress import state_of
 from photopic.measure.record.model import Record
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamut.quality import FEWEST_MIXED, POOR, ROUGHLY_ADDITIVE
@@ -42,12 +46,13 @@ def _additivity_line(fit: Characterisation) -> list[str]:
     ]
 
 
-def verdict_lines(record: Record, fit: Characterisation | None) -> Iterator[str]:
-    if record.status == "running":
+def verdict_lines(record: Record, fit: Characterisation | None, path: Path = Path("RUN.h5")) -> Iterator[str]:
+    if (state := state_of(record)) == "running":
         yield "The run is still going."
-    elif record.status != "complete":
-        yield "`photopic resume` goes on with the run."
+    elif state != "complete":
+        yield f"The run is {state}. {next_step(path, record)}".strip()
     if fit:
+        yield " ".join(gamma_lines(record, fit))
         yield from [_tables_line(record), *_colour_line(record, fit), *_additivity_line(fit)]
     if record.searches:
         reached = sum(search.outcome == "reached" for search in record.searches)

@@ -1,7 +1,6 @@
 """What text is made of. A line's type says how it stands out, so that nobody need read it to know."""
 
 import math
-import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Protocol, runtime_checkable
@@ -10,6 +9,7 @@ from rich.cells import cell_len, set_cell_size
 
 from photopic.formats.writers.export import ORIGINS
 from photopic.measure.job import FIRST_PLAN
+from photopic.measure.record.control import command_for
 from photopic.measure.record.model import Record
 
 Text = Iterator[str]
@@ -30,6 +30,10 @@ class Caution(str):
 
 def number(value: float | None, form: str) -> str:
     return format(value, form) if value is not None and math.isfinite(value) else "-"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def xyY_text(values: Sequence[float | None]) -> str:
@@ -62,7 +66,7 @@ def record_heading(path: Path, record: Record, *facts: str | None) -> Heading:
 
 
 def resume_advice(path: Path, record: Record) -> str:
-    command = f"Go on with: photopic resume {shlex.quote(path.as_posix())}"
+    command = f"Go on with: {command_for('resume', path)}"
     if record.painted_remotely:
         return f"{command} --painter remote"
     if record.painted and FIRST_PLAN not in record.results:

@@ -3,12 +3,14 @@
 from collections import Counter
 from pathlib import Path
 
+from photopic.formats.text.advice import next_step
 from photopic.formats.text.cones import SEARCHED_HEADER, searched_tables
+from photopic.formats.text.gamma import gamma_lines, method_text
 from photopic.formats.text.lines import (
     Caution,
     Heading,
     Text,
-    resume_advice,
+    counted,
     section,
     table,
     warning_lines,
@@ -35,28 +37,46 @@ def resolution_lines(fit: Characterisation, bits: int) -> Text:
     yield f"{smooth}`photopic advise` compares these with the threshold for your stimulus."
 
 
-def _fit(fit: Characterisation, relative: bool) -> Text:
-    black, unit = fit.black[1], "of white" if relative else "cd/m²"
+def _figures(record: Record, fit: Characterisation) -> Text:
+    """What people ask for first."""
+    black = fit.black[1]
     ratio = f", contrast {fit.white / black:.0f}:1" if black >= 0.01 else ""
-    if not relative:
+    if not record.relative:
         yield f"Black {black:.3g} cd/m², white {fit.white:.4g} cd/m²{ratio}"
-    yield from ["", Heading("Fits")]
+    yield from gamma_lines(record, fit)
+
+
+def _fits(fit: Characterisation, relative: bool) -> Text:
+    unit, said = "of white" if relative else "cd/m²", ""
     for name, ramp in fit.ramps.items():
-        gamma = f" (gamma {ramp.parameters['gamma']:.2f})" if "gamma" in ramp.parameters else ""
-        yield f"  {name:<6}{ramp.curve.span:>7.4g} {unit}  {ramp.method}{gamma}: {ramp.reason}"
-    yield from section("Model of the whole gamut", fit.gamut.quality.verdicts() if fit.gamut else ())
+        how = f"{method_text(ramp)}: {ramp.reason}"
+        yield f"{name:<6}{ramp.curve.span:>7.4g} {unit}  {'likewise' if how == said else how}"
+        said = how
 
 
 def _state(path: Path, record: Record) -> Text:
-    if source := record.setup.get("source"):
-        yield f"From {source['name']}, read as {source['kind']}. Meter: {record.setup['meter']['model']}"
-        yield from (event.message for event in record.events if event.kind == "note")
+    count = f", {counted(len(record.readings), 'reading')}" * bool(record.readings)
+    yield Heading(f"{path}: {state_of(record)}{count} ({ORIGINS[record.origin]})")
     if state_of(record) == "running" and record.origin != "by-eye" and record.plan:
         now = ProgressCounter(check_plan(record.plan)).update(record)
         yield ", ".join(filter(None, [f"Now {now.activity}", f"{now.done} of {now.total}", now.time_left]))
-    yield from filter(None, [why_waiting(record)])
-    if record.status == "interrupted" and not record.scripted:
-        yield resume_advice(path, record)
+    yield from filter(None, [why_waiting(record), next_step(path, record)])
+
+
+def _source(record: Record) -> Text:
+    if source := record.setup.get("source"):
+        meter = record.setup["meter"]["model"]
+        yield f"From {source['name']}, read as {source['kind']}." + f" Meter: {meter}" * (meter != "unknown")
+        yield from (event.message for event in record.events if event.kind == "note")
+
+
+def _mishaps(record: Record) -> Text:
+    kinds = Counter(event.kind for event in record.events)
+    counts = {"fault": kinds["fault"], "suspension": kinds["suspend"]}
+    if met := [counted(count, noun) for noun, count in counts.items() if count]:
+        yield f"The run met {' and '.join(met)}."
+    if record.set_aside:
+        yield f"Set aside, and in no result: {counted(len(record.set_aside), 'reading')}."
 
 
 def _search_row(found: SearchResult) -> list[str]:
@@ -80,10 +100,15 @@ def failure_lines(assessment: Assessment) -> Text:
 def summary_lines(path: Path, record: Record, fit: Characterisation | None, assessment: Assessment) -> Text:
     failures = assessment.failures
     yield from failure_lines(assessment)
-    yield Heading(f"{path}: {state_of(record)}, {len(record.readings)} readings ({ORIGINS[record.origin]})")
-    yield from [] if failures else [(Caution if assessment.verdict == "care" else str)(assessment.headline)]
+    yield from (
+        [] if failures else [(Caution if assessment.verdict == "care" else Heading)(assessment.headline)]
+    )
     yield from _state(path, record)
-    yield from _fit(fit, record.relative) if fit else ()
+    yield from _figures(record, fit) if fit else ()
+    yield from section("Source", _source(record))
+    if fit:
+        yield from section("Fits", _fits(fit, record.relative))
+        yield from section("Model of the whole gamut", fit.gamut.quality.verdicts() if fit.gamut else ())
     yield from section(
         "Linearity measured through the new table (% of range, meter noise included)",
         (
@@ -96,17 +121,12 @@ def summary_lines(path: Path, record: Record, fit: Characterisation | None, asse
     yield from table(title, header, list(map(_search_row, record.searches)))
     for title, rows in searched_tables(record).items():
         yield from table(title, SEARCHED_HEADER, rows)
-    results, kinds = sections(record), Counter(event.kind for event in record.events)
-    if record.set_aside or kinds["fault"] or kinds["suspend"]:
-        results.setdefault(STEADINESS, []).append(
-            f"{kinds['fault']} fault(s) and {kinds['suspend']} suspension(s) were met. "
-            f"{len(record.set_aside)} reading(s) are set aside, and no result uses them."
-        )
+    results = sections(record)
+    results.setdefault(STEADINESS, []).extend(_mishaps(record))
     for heading, lines in results.items():
         yield from section(heading, lines)
-    yield from section(
-        "Contrast resolution", resolution_lines(fit, record.bits) if fit and not failures else ()
-    )
+    if fit and record.fit and not failures:  # a provisional fit does not know the steps
+        yield from section("Contrast resolution", resolution_lines(fit, record.bits))
     yield from [""] * bool(assessment.notes or assessment.warnings)
     yield from (f"Note: {note}" for note in assessment.notes)
     yield from warning_lines(one for one in assessment.warnings if one not in failures)

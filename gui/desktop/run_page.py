@@ -19,7 +19,7 @@ from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import measured_screen
 from photopic.gui.live.view import LiveView
 from photopic.service.flags import Flags
-from photopic.service.runs.running import order
+from photopic.service.runs.ordering import order
 
 NO_RUN = "No run yet. Start one under Set up, or watch one that was started elsewhere."
 

@@ -18,6 +18,11 @@ REFERENCE, PROBE = Step("reference"), Step("probe")  # a probe looks again at a 
 NOTABLE_DRIFT = 1.0  # % of white
 NOTABLE_BLACK = 0.05  # % of white
 NOTABLE_SHAPE = 0.25  # % of white, at mid-grey
+TELLING_MINUTES = 2.0  # that no drift shows in less says nothing of a display
+
+
+def minutes_text(minutes: float) -> str:
+    return f"{minutes:.0f} min" if minutes >= 1 else f"{60 * minutes:.0f} s"
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,10 @@ class Drift:
     span: float  # between its extremes
     shape: float  # of mid-grey against white
     black: float = 0.0
+
+    @property
+    def duration(self) -> str:
+        return minutes_text(self.minutes)
 
 
 RESULT = ResultKey("drift", Drift)
@@ -125,10 +134,11 @@ def since_the_fit(record: Record) -> float | None:
 def lines(record: Record) -> Iterator[str]:
     drift = record.results.get(RESULT)
     if drift and max(drift.span, drift.shape) < 0.005:
-        yield f"No drift was found over {drift.minutes:.0f} min of measuring."
+        if drift.minutes >= TELLING_MINUTES:
+            yield f"No drift was found over {drift.duration} of measuring."
     elif drift:
         yield (
-            f"Over {drift.minutes:.0f} min of measuring, white changed by {drift.white:+z.2f} %, which "
+            f"Over {drift.duration} of measuring, white changed by {drift.white:+z.2f} %, which "
             f"the fits leave out. Mid-grey moved against white by {drift.shape:.2f} % of the range."
         )
 

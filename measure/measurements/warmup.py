@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from photopic.measure.measurements import aim, memory, opening
-from photopic.measure.measurements.drift import reference_patches
+from photopic.measure.measurements.drift import minutes_text, reference_patches
 from photopic.measure.record.model import Record, Step
 from photopic.measure.record.results import ResultKey
 from photopic.measure.scheduler import LEAD_IN, Scheduler
@@ -86,7 +86,6 @@ def measure(scheduler: Scheduler, setting: float | Literal["auto", "off"], limit
 def lines(record: Record) -> Iterator[str]:
     if found := record.results.get(RESULT):
         state = "steady" if found.steady else "not yet steady"
-        yield (
-            f"Warm-up took {found.minutes:.0f} min, and left the display {state}. "
-            f"White changed by {found.white:+z.1f} % and mid-grey by {found.grey:+z.1f} %."
-        )
+        change = f" White changed by {found.white:+z.1f} % and mid-grey by {found.grey:+z.1f} %."
+        changed = max(abs(found.white), abs(found.grey)) >= 0.05
+        yield f"Warm-up took {minutes_text(found.minutes)}, and left the display {state}.{change * changed}"

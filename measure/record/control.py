@@ -1,6 +1,7 @@
 """The small files beside a live record, through which other processes and computers reach its run."""
 
 import platform
+import shlex
 import threading
 import time
 from contextlib import suppress
@@ -17,6 +18,20 @@ SILENCE_SECONDS = 120.0  # it allows for a share's caches, and for clocks that d
 
 def _beside(record: Path, ending: str) -> Path:
     return record.with_name(f"{record.name}.{ending}")
+
+
+def command_for(name: str, record: Path) -> str:
+    """Ready to be typed."""
+    return f"photopic {name} {shlex.quote(record.as_posix())}"
+
+
+def busy_error(record: Path) -> InputError:
+    """For whoever needs a record that a run holds. A paused one would be waited for in vain."""
+    stop = f"end it with `{command_for('stop', record)}`"
+    if standing_order(record) == "pause":
+        go_on = f"Let it finish with `{command_for('continue', record)}`"
+        return InputError(f"Another run is using {record}, and is paused. {go_on}, or {stop}.")
+    return InputError(f"Another run is using {record}. Wait for it, or {stop}.")
 
 
 def _lock(record: Path) -> BaseFileLock:
@@ -55,13 +70,12 @@ class Claim:
 
     def __init__(self, record: Path) -> None:
         self._record, self._lock, self._released = record, _lock(record), threading.Event()
-        busy = InputError(f"Another run is using {record}. Wait for it, or end it with `photopic stop`.")
         if _beats_elsewhere(record):
-            raise busy
+            raise busy_error(record)
         try:
             self._lock.acquire(timeout=1)  # a reader holds it for an instant, to see whether it is free
         except Timeout:
-            raise busy from None
+            raise busy_error(record) from None
         remove(_beside(record, "order"))
         with suppress(OSError):
             _beside(record, "live").write_bytes(platform.node().encode())
@@ -94,7 +108,5 @@ def standing_order(record: Path) -> str:
 
 
 def give_order(record: Path, order: str) -> None:
-    """The order is "pause", "continue" or "stop"."""
-    if not is_live(record):
-        raise InputError(f"No run is using {record}. `photopic resume` goes on with one that has stopped.")
+    """The order is "pause", "continue" or "stop", and the record is live."""
     write_atomically(_beside(record, "order"), order.encode())

@@ -12,7 +12,7 @@ from typing import Any, Self
 from photopic.drivers.disk import HeldOpen, move, patiently, remove
 from photopic.measure.files import check_writable
 from photopic.measure.record import journal
-from photopic.measure.record.control import Claim, is_live
+from photopic.measure.record.control import Claim, command_for, is_live
 from photopic.measure.record.hdf5 import SIGNATURE, read_record, write_record
 from photopic.measure.record.journal import Entry, Journal, journal_path
 from photopic.measure.record.model import Record
@@ -50,10 +50,19 @@ def _save(path: Path, record: Record) -> None:
         write_record(newer, record)
 
 
+def _or_resume(path: Path) -> str:
+    """Whoever gives a run's command again after a crash most likely wants to go on."""
+    with suppress(InputError, OSError):
+        if is_record(path) and (record := open_record(path)).status == "interrupted" and not record.scripted:
+            return f", or finish its run with `{command_for('resume', path)}`"
+    return ""
+
+
 def check_new(path: Path) -> None:
     check_writable(path)
     if path.exists() or path.is_symlink():
-        raise InputError(f"{path} exists, and a record is never overwritten. Choose another name.")
+        advice = f"Choose another name{_or_resume(path)}."
+        raise InputError(f"{path} exists, and a record is never overwritten. {advice}")
     for left in filter(Path.exists, (journal_path(path), newer_path(path))):
         raise InputError(f"{left} holds readings of an earlier run. Choose another name.")
 

@@ -49,13 +49,19 @@ def fit_record(record: Record, method: str | None = None, *, gamut: Gamut | bool
     return replace(fit, ramps=ramps)
 
 
+def _how_to_finish(record: Record) -> str:
+    if record.status == "running":  # or paused, or suspended, which `show` tells apart
+        return "`photopic show` tells how far it has got."
+    return "`photopic resume` goes on with it."
+
+
 def current_fit(record: Record, method: str | None = None, *, gamut: bool = True) -> Characterisation:
     """The stored fit, unless another is named or the run has not got that far."""
     if record.origin == "by-eye" and (method or not record.fit):
         raise InputError(
             "A calibration by eye has no readings to fit again. Leave --fit out."
             if record.fit
-            else "The calibration by eye is not finished. `photopic resume` goes on with it."
+            else f"The calibration by eye is not finished. {_how_to_finish(record)}"
         )
     if record.scripted:
         raise InputError(SCRIPTED)
@@ -68,9 +74,7 @@ def current_fit(record: Record, method: str | None = None, *, gamut: bool = True
     except InputError as error:
         if record.status == "complete":
             raise
-        raise InputError(
-            f"The run is not finished. {error} `photopic resume` goes on with a stopped run."
-        ) from None
+        raise InputError(f"The run is not finished. {error} {_how_to_finish(record)}") from None
 
 
 def fit_so_far(record: Record) -> Characterisation | None:

@@ -10,7 +10,7 @@ from photopic.drivers.screens.patterns.display_test import DisplayTest
 from photopic.drivers.screens.patterns.pictures import KINDS
 from photopic.drivers.screens.window import WINDOW_BITS, WindowScreen
 from photopic.measure.plan import ScreenSettings
-from photopic.measure.record.control import is_live
+from photopic.measure.record.control import busy_error, is_live
 from photopic.measure.record.store import open_record
 from photopic.measure.scheduler import StoppedByUser
 from photopic.service.caller import Caller
@@ -29,7 +29,7 @@ def show_pattern(kind: str, path: Path | None, flags: Flags, caller: Caller, *, 
     if path:
         record = open_record(path)
         if is_live(path):
-            raise InputError(f"A run is using {path}, and a pattern would spoil it. Wait for it to end.")
+            raise InputError(f"A pattern would spoil the readings. {busy_error(path)}")
         fit, plan = finished_fit(path, record), plan_again(record, flags)
         if record.bits not in WINDOW_BITS:
             raise InputError(f"The table of {path} is not for Photopic's own window. Leave the record out.")

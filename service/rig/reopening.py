@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from photopic.drivers.screens.painter import drawn_by
+from photopic.formats.text.advice import next_step
 from photopic.measure.measurements import opening
 from photopic.measure.measurements.catalogue import REPLAYED
 from photopic.measure.measurements.memory import apply_cure
@@ -26,7 +27,8 @@ def finished_fit(path: Path, record: Record) -> Characterisation:
     if record.scripted:
         raise InputError(SCRIPTED)
     if not record.fit:
-        raise InputError(f"The calibration in {path} is not finished. `photopic resume` goes on with it.")
+        step = next_step(path, record) or "Wait for its run to end."
+        raise InputError(f"The calibration in {path} is not finished. {step}")
     return record.fit
 
 

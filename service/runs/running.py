@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 from photopic.drivers.meter import MeterError
 from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.targets import read_targets
+from photopic.formats.text.advice import why_not_resumed
 from photopic.formats.text.lines import resume_advice
 from photopic.measure.display_tests import suite
 from photopic.measure.job import FIRST_PLAN, run_job
 from photopic.measure.measurements import contrast
 from photopic.measure.plan import Plan
 from photopic.measure.progress import ProgressCounter
-from photopic.measure.record.control import give_order
+from photopic.measure.record.control import is_live
 from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
 from photopic.measure.results.analysis import SCRIPTED
@@ -154,6 +154,8 @@ def extend(
 
 def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = False) -> Finished:
     record = open_record(path)
+    if is_live(path):
+        raise InputError(why_not_resumed(path, record))
     if by_eye.unfinished(record):
         return by_eye.resume(path, caller)
     if record.origin == "imported" and not record.plan:
@@ -183,13 +185,3 @@ def verify(path: Path, flags: Flags, caller: Caller) -> tuple[Finished, bool]:
     finished = extend(path, replace(flags, verify_contrast=True), caller)
     found = finished.summary.record.results.get(contrast.RESULT)
     return finished, bool(found and found.passed)
-
-
-def order(path: Path, what: Literal["pause", "continue", "stop"]) -> str:
-    """For a live run. Returns what will happen."""
-    give_order(path, what)
-    return {
-        "pause": "The run pauses after the reading in progress. `photopic continue` goes on.",
-        "continue": "The run goes on.",
-        "stop": "The run stops after the reading in progress. `photopic resume` goes on with it.",
-    }[what]

@@ -68,7 +68,7 @@ def reflected_share(fit: Characterisation, viewing: Viewing) -> float:
 def _parse(target: str) -> tuple[str, float | None]:
     name, colon, text = str(target).lower().partition(":")
     if name not in TARGETS:
-        raise unknown_name("target", name, TARGETS)
+        raise unknown_name("target", name, TARGETS, {"power": "gamma", "gsdf": "dicom"})
     if name != "power" and not colon:
         return name, None
     if name in ("linear", "srgb", "gsdf"):

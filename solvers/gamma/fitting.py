@@ -87,7 +87,7 @@ def _choose(found: Response) -> tuple[str, str]:
 def ramp_fit(found: Response, method: str = "auto", span: float | None = None) -> RampFit:
     """A formula that is asked for is scaled to the `span`, which leaves its table as it is."""
     if method not in METHODS:
-        raise unknown_name("fit", method, METHODS)
+        raise unknown_name("fit", method, METHODS, {"gog": "gamma power", "spline": "cubic interpolate"})
     method, reason = _choose(found) if method == "auto" else (method, "as asked")
     curve, parameters = found.curve, dict[str, float]()
     if method in FORMULAS:

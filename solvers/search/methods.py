@@ -45,7 +45,9 @@ def find_method(name: str) -> Method:
     if name in METHODS:
         return METHODS[name]
     if name not in plugins.installed():
-        raise unknown_name("search method", name, [*METHODS, *plugins.installed()])
+        raise unknown_name(
+            "search method", name, [*METHODS, *plugins.installed()], {"nelder-mead": "simplex fminsearch"}
+        )
     return Method(plugins.load(name), 100, 25)
 
 

@@ -30,23 +30,29 @@ def check(
     path: RecordPath,
     flags: Flags,
     linear: Annotated[
-        bool, Option("--linear", help="The table is loaded: do even steps give even steps of light?")
+        bool, Option("--linear", help="Check instead that the light is linear, with the gamma table loaded.")
     ] = False,
     white_tolerance: Annotated[
-        float | None, Option(metavar="PERCENT", help="Of white, and of each channel's share. Default: 2.")
+        float | None, Option(metavar="PERCENT", help="For white, and each channel's share of it. Default: 2.")
     ] = None,
     black_tolerance: Annotated[
-        float | None, Option(metavar="PERCENT", help="Of white. Default: 0.05.")
+        float | None, Option(metavar="PERCENT", help="For black, as a percentage of white. Default: 0.05.")
     ] = None,
     linearity_tolerance: Annotated[
-        float | None, Option(metavar="PERCENT", help="Of the range. Default: 1, or 5 for a record by eye.")
+        float | None,
+        Option(
+            metavar="PERCENT", help="As a percentage of the range. Default: 1, or 5 for a calibration by eye."
+        ),
     ] = None,
     chromaticity_tolerance: Annotated[
         float | None, Option(metavar="DISTANCE", help="In u'v'. Default: 0.003.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Take about 20 readings, and say whether the display is still as the record has it."""
+    """Tell from about 20 readings whether a calibration still holds.
+
+    The exit status is 1 if it does not. The meter and the screen are the record's, unless you name others.
+    """
     given = white_tolerance, black_tolerance, linearity_tolerance, chromaticity_tolerance
     tolerances = {
         one.name: value for one, value in zip(fields(Tolerances), given, strict=True) if value is not None
@@ -58,9 +64,17 @@ def check(
 
 
 @app.command("test")
-@takes(*TEST_FLAGS, "spot", "notes", *RIG, "settle", "warmup", "notify")
+@takes(*TEST_FLAGS, "spot", "notes", *RIG, "delay", "settle", "warmup", "notify")
 def display_tests(path: RecordPath, flags: Flags, no_watch: NoWatch = False) -> None:
-    """Test for a limiter, the surround, bit depth, pixel independence and static dimming."""
+    """Test for faults that a gamma table cannot correct.
+
+    \b
+    area      Does luminance change with how much of the screen is lit?
+    surround  Does it change with what surrounds a patch?
+    depth     How many bits reach the screen?
+    pixels    Do pixels affect their neighbours? Shows fine stripes.
+    hold      Does a still picture dim with time?
+    """
     with terminal(flags, watch=not no_watch) as caller:
         finished = run_tests(path, flags, caller)
     show(finished.lines())
@@ -70,13 +84,17 @@ def display_tests(path: RecordPath, flags: Flags, no_watch: NoWatch = False) -> 
 @takes("screen")
 def pattern(
     flags: Flags,
-    kind: Annotated[str, Argument(metavar="gratings|flicker|ghosting", help="The test.")],
+    kind: Annotated[str, Argument(metavar="PATTERN", help="gratings, flicker or ghosting.")],
     path: Annotated[
-        Path | None, Argument(metavar="[RUN.h5]", help="A record whose table to go through.")
+        Path | None, Argument(metavar="RUN.h5", help="Show it through this record's gamma table.")
     ] = None,
-    yes: Annotated[bool, Option("--yes", help="Skip the warning, except before flicker.")] = False,
+    yes: Annotated[bool, Option("--yes", help="Skip the seizure warning, except before flicker.")] = False,
 ) -> None:
-    """Show a full-screen test pattern, to be judged by eye."""
+    """Show a full-screen test pattern, to be judged by eye.
+
+    Flicker, motion and stripes can bring on a seizure or a migraine. A warning comes first, and Esc leaves at
+    any moment.
+    """
     with terminal() as caller:
         show_pattern(kind, path, flags, caller, yes=yes)
 
@@ -89,7 +107,10 @@ def map_uniformity(
     grid: Annotated[str, Option(metavar="COLUMNSxROWS", help="The positions. Default: 3x3.")] = "3x3",
     as_json: AsJson = False,
 ) -> None:
-    """Measure white and mid-grey over a grid of positions, aiming the meter at each in turn."""
+    """Measure how even the light is across the screen.
+
+    White and mid-grey are read on a grid of positions. You aim the meter at each in turn.
+    """
     with terminal(flags, as_json=as_json) as caller:
         result = measure_uniformity(path, parse_grid(grid), flags, caller)
     show_result(result, to_json.of_uniformity, as_json)
@@ -97,7 +118,7 @@ def map_uniformity(
 
 @app.command()
 def meters() -> None:
-    """List the meters that Photopic drives, and this computer's ports."""
+    """List the supported meters, and this computer's ports."""
     show(meter_lines())
 
 
@@ -106,13 +127,13 @@ def meters() -> None:
 def doctor(
     flags: Flags,
     plan_file: Annotated[
-        Path | None, Argument(metavar="[PLAN.toml]", help="Settings of the meter and screen.")
+        Path | None, Argument(metavar="PLAN.toml", help="A file with the settings of the meter and screen.")
     ] = None,
     transcript: Annotated[
         Path | None, Option(metavar="FILE", help="Save every byte to and from the meter, for a bug report.")
     ] = None,
 ) -> None:
-    """Try a meter and a screen, and name the fix for whatever fails."""
+    """Try your meter and screen, and name the fix for whatever fails."""
     plan = flags.plan(plan_file)
     with terminal(flags) as caller:
         raise Exit(0 if run_doctor(plan.meter, plan.screen, transcript, caller) else CHECK_FAILED)
@@ -122,12 +143,15 @@ def doctor(
 @takes(*RIG)
 def flicker(
     flags: Flags,
-    level: Annotated[float, Option(help="The grey patch's drive level, from 0 to 1.")] = 0.5,
+    level: Annotated[float, Option(metavar="0..1", help="The patch's grey level. Default: 0.5.")] = 0.5,
     path: Annotated[
         Path | None, Option("--out", metavar="TRACE.csv", help="Where to save the trace.")
     ] = None,
 ) -> None:
-    """Trace a grey patch's flicker, and find its dominant frequency (experimental)."""
+    """Measure the display's own flicker (experimental).
+
+    The meter samples a steady grey patch, and the dominant frequency is printed.
+    """
     plan = flags.plan()
     with terminal(flags) as caller:
         show(trace_flicker(plan.meter, plan.screen, level, path, caller).lines())

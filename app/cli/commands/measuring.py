@@ -21,7 +21,7 @@ from photopic.solvers.errors import CHECK_FAILED, InputError
 
 app = Typer()
 BY_EYE_RECORD = Path("by-eye.h5")
-EyeScreen = Annotated[int | None, Option("--screen", min=0, help="The screen, counted from 0.")]
+EyeScreen = Annotated[int | None, Option("--screen", metavar="N", min=0, help="The screen, counted from 0.")]
 
 
 @app.command()
@@ -29,16 +29,26 @@ EyeScreen = Annotated[int | None, Option("--screen", min=0, help="The screen, co
 def demo(
     flags: Flags,
     display: Annotated[
-        str, Option(help="crt, lcd, dlp, oled, or a file of a real display's readings.")
+        str,
+        Option(
+            metavar="NAME|FILE",
+            help="crt, lcd (the default), dlp, oled, or a file of a real display's readings.",
+        ),
     ] = "lcd",
     faults: Annotated[
         list[str] | None,
-        Option("--fault", metavar="NAME[=SIZE]", help="Give it a fault, such as bits=6. They combine."),
+        Option(
+            "--fault",
+            metavar="NAME[=SIZE]",
+            help="Give the display a fault, such as bits=6. Repeat it for more.",
+        ),
     ] = None,
-    folder: Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write demo.h5.")] = None,
+    folder: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="The folder to write. Default: photopic-demo.")
+    ] = None,
     headless: Annotated[bool, Option("--headless", help="Open no window.")] = False,
 ) -> None:
-    """Do the whole job on a virtual display, with an emulated meter."""
+    """See a whole calibration on a virtual display. Needs no meter."""
     with terminal(watch=not headless) as caller:
         finished = run_demo(display, folder, flags, caller, faults or ())
     show(finished.lines())
@@ -58,12 +68,19 @@ def _wants_by_eye(reason: str, path: Path) -> bool:
 def run(
     flags: Flags,
     plan_file: Annotated[
-        Path | None, Argument(metavar="[PLAN.toml]", help="Settings; flags override them.")
+        Path | None, Argument(metavar="PLAN.toml", help="A file of settings, which the options override.")
     ] = None,
     no_watch: NoWatch = False,
     dry_run: DryRun = False,
 ) -> None:
-    """Measure a display, fit its gamma tables and find the codes of its targets."""
+    """Calibrate a display with a meter.
+
+    It measures the display, and writes a record, a gamma table and a report. With --targets it also finds the
+    RGB codes of your colours. For example:
+
+    \b
+      photopic run --meter cs100a --port COM3 --out run.h5
+    """
     plan = flags.plan(plan_file)
     result: Result
     with terminal(flags, watch=not no_watch) as caller:
@@ -81,7 +98,7 @@ def run(
 
 
 @app.command()
-@takes("port", *PAINTER, "notify")
+@takes("port", *PAINTER, "delay", "notify")
 def resume(
     path: RecordPath,
     flags: Flags,
@@ -90,30 +107,36 @@ def resume(
     ] = False,
     no_watch: NoWatch = False,
 ) -> None:
-    """Go on with a run that stopped early."""
+    """Go on with a run that was stopped or interrupted.
+
+    The readings so far are kept. For a run that is only paused, use `photopic continue`.
+    """
     with terminal(flags, watch=not no_watch) as caller:
         finished = running.resume(path, flags, caller, accept_change=accept_change)
     show(finished.lines())
 
 
 @app.command()
-@takes("method", *CONES, *RIG, "warmup", "notify")
+@takes("method", *CONES, *RIG, "delay", "warmup", "notify")
 def search(
     path: RecordPath,
     flags: Flags,
-    targets: Annotated[Path, Option(metavar="FILE", help="Colours to find: a table with columns x,y,Y.")],
+    targets: Annotated[Path, Option(metavar="FILE", help="A table of colours to find, with columns x,y,Y.")],
     no_watch: NoWatch = False,
 ) -> None:
-    """Find the codes of more colours, starting from an existing record."""
+    """Find the RGB codes of more colours, with the meter."""
     with terminal(flags, watch=not no_watch) as caller:
         finished = running.search(path, targets, flags, caller)
     show(finished.lines())
 
 
 @app.command()
-@takes(*RIG, "settle", "warmup")
+@takes(*RIG, "delay", "settle", "warmup")
 def verify(path: RecordPath, flags: Flags, no_watch: NoWatch = False) -> None:
-    """Measure intended against real contrast with a meter, also for a calibration by eye."""
+    """Measure whether low contrasts come out as intended.
+
+    It needs a meter, and can prove a calibration by eye too. The exit status is 1 if they do not.
+    """
     with terminal(flags, watch=not no_watch) as caller:
         finished, passed = running.verify(path, flags, caller)
     show(finished.lines())
@@ -123,15 +146,19 @@ def verify(path: RecordPath, flags: Flags, no_watch: NoWatch = False) -> None:
 @app.command("by-eye")
 def by_eye(
     path: Annotated[
-        Path, Option("--out", metavar="RUN.h5", help="The record to write, or to go on with.")
+        Path,
+        Option("--out", metavar="RUN.h5", help="The record to write, or to go on with. Default: by-eye.h5."),
     ] = BY_EYE_RECORD,
     screen: EyeScreen = None,
     per_channel: Annotated[bool, Option("--per-channel", help="Match red, green and blue too.")] = False,
     curve: Annotated[
-        bool, Option("--curve", help="Fit a free curve through more matches, and no power law.")
+        bool, Option("--curve", help="Fit a free curve through more matches, instead of a power law.")
     ] = False,
 ) -> None:
-    """Calibrate a display with no meter, in relative luminance, in about ten minutes."""
+    """Calibrate gamma with no meter, in about ten minutes.
+
+    It gives relative luminance, and no colour. One step flickers: a warning comes first, and S skips it.
+    """
     with terminal() as caller:
         show(eye.calibrate(path, screen, caller, per_channel=per_channel, curve=curve).lines())
 
@@ -142,14 +169,25 @@ def room_light(
     path: RecordPath,
     flags: Flags,
     method: Annotated[
-        str | None, Option(metavar="tableau|staircase", help="By eye: 2 minutes (the default), or 15.")
+        str | None,
+        Option(
+            metavar="tableau|staircase",
+            help="The task by eye. tableau (the default) takes 2 minutes, and staircase 15.",
+        ),
     ] = None,
     pedestal: Annotated[
-        float, Option(help="The grey at which the remap keeps contrast, on 0..1.")
+        float,
+        Option(
+            metavar="0..1",
+            help=f"The grey at which `export --target ambient` restores contrast. Default: {USUAL_PEDESTAL}.",
+        ),
     ] = USUAL_PEDESTAL,
     screen: EyeScreen = None,
 ) -> None:
-    """Measure the room light that the screen reflects, with a meter if one is named, and else by eye."""
+    """Measure the room light that the screen reflects.
+
+    It is done with a meter if you name one, and otherwise by eye.
+    """
     with terminal(flags) as caller:
         if not (flags.meter or flags.port or flags.painter):
             show(reflections.by_eye(path, method or "tableau", pedestal, screen, caller).lines())

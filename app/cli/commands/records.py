@@ -24,7 +24,7 @@ app = Typer()
 
 @app.command("show")
 def show_record(path: RecordPath, as_json: AsJson = False) -> None:
-    """Print a record's state and results, also of a live or interrupted run."""
+    """Print a record's verdict and results, or how far its run has got."""
     show_result(summarise(path), to_json.of_summary, as_json)
 
 
@@ -41,7 +41,7 @@ def watch(path: RecordPath) -> None:
 
 @app.command()
 def gui(
-    path: Annotated[Path | None, Argument(metavar="[RUN.h5]", help="A record whose results to show.")] = None,
+    path: Annotated[Path | None, Argument(metavar="RUN.h5", help="A record whose results to show.")] = None,
 ) -> None:
     """Open the desktop app."""
     check_qt_starts()
@@ -63,11 +63,16 @@ def compare(
 @app.command()
 def exclude(
     path: RecordPath,
-    numbers: Annotated[list[int], Argument(metavar="NUMBER...", help="Rows of /readings, counted from 0.")],
+    numbers: Annotated[
+        list[int], Argument(metavar="NUMBER...", help="The readings' places in the record, counted from 0.")
+    ],
     undo: Annotated[bool, Option("--undo", help="Bring the readings back.")] = False,
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why, for the record.")] = None,
 ) -> None:
-    """Set readings aside, and fit again. They stay in the record."""
+    """Leave bad readings out, and fit again.
+
+    They stay in the record, marked. `photopic export --format readings` lists them all.
+    """
     show(excluding.exclude(path, numbers, reason, undo=undo).lines())
 
 
@@ -81,7 +86,7 @@ def convert(
         Option("--xyY", metavar="X Y LUM", help="A chromaticity and a luminance, to find the code of."),
     ] = None,
     code: Annotated[
-        tuple[int, int, int] | None, Option(metavar="R G B", help="A code, to predict the colour of.")
+        tuple[int, int, int] | None, Option(metavar="R G B", help="An RGB code, to predict the colour of.")
     ] = None,
     cones: Annotated[
         tuple[float, float, float] | None, Option(metavar="L M S", help="Cone contrasts: 0.05 is 5 %.")
@@ -92,7 +97,7 @@ def convert(
     measure: Annotated[bool, Option("--measure", help="Show the code, and read it with the meter.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Convert between codes and xyY, cone contrasts or DKL, through the record's model."""
+    """Convert between RGB codes and xyY, cone contrasts or DKL."""
     spaces = {"xyY": xyY, "cones": cones, "DKL": dkl}
     asked: list[Target | Code] = [Target("", values, space) for space, values in spaces.items() if values]
     asked += [code] if code else []
@@ -110,12 +115,15 @@ def convert(
 def borrow(
     path: RecordPath,
     source: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A record or a file with this display's spectra.")
+        Path | None, Argument(metavar="FILE", help="A record or a file with this display's spectra.")
     ] = None,
     pick: Annotated[str | None, Option(metavar="NUMBER|NAME", help="Which of several calibrations.")] = None,
     undo: Annotated[bool, Option("--undo", help="Give up the borrowed spectra.")] = False,
 ) -> None:
-    """Give a record the spectra of its primaries, for cones, rods and melanopsin."""
+    """Take the display's spectra from another record or file.
+
+    Cone, rod and melanopsin contrasts need them, and a colorimeter does not measure them.
+    """
     if undo == bool(source):
         raise InputError("Give either the file to borrow from, or --undo.")
     show(borrowing.borrow(path, source, pick).lines())
@@ -125,24 +133,26 @@ def borrow(
 def advise(
     path: RecordPath,
     luminance: Annotated[
-        float, Option(help="The mean, in cd/m²; a share of white if the record is relative.")
+        float,
+        Option(metavar="Y", help="The mean, in cd/m². For a record in relative luminance, a share of white."),
     ],
-    frequency: Annotated[float, Option(help="The spatial frequency, in cycles per degree.")],
+    frequency: Annotated[float, Option(metavar="CPD", help="The spatial frequency, in cycles per degree.")],
     size: Annotated[float, Option(metavar="DEGREES", help="The square root of the stimulus's area.")],
     distance: Annotated[float, Option(metavar="CM", help="From the eye to the screen.")],
     pixel_pitch: Annotated[
         float | None, Option(metavar="MM", help="Default: as the screen reported it.")
     ] = None,
-    orientation: Annotated[float, Option(metavar="DEGREES", help="0 is vertical.")] = 0.0,
+    orientation: Annotated[float, Option(metavar="DEGREES", help="Default: 0, which is vertical.")] = 0.0,
     surround: Annotated[
-        float | None, Option(help="The luminance around the stimulus, if not the mean.")
+        float | None, Option(metavar="Y", help="The luminance around the stimulus, if not the mean.")
     ] = None,
     monocular: Annotated[bool, Option("--monocular", help="Seen with one eye.")] = False,
     white: Annotated[
-        float | None, Option(help="For a relative record: about how many cd/m² white is.")
+        float | None,
+        Option(metavar="Y", help="For a record in relative luminance: about how many cd/m² white is."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say whether the display's steps are fine enough to measure a grating's threshold."""
+    """Tell whether the display can show a grating at threshold contrast."""
     grating = Grating(luminance, frequency, size, orientation, surround, monocular)
     show_result(advise_on(path, grating, distance, pixel_pitch, white), to_json.of_advice, as_json)

@@ -20,24 +20,32 @@ def export(
     path: RecordPath,
     file: Annotated[Path, Option("--out", metavar="FILE", help="The file to write.")],
     name: Annotated[
-        str | None, Option("--format", help="One of the above. Default: by the ending of --out.")
+        str | None,
+        Option("--format", metavar="NAME", help="One of the above. Default: by the ending of --out."),
     ] = None,
     size: Annotated[
-        int | None, Option(help="A table's rows (usually 256), or a 3D table's nodes a side.")
+        int | None, Option(metavar="N", help="A table's rows (usually 256), or a 3D table's nodes a side.")
     ] = None,
     axis: Annotated[
-        str, Option(metavar="channels|grey", help="Make each channel linear, or R=G=B.")
+        str,
+        Option(metavar="channels|grey", help="Make each channel linear (the default), or grey, with R=G=B."),
     ] = "channels",
     white: Annotated[
         str | None, Option(metavar="X,Y", help="With --axis grey: the chromaticity that grey keeps.")
     ] = None,
-    target: Annotated[str, Option(help=TARGET_HELP)] = "linear",
+    target: Annotated[str, Option(metavar="RESPONSE", help=f"{TARGET_HELP} Default: linear.")] = "linear",
     room_light: Annotated[
         float | None, Option(metavar="Y", help="The light that the screen reflects, for gsdf and ambient.")
     ] = None,
-    fit: Annotated[str | None, Option(help="Fit again with auto, gog, gogo or spline.")] = None,
+    fit: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Fit again: auto, spline, gog (gain, offset, gamma) or gogo (with a second offset).",
+        ),
+    ] = None,
 ) -> None:
-    """Write a record's calibration for another program.
+    """Write a calibration for Psychtoolbox, PsychoPy or another program.
 
     \b
     ptb, ptb-text       the gamma table for Psychtoolbox, as .mat or text
@@ -48,8 +56,9 @@ def export(
     ti3, argyll-cal     the readings, and the gamma table, for ArgyllCMS
     cube, cube-1d       a 3D table, and the gamma table, as .cube
     mcalibrator2        a folder of .lut files
-    readings, searches  CSV
-    bit-stealing, bit-stealing-paper    luminances and their codes, as CSV or .mat
+    readings, searches  every reading, and the colours found, as CSV
+    bit-stealing        finer greys and their codes, as CSV or .mat
+    bit-stealing-paper  the same, exactly as in To et al. (2013)
     """
     kept = None if white is None else transfer.parse_chromaticity(white)
     show(transfer.export(path, file, name, fit, size, axis, target, room_light, kept).lines())
@@ -60,7 +69,7 @@ def import_(
     file: Annotated[Path, Argument(metavar="FILE", help="A file of measurements.")],
     path: Annotated[Path, Option("--out", metavar="RUN.h5", help="The record to write.")],
     columns: Annotated[
-        str | None, Option(metavar="NAMES", help="A table's columns, such as level,x,y,Y. - skips one.")
+        str | None, Option(metavar="NAMES", help="A table's columns, such as level,x,y,Y. A dash skips one.")
     ] = None,
     levels: Annotated[
         str | None, Option(metavar="FIRST:STEP:LAST|FILE", help="The levels of a table that has none.")
@@ -97,5 +106,8 @@ def report(
 
 @app.command()
 def painters(folder: Annotated[Path, Argument(metavar="DIR", help="Where to write them.")]) -> None:
-    """Write the painters for Psychtoolbox and PsychoPy, which draw for --painter remote."""
+    """Write the scripts that let Psychtoolbox or PsychoPy show the patches.
+
+    These painters draw in your experiment's own window, for a command that is given --painter remote.
+    """
     show(write_painters(folder))

@@ -14,8 +14,8 @@ from photopic.drivers.screens.launch import module_command
 from photopic.formats.text.lines import section
 from photopic.service.flags import Flags
 from photopic.service.rig.screens import dismiss_painter
+from photopic.service.runs.ordering import order
 from photopic.service.runs.queueing import Queued, check_queue, run_queue
-from photopic.service.runs.running import order
 from photopic.solvers.errors import BAD_INPUT
 
 app = Typer()
@@ -23,31 +23,39 @@ app = Typer()
 
 @app.command()
 def pause(path: RecordPath) -> None:
-    """Pause a live run, on a dark screen."""
+    """Pause a run, on a dark screen, until `continue`."""
     show([order(path, "pause")])
 
 
 @app.command("continue")
 def go_on(path: RecordPath) -> None:
-    """Let a paused run go on."""
+    """Let a paused run go on.
+
+    For a run that was stopped or interrupted, use `photopic resume`.
+    """
     show([order(path, "continue")])
 
 
 @app.command()
 def stop(path: RecordPath) -> None:
-    """Stop a live run, so that it can be resumed later."""
+    """End a run now. `resume` can finish it later."""
     show([order(path, "stop")])
 
 
 @app.command()
 @takes("meter", "port", *PAINTER)
 def queue(
-    plans: Annotated[list[Path], Argument(metavar="PLAN.toml...", help="Plans, each with its own `out`.")],
+    plans: Annotated[
+        list[Path], Argument(metavar="PLAN.toml...", help="Files of settings, each with its own `out`.")
+    ],
     flags: Flags,
     no_watch: NoWatch = False,
     dry_run: DryRun = False,
 ) -> None:
-    """Run several plans in turn. One that fails does not stop the rest."""
+    """Do several runs in turn.
+
+    One that fails does not stop the rest.
+    """
     address = (chosen := flags.address()) and chosen.with_port()
 
     def launch(one: Queued, first: bool) -> "subprocess.Popen[bytes]":
