@@ -4,6 +4,8 @@ import numpy as np
 
 from photopic.formats.report.plots import Points, curves_plot, panels_plot
 from photopic.formats.report.section import Picture, Section, unit_of
+from photopic.formats.text.gamma import method_text
+from photopic.measure.by_eye.result import matched_ramps
 from photopic.measure.measurements import drift
 from photopic.measure.measurements.linearity import table_input, verified_readings
 from photopic.measure.record.model import Record
@@ -39,25 +41,28 @@ def curves_section(record: Record, fit: Characterisation) -> Section:
     readings: Points = {}
     residuals: Points = {}
     errors: Points = {}
-    rows = []
+    rows, matched = [], matched_ramps(record)
     for name, ramp in fit.ramps.items():
-        measured, span = samples.ramp(name, black), ramp.curve.span
+        measured, span = matched.get(name) or samples.ramp(name, black), ramp.curve.span
         if len(measured.drive):
             readings[name] = (measured.drive, black + measured.light)
             residuals[name] = (measured.drive, 100 * (measured.light - ramp.curve(measured.drive)) / span)
         if ramp.curve.error is not None:
             errors[name] = (drive, 100 * ramp.curve.error_at(drive) / span)
-        gamma = f", gamma {ramp.parameters['gamma']:.2f}" if "gamma" in ramp.parameters else ""
         figures = [str(len(measured.levels)), f"{100 * ramp.residual / span:.2g}"] if len(samples) else []
-        rows.append([name, f"{span:.4g}", *figures, ramp.method + gamma, ramp.reason])
+        rows.append([name, f"{span:.4g}", *figures, method_text(ramp), ramp.reason])
     header = ["Ramp", f"Range ({unit_of(record)})", *(["Levels", "RMS residual (%)"] if len(samples) else [])]
     steady = ", freed of drift" * (drift.RESULT in record.results)
     aside = " Those set aside are not drawn." * bool(record.set_aside)
     caption = f"Lines are the fits, and points the readings{steady}.{aside}"
     caption += " The bands reach two standard errors to each side of the fits." * bool(errors)
     if record.origin == "by-eye":
-        caption = "The curves that the matches by eye give."
-    picture = Picture(curves_plot(curves, readings, residuals, errors, unit_of(record)), caption)
+        caption = (
+            "Lines are the fits, and points the matches by eye. Each match stands at the mean light of the "
+            "two kinds of line that it was matched to, as the fit gives that."
+        )
+    point = "match" if matched else "reading"
+    picture = Picture(curves_plot(curves, readings, residuals, errors, unit_of(record), point), caption)
     return Section("Curves, fits and residuals", [], [*header, "Fit", "Why this fit"], rows, picture)
 
 

@@ -75,17 +75,19 @@ def _label(axes: Axes, x: str, y: str, *, legend: bool = True, zero: bool = Fals
         axes.legend(handletextpad=0.3, labelspacing=0.2)
 
 
-def curves_plot(curves: Points, readings: Points, residuals: Points, errors: Points, unit: str) -> bytes:
-    """`errors` are standard ones, in the units of the residuals."""
+def curves_plot(
+    curves: Points, readings: Points, residuals: Points, errors: Points, unit: str, point: str = "reading"
+) -> bytes:
+    """`errors` are standard ones, in the units of the residuals. `point` is what a reading is called."""
     with _figure(content := io.BytesIO(), 2 if residuals else 1) as (left, *right):
         _draw(left, curves, joined=True, marked=False)
-        _draw(left, readings or {name: (x[-1:], y[-1:]) for name, (x, y) in curves.items()})
+        _draw(left, {name: readings.get(name, (x[-1:], y[-1:])) for name, (x, y) in curves.items()})
         _label(left, "drive level", f"luminance ({unit})")
         for axes in right:
             for name, (drive, error) in errors.items():
                 axes.fill_between(drive, -2 * error, 2 * error, color=LOOKS[name][0], alpha=0.13, linewidth=0)
             _draw(axes, residuals)
-            _label(axes, "drive level", "reading − fit (% of range)", legend=False, zero=True)
+            _label(axes, "drive level", f"{point} − fit (% of range)", legend=False, zero=True)
     return content.getvalue()
 
 

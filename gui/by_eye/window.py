@@ -4,7 +4,7 @@ from PyQt5.QtCore import QPoint, QRect, Qt, QTimer
 from PyQt5.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PyQt5.QtWidgets import QApplication, QWidget
 
-from photopic.measure.by_eye.pages import WIDEST, Frame, Image, Page
+from photopic.measure.by_eye.pages import SKIP_KEY, WIDEST, Frame, Image, Page
 from photopic.measure.by_eye.session import Session
 
 KEYS: dict[int, str] = {
@@ -31,6 +31,7 @@ class TaskWindow(QWidget):
         self.setWindowTitle("Photopic by eye")
         self.setWindowFlag(Qt.WindowType.FramelessWindowHint)
         self._session: Session | None = None
+        self._warned = False  # whether a page that flickers may be shown
         self._frames = [Frame(None)]
         self._picture = QRect()
         self._timer = QTimer(self)
@@ -40,7 +41,8 @@ class TaskWindow(QWidget):
 
     @property
     def _page(self) -> Page | None:
-        return self._session.task.page if self._session else None
+        page = self._session.task.page if self._session else None
+        return page.warning if page and page.warning and not self._warned else page
 
     def start(self, session: Session) -> None:
         self._session = session
@@ -71,6 +73,18 @@ class TaskWindow(QWidget):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._present()
 
+    def _press(self, session: Session, key: str, held: bool) -> None:
+        """A task warns before its own flicker, but knows nothing of who resumes it or undoes back into it."""
+        page = session.task.page
+        if self._page is not page and key.lower() not in (SKIP_KEY, "backspace"):
+            self._warned = key in ("enter", " ") and not held
+            return
+        flickering = bool(page and page.warning and self._warned)
+        session.task.press(key, held)
+        session.settle()
+        if session.task.page is not page:
+            self._warned = flickering or key != "backspace"
+
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if not event or not self._session:
             return
@@ -78,8 +92,7 @@ class TaskWindow(QWidget):
         before = task.number
         key = KEYS.get(event.key(), event.text() if event.text().isprintable() else "")
         if event.key() != Qt.Key.Key_Escape:
-            task.press(key, event.isAutoRepeat())
-            self._session.settle()
+            self._press(self._session, key, event.isAutoRepeat())
         if event.key() == Qt.Key.Key_Escape or not self._page:
             self.close()
         elif self._page is not page or task.number != before or key == " ":

@@ -10,6 +10,7 @@ import numpy as np
 
 from photopic.gui.live import series
 from photopic.gui.live.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
+from photopic.measure.by_eye.result import matched_ramps
 from photopic.measure.measurements import aim
 from photopic.measure.measurements.drift import REFERENCE
 from photopic.measure.measurements.ramps import FITTED_STEPS, RAMP
@@ -19,12 +20,14 @@ from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordReader
 from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.arrays import Floats
+from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
-from photopic.solvers.gamma.curve import Curve
+from photopic.solvers.gamma.curve import Curve, Ramp
 from photopic.solvers.samples import AXES
 from photopic.solvers.search.spaces import target_xyY
 
 MOST_EVENTS = 300
+NO_PLACE = -1
 ORIGINS = {"virtual": "Virtual display", "imported": "Imported", "by-eye": "By eye"}
 
 
@@ -64,6 +67,16 @@ def _words(record: Record, state: str, progress: Progress, aside: int) -> str:
         why_waiting(record),
     ]
     return "  ·  ".join(filter(None, parts))
+
+
+def _matches(record: Record, fit: Characterisation) -> dict[str, RampSeries]:
+    """They stand where readings would, but have no places among those."""
+    matched, found = matched_ramps(record), {}
+    for name in AXES:
+        ramp = matched.get(name, Ramp(np.zeros(0), np.zeros(0)))
+        curve = fit.ramps[name].curve if name in fit.ramps else None
+        found[name] = RampSeries(np.full(len(ramp.drive), NO_PLACE), ramp, curve)
+    return found
 
 
 def _goes_on(earlier: Record, record: Record) -> bool:
@@ -148,6 +161,8 @@ class Follower:
         """Once there is a fit, the readings are shown as it took them: freed of drift."""
         if record.fit is None:
             return {name: self._raw_ramp(name, black, None) for name in AXES}
+        if record.origin == "by-eye":
+            return _matches(record, record.fit)
         key = len(record.marks), black, [one.residual for one in record.fit.ramps.values()]
         if self._fitted is None or self._fitted[0] != key:
             curves = {name: one.curve for name, one in record.fit.ramps.items()}

@@ -20,6 +20,8 @@ STYLES = {
     "grey": (theme.GREY, "d"),
 }
 DRIVE = "Drive (0 to 1)"
+RESIDUAL_LABELS = "Residuals, and ± 2 standard errors", "Reading − fit (% of range)"
+MATCH_LABELS = "Residuals of the matches by eye", "Match − fit (% of range)"
 SMALLEST_ERROR = 0.01  # %, where the logarithmic axis ends
 
 pg.setConfigOptions(background=theme.BACKGROUND, foreground=theme.FAINT, antialias=True)
@@ -79,7 +81,8 @@ class ReadingsPlot(Plot):
         nearest = min(
             points, key=lambda point: (item.mapToScene(point.pos()) - click.scenePos()).manhattanLength()
         )
-        self.picked.emit(int(nearest.data()))
+        if (place := int(nearest.data())) >= 0:  # a match by eye is no reading
+            self.picked.emit(place)
 
 
 class RampPlot(ReadingsPlot):
@@ -101,7 +104,8 @@ class RampPlot(ReadingsPlot):
 
 class ResidualPlot(ReadingsPlot):
     def __init__(self) -> None:
-        super().__init__("Residuals, and ± 2 standard errors", "Reading − fit (% of range)")
+        super().__init__(*RESIDUAL_LABELS)
+        self._by_eye = False
         self.addLine(y=0, pen=theme.DISABLED)
         self.setLimits(minYRange=0.1)
         self.bands = {name: self._band(STYLES[name][0]) for name in AXES}
@@ -114,6 +118,10 @@ class ResidualPlot(ReadingsPlot):
         return band
 
     def draw(self, ramps: dict[str, RampSeries]) -> None:
+        if (by_eye := any((one.places < 0).any() for one in ramps.values())) != self._by_eye:
+            self._by_eye, (title, left) = by_eye, MATCH_LABELS if by_eye else RESIDUAL_LABELS
+            self.setTitle(title, color=theme.TEXT)
+            self.setLabel("left", left)
         for name, one in ramps.items():
             if one.curve is not self._banded.get(name):
                 self.bands[name].setData(*one.band)

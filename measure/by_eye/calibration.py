@@ -10,7 +10,7 @@ from photopic.measure.by_eye.additivity import ChannelSum, measure_additivity
 from photopic.measure.by_eye.estimates import ByEye, Drifts, Ratio
 from photopic.measure.by_eye.faults import RATIOS, SUM, Fault, first_fault
 from photopic.measure.by_eye.matching import ResponseCurve, measure_response
-from photopic.measure.by_eye.motion import MOTION_INTRODUCTION, DriftLog, find_balance
+from photopic.measure.by_eye.motion import DriftLog, Skipped, find_balance, introduce
 from photopic.measure.by_eye.pages import Page, Task, still
 from photopic.measure.by_eye.preparation import Preparation, prepare
 from photopic.measure.by_eye.result import doubts
@@ -29,7 +29,8 @@ NOT_ADDITIVE = Page(
     "not additive",
     "3. Red, green and blue do not add up to grey",
     "This display probably has a white subpixel or a white segment. Grey is calibrated, which is all that "
-    "noisy-bit needs. For colours, each channel needs seven matches of its own, about five minutes more.",
+    "noisy-bit needs. For colours, each channel needs seven matches of its own, about five minutes more, "
+    "and then the step that flickers.",
     "Enter: match each channel     G: finish with grey alone",
     {"enter": True, "g": False},
 )
@@ -58,6 +59,7 @@ class Progress:
     summed: ChannelSum = ChannelSum(TOP, 1.0, [])  # noqa: RUF009  # it is frozen
     ratios: dict[str, Ratio] = field(default_factory=dict)
     drifts: Drifts | None = None
+    flicker_skipped: bool = False
 
     def response(self, name: str) -> ResponseCurve:
         return self.responses.get(name, self.responses["grey"])
@@ -71,6 +73,7 @@ class Progress:
             ratios=self.ratios,
             drifts=self.drifts,
             stripes=stripes,
+            flicker_skipped=self.flicker_skipped,
         )
 
     def _spans(self) -> dict[str, float]:
@@ -101,7 +104,7 @@ class Progress:
 def _ratios(found: Progress, log: DriftLog, rng: np.random.Generator) -> Task[dict[str, Ratio]]:
     """Of the channels at their fullest. With one gamma this is the paper's (fixed / matched) ** gamma."""
     ratios, codes = {}, found.prepared.codes
-    yield MOTION_INTRODUCTION
+    yield from introduce()
     for varied, fixed in PAIRS:
         balance = yield from find_balance(fixed, varied, codes, log, rng)
         if balance is None:
@@ -128,7 +131,10 @@ def _do(task: str, found: Progress, method: Method, rng: np.random.Generator) ->
     if task == RATIOS:
         if not (additive or channels_begun):
             return found
-        ratios = yield from _ratios(found, log := DriftLog(), rng)
+        try:
+            ratios = yield from _ratios(found, log := DriftLog(), rng)
+        except Skipped:
+            return replace(found, flicker_skipped=True)
         return replace(found, ratios=ratios, drifts=Drifts.of(log.keys, log.unsettled))
     if task in CHANNELS:
         offered = task == CHANNELS[0] and not additive

@@ -67,6 +67,7 @@ class ByEye(Preparation):
     screen: dict[str, int] = field(default_factory=dict)  # as in a plan
     sums: list[float] = field(default_factory=list)  # the additivity by each match against coloured lines
     drifts: Drifts | None = None
+    flicker_skipped: bool = False
 
     def lines(self, brief: bool = False) -> Iterator[str]:
         yield from (one.line(name) for name, one in self.responses.items() if name == "grey" or not brief)
@@ -79,4 +80,6 @@ class ByEye(Preparation):
             yield "Each ± is one standard error."
             yield "Black is taken as no light, which overstates contrast on dark greys."
             yield f"Codes {self.codes.low} to {self.codes.top} are calibrated; use none outside."
-            yield f"Seen from {self.distance_cm:g} cm. Display settings: {self.settings or 'not noted'}"
+            yield f"Seen from {self.distance_cm:g} cm." + f" Display settings: {self.settings}" * bool(
+                self.settings
+            )

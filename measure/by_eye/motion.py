@@ -6,7 +6,7 @@ import numpy as np
 
 from photopic.measure.by_eye import stimuli
 from photopic.measure.by_eye.faults import MOST_UNSETTLED
-from photopic.measure.by_eye.pages import Page, Task
+from photopic.measure.by_eye.pages import SKIP_KEY, Page, Task
 from photopic.solvers.by_eye.matches import CodeRange
 from photopic.solvers.by_eye.staircases import FINE_REVERSALS, MatchStaircase
 
@@ -17,14 +17,23 @@ MOST_PINNED = 3
 WIDEST_GAP = 12  # codes between the two staircases' ends
 DIMMED = 0.75  # of the fixed colour's code, if the other cannot reach it
 
+SKIP = "skip"
+
 MOTION_INTRODUCTION = Page(
     "motion introduction",
-    "4. Drifting bars",
-    "Coloured bars will flicker for two seconds, and seem to drift. Press the Left or Right arrow for the "
-    "way they go. It is meant to get hard, and guesses do no harm. Stay at the same distance. "
-    "If flicker can give you seizures or migraine, let someone else do this step.",
-    "Enter: start",
+    "4. Warning: this step flickers",
+    "Flicker can cause a seizure or a migraine, even in someone who has never had one. If anyone who can see "
+    "this screen may be sensitive to it, press S to skip the step. S also works at any moment during it. "
+    "Grey is then calibrated as well as ever, but colours and bit-stealing are not.\n\n"
+    "Coloured bars flicker for two seconds at a time, and seem to drift. Press the Left or Right arrow for "
+    "the way they go. It is meant to get hard, and guesses do no harm. Stay at the same distance.",
+    "S: skip this step     Enter: start the flicker",
+    {"enter": True, SKIP_KEY: SKIP},
 )
+
+
+class Skipped(Exception):
+    """The person wants no flicker, or no more of it."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,11 @@ class DriftLog:
     unsettled: int = 0
 
 
+def introduce() -> Task[None]:
+    if (yield MOTION_INTRODUCTION) == SKIP:
+        raise Skipped
+
+
 def _trial(
     fixed: tuple[str, int], varied: tuple[str, int], count: int, log: DriftLog, rng: np.random.Generator
 ) -> Task[bool]:
@@ -50,12 +64,15 @@ def _trial(
         "motion",
         f"4. Which way do the bars drift? {varied[0].capitalize()} and {fixed[0]}: {count} of about 25",
         "Look at the middle, and go by your first impression. If they only flicker, guess.",
-        "Left, Right: the direction     Space: show again",
-        {name: name for name in DIRECTIONS},
+        "Left, Right: the direction     Space: show again     S: skip the flicker",
+        {**{name: name for name in DIRECTIONS}, SKIP_KEY: SKIP},
         lambda _, room: stimuli.motion_frames(fixed, varied, brighter_moves, room),
         surround=0,
         ink=150,
+        warning=MOTION_INTRODUCTION,
     )
+    if seen == SKIP:
+        raise Skipped
     log.keys.append(seen)
     return DIRECTIONS[seen] == brighter_moves
 
@@ -98,7 +115,7 @@ def find_balance(
             "4. The answers did not settle",
             "Sit where the bars show no fine lines, and look at the middle without following a bar. "
             "If you leave this step out, only grey is calibrated, and there is no bit-stealing table.",
-            "Enter: try again     S: leave it out",
+            "Enter: try again, with more flicker     S: leave it out",
             {"enter": True, "s": False},
         )
         if not again:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Image = NDArray[np.uint8]  # (height, width, 3) codes, one for each of the screen's own pixels
+SKIP_KEY = "s"  # on a page that flickers, and on its warning
 WIDEST = 1.7  # a picture's width, as a multiple of the room that it is given
 
 
@@ -44,6 +45,8 @@ class Page:
     parse: Callable[[str], Any] | None = None  # makes an answer of typed text, or raises InputError
     surround: int = 48  # the grey around the picture
     ink: int = 215
+    # A page that flickers has one. It comes first for whoever resumes at this page, or undoes back to it.
+    warning: "Page | None" = None
 
 
 T = TypeVar("T")

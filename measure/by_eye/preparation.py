@@ -21,7 +21,10 @@ CHECKLIST = """\
 •  The room lights are off, and nothing is mirrored in the screen.
 •  Your eyes are level with its middle, and you face it squarely.
 •  The keyboard reaches to about 2 m from the screen.
-•  Your colour vision is normal, and your age near that of your observers."""
+•  Your colour vision is normal, and your age near that of your observers.
+
+Fine lines and flicker can bring on a seizure or a migraine. Steps 1 and 3 show still lines.
+Only step 4 flickers. It warns first, and can be skipped."""
 
 ADVICE = """\
 In the display's own menu, try these in turn:

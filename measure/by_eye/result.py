@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from photopic.measure.by_eye.answers import standing
 from photopic.measure.by_eye.estimates import ByEye, Drifts
 from photopic.measure.by_eye.faults import RATIOS, SUM, first_fault
@@ -14,6 +16,7 @@ from photopic.measure.record.model import Record
 from photopic.measure.record.results import ResultKey
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.finding import Finding
+from photopic.solvers.gamma.curve import Ramp
 
 BY_EYE = ResultKey("by_eye", ByEye)
 UNUSABLE_THRESHOLDS = ResultKey("unusable_thresholds", Unusable)
@@ -23,6 +26,23 @@ LOOSE_CONTRAST = 0.1  # log units
 NEW_SITTING = (
     "A finished record cannot be changed, so that takes a new sitting: `photopic by-eye --out NEW.h5`."
 )
+
+
+def _of_ratios(found: ByEye) -> Iterator[Finding]:
+    for name, one in found.ratios.items():
+        lowest, highest = USUAL_RATIOS[name]
+        if not lowest <= one.ratio <= highest:
+            message = f"The ratio {name} lies outside the usual {lowest:g} to {highest:g}."
+            yield Finding("ratios", message, "Calibrate again.")
+    if found.flicker_skipped:
+        message = (
+            "The step that flickers was skipped, so the luminance ratios of red, green and blue were not "
+            "measured, nor the order of the finest steps checked. Only grey is calibrated."
+        )
+        yield Finding("ratios", message, "Use grey stimuli alone, and noisy-bit instead of bit-stealing.")
+    elif not found.ratios:
+        message = "The channels' ratios were left out, so only grey is calibrated."
+        yield Finding("ratios", message, "Use grey stimuli alone.")
 
 
 def doubts(found: ByEye) -> Iterator[Finding]:
@@ -38,11 +58,6 @@ def doubts(found: ByEye) -> Iterator[Finding]:
     if (loosest := max(found.responses["grey"].contrast_errors)) > LOOSE_CONTRAST:
         message = f"The matches leave low contrasts uncertain by {loosest:.2f} log unit."
         yield Finding("matches", message, "Check with a meter.")
-    for name, one in found.ratios.items():
-        lowest, highest = USUAL_RATIOS[name]
-        if not lowest <= one.ratio <= highest:
-            message = f"The ratio {name} lies outside the usual {lowest:g} to {highest:g}."
-            yield Finding("ratios", message, "Calibrate again.")
     if found.additivity != 1:
         yield Finding(
             "channel-sum",
@@ -50,9 +65,7 @@ def doubts(found: ByEye) -> Iterator[Finding]:
             "For low contrasts use noisy-bit, since bit-stealing may be far off. For grey stimuli, "
             "export with --axis grey.",
         )
-    if not found.ratios:
-        message = "The channels' ratios were left out, so only grey is calibrated."
-        yield Finding("ratios", message, "Use grey stimuli alone.")
+    yield from _of_ratios(found)
     if found.stripes == "reversed":
         message = "The bit-stealing stripes looked out of order."
         yield Finding("stripes", message, "Use noisy-bit, and not bit-stealing.")
@@ -88,6 +101,19 @@ def findings(record: Record) -> Iterator[Finding]:
 
 def lines(record: Record) -> Iterable[str]:
     return found.lines() if (found := record.results.get(BY_EYE)) else ()
+
+
+def matched_ramps(record: Record) -> dict[str, Ramp]:
+    """The matches, to be drawn as readings are: each code at the mean light of its two lines, by the curve.
+
+    Nominal shares would not do, since a match inherits the errors of those that its lines came from.
+    """
+    found, ramps = record.results.get(BY_EYE), {}
+    for name, fitted in record.fit.ramps.items() if record.fit else ():
+        if found and (response := found.responses.get(name)):
+            drives = np.array([(one.code, one.darker, one.brighter) for one in response.matches]) / record.top
+            ramps[name] = Ramp(drives[:, 0], fitted.curve(drives[:, 1:]).mean(axis=1))
+    return ramps
 
 
 def screen_settings(record: Record) -> dict[str, int]:

@@ -82,7 +82,7 @@ class ResultPlots(QWidget):
         for ring in self.rings:
             ring.clear()
         for series in all_series:
-            here = series.places == self._place
+            here = (series.places == self._place) & (series.places >= 0)
             self.rings[0].addPoints(series.ramp.drive[here], series.ramp.light[here])
             if series.curve:
                 self.rings[1].addPoints(series.ramp.drive[here], series.residuals[here])
