@@ -126,7 +126,8 @@ class Assessment:
     @property
     def headline(self) -> str:
         limits = [finding.message for finding in self.findings if finding.kind in LIMITS]
-        warned = [f"It has {len(self.warnings)} warning(s)."] * bool(self.warnings)
+        count = len(self.warnings)
+        warned = [f"It has {count} warning{'s' * (count > 1)}."] * bool(count)
         return {
             None: "There is no finished calibration to judge.",
             "failed": FAILED,

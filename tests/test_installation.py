@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +18,11 @@ def call(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def files_in(folder):
+    found = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {path for path in found if not LEFT_OUT(folder, path.parts)}
 
 
 def as_wheel(source):
@@ -32,7 +39,7 @@ def as_git_url(source):
 
 
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
-def test_the_demo_runs_from(package, tmp_path):
+def test_every_file_ships_and_the_demo_and_the_painters_come_from(package, tmp_path):
     source, site = shutil.copytree(ROOT, tmp_path / "source", ignore=LEFT_OUT), tmp_path / "site"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
     call(*pip, "--target", site, package(source))
@@ -40,9 +47,16 @@ def test_the_demo_runs_from(package, tmp_path):
     env = {**os.environ, "PYTHONPATH": str(site)}
     assert str(site) in call(sys.executable, "-c", "import photopic; print(photopic.__file__)", env=env)
     assert {path.name for path in site.iterdir() if "-" not in path.name} == {"bin", "photopic"}
+    with (ROOT / "pyproject.toml").open("rb") as file:
+        folders = tomllib.load(file)["tool"]["setuptools"]["package-dir"]
+    for name, folder in folders.items():
+        assert files_in(ROOT / folder) - files_in(site.joinpath(*name.split("."))) == set()
     command = next((site / "bin").glob("photopic*"))
     assert "complete" in call(command, "demo", "--headless", "--preset", "quick", "--out", "demo", env=env)
-    assert (tmp_path / "demo" / "demo-gamma.mat").exists()
+    assert all(Path("demo", f"demo-{name}").exists() for name in ("gamma.mat", "report.html"))
+    call(command, "painters", "painters", env=env)
+    for name in ("PhotopicPaint.m", "photopic_paint.py"):
+        assert Path("painters", name).read_text("utf-8") == (ROOT / "data/painters" / name).read_text("utf-8")
 
 
 def test_commands_without_a_window_load_no_qt(record):

@@ -26,7 +26,8 @@ MOTION_INTRODUCTION = Page(
     "this screen may be sensitive to it, press S to skip the step. S also works at any moment during it. "
     "Grey is then calibrated as well as ever, but colours and bit-stealing are not.\n\n"
     "Coloured bars flicker for two seconds at a time, and seem to drift. Press the Left or Right arrow for "
-    "the way they go. It is meant to get hard, and guesses do no harm. Stay at the same distance.",
+    "the way they go. It is meant to get hard, and guesses do no harm. Stay at the same distance, from "
+    "which the fine lines in some of the bars blend into one colour.",
     "S: skip this step     Enter: start the flicker",
     {"enter": True, SKIP_KEY: SKIP},
 )

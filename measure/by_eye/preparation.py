@@ -23,8 +23,8 @@ CHECKLIST = """\
 •  The keyboard reaches to about 2 m from the screen.
 •  Your colour vision is normal, and your age near that of your observers.
 
-Fine lines and flicker can bring on a seizure or a migraine. Steps 1 and 3 show still lines.
-Only step 4 flickers. It warns first, and can be skipped."""
+Fine lines (steps 1 and 3) and flicker (step 4) can bring on a seizure or a migraine. \
+Step 4 warns first, and can be skipped."""
 
 ADVICE = """\
 In the display's own menu, try these in turn:

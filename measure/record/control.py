@@ -13,6 +13,7 @@ from photopic.drivers.disk import remove, write_atomically
 from photopic.solvers.errors import InputError
 
 BEAT_SECONDS = 10.0
+GRACE_SECONDS = 1.0  # a reader holds the lock for an instant, to see whether it is free
 SILENCE_SECONDS = 120.0  # it allows for a share's caches, and for clocks that differ a little
 
 
@@ -65,6 +66,14 @@ def is_live(record: Path) -> bool:
         return False
 
 
+def stays_live(record: Path) -> bool:
+    """For as long as a claim would wait for it."""
+    end = time.monotonic() + GRACE_SECONDS
+    while (live := is_live(record)) and time.monotonic() < end:
+        time.sleep(0.05)
+    return live
+
+
 class Claim:
     """One run's hold on a record."""
 
@@ -73,7 +82,7 @@ class Claim:
         if _beats_elsewhere(record):
             raise busy_error(record)
         try:
-            self._lock.acquire(timeout=1)  # a reader holds it for an instant, to see whether it is free
+            self._lock.acquire(timeout=GRACE_SECONDS)
         except Timeout:
             raise busy_error(record) from None
         remove(_beside(record, "order"))

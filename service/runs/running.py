@@ -15,7 +15,7 @@ from photopic.measure.job import FIRST_PLAN, run_job
 from photopic.measure.measurements import contrast
 from photopic.measure.plan import Plan
 from photopic.measure.progress import ProgressCounter
-from photopic.measure.record.control import is_live
+from photopic.measure.record.control import stays_live
 from photopic.measure.record.model import Event, Reading, Record
 from photopic.measure.record.store import RecordWriter, new_record, open_record, tidy
 from photopic.measure.results.analysis import SCRIPTED
@@ -153,8 +153,8 @@ def extend(
 
 
 def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = False) -> Finished:
-    record = open_record(path)
-    if is_live(path):
+    live, record = stays_live(path), open_record(path)
+    if live:
         raise InputError(why_not_resumed(path, record))
     if by_eye.unfinished(record):
         return by_eye.resume(path, caller)

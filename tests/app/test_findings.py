@@ -69,7 +69,7 @@ def test_every_way_of_asking_gives_the_same_verdict(demo_record, change, verdict
     assert (summary["verdict"], [found["kind"] for found in summary["findings"]]) == (verdict, kinds)
     assert (calibration.verdict, list(map(asdict, calibration.findings))) == (verdict, summary["findings"])
     assert HEADLINES[verdict] in page.verdict
-    assert page.verdict == photopic("show", "run.h5").splitlines()[verdict != "failed"]
+    assert page.verdict == photopic("show", "run.h5").splitlines()[0]
 
 
 def test_warnings_are_the_findings_above_a_note(demo_record):

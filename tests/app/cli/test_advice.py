@@ -23,6 +23,11 @@ def advised(*words, status):
     return set(re.findall(r"photopic (resume|continue|stop)\b", photopic(*words, RUN, status=status)))
 
 
+@pytest.fixture(autouse=True)
+def _no_waiting(monkeypatch):
+    monkeypatch.setattr("photopic.measure.record.control.GRACE_SECONDS", 0)
+
+
 @pytest.fixture
 def run():
     with RecordWriter(RUN, new_record("virtual", 8, {})) as writer:

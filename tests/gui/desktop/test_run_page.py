@@ -29,7 +29,7 @@ def test_a_virtual_run_goes_from_pasted_targets_to_results(open_app, until, said
     click(app.run.results)
     summary = said(app.results.summary.console)
     assert "<b>grey" in summary
-    assert photopic("show", record).splitlines()[1] in summary  # the verdict
+    assert photopic("show", record).splitlines()[0] in summary  # the verdict
     assert shown(record)["searches"][0]["target"] == [0.31, 0.33, 30]
     assert open_record(record).setup["screen"]["name"] == "virtual crt"
     app.pages.setCurrentWidget(app.setup)
