@@ -184,7 +184,8 @@ def known_keys(model: type[BaseModel] = Plan, prefix: str = "") -> list[str]:
 def _likely_keys(place: list[str], known: list[str]) -> list[str]:
     """A key may be misspelt, in the wrong section, or both. Its own section is the likeliest."""
     own_first = sorted(known, key=lambda key: key.split(".")[:-1] != place[:-1])
-    names = likely_names(place[-1], [key.split(".")[-1] for key in own_first])
+    others = {"settle": "settling", "port": "com device", "bits": "depth"}
+    names = likely_names(place[-1], [key.split(".")[-1] for key in own_first], others)
     return [key for name in names for key in own_first if key.split(".")[-1] == name]
 
 

@@ -42,7 +42,7 @@ def as_git_url(source):
 def test_every_file_ships_and_the_demo_and_the_painters_come_from(package, tmp_path):
     source, site = shutil.copytree(ROOT, tmp_path / "source", ignore=LEFT_OUT), tmp_path / "site"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
-    call(*pip, "--target", site, package(source))
+    call(*pip, "--no-compile", "--target", site, package(source))
     shutil.rmtree(source, ignore_errors=True)
     env = {**os.environ, "PYTHONPATH": str(site)}
     assert str(site) in call(sys.executable, "-c", "import photopic; print(photopic.__file__)", env=env)

@@ -5,6 +5,7 @@ import numpy as np
 from photopic.formats.text.lines import Text
 from photopic.measure.by_eye.result import BY_EYE
 from photopic.measure.record.model import Record
+from photopic.measure.results.failure import FAILURE
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.curve import RampFit
 from photopic.solvers.gamma.power_law import PowerLaw, nearest_power_law
@@ -45,7 +46,8 @@ def misfit_text(laws: dict[str, PowerLaw]) -> str:
 
 def gamma_lines(record: Record, fit: Characterisation) -> Text:
     laws = power_laws(record, fit)
-    yield f"Gamma {exponents_text(laws)}{'' if record.fit else ', so far'}."
+    caveat = ", not to be quoted" if record.results.get(FAILURE) else "" if record.fit else ", so far"
+    yield f"Gamma {exponents_text(laws)}{caveat}."
     what = "That is the exponent of the nearest power law"
     if eye := record.results.get(BY_EYE):
         what += f" over codes {eye.codes.low} to {eye.codes.top}"

@@ -94,7 +94,7 @@ class Progress:
             found = self.response(name)
             light = span * found.at(np.arange(16 * TOP + 1) / 16, self.prepared.codes)
             own = name in self.responses
-            reason = f"from {len(found.matches)} matches by eye" if own else "taken to follow grey"
+            reason = f"from {len(found.used)} matches by eye" if own else "taken to follow grey"
             parameters = {"gamma": found.gamma} if found.method == "power law" else {}
             residual = span * (found.residual / 7) ** 0.5
             ramps[name] = RampFit(Curve(light), found.method, reason, parameters, residual)

@@ -29,6 +29,12 @@ class Response:
     matches: list[StoredMatch]
     farthest: float = field(default=0.0, kw_only=True)  # of them from the curve, as a share of luminance
 
+    @property
+    def used(self) -> list[StoredMatch]:
+        """A power law rests on the last round alone, and a free curve on all."""
+        latest = {match.share: match for match in self.matches}
+        return self.matches if self.method == "curve" else list(latest.values())
+
     def line(self, name: str) -> str:
         gamma, count = f"{self.gamma:.3f} ± {self.gamma_error:.3f}", len(self.matches)
         if self.method == "curve":

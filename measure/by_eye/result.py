@@ -111,7 +111,7 @@ def matched_ramps(record: Record) -> dict[str, Ramp]:
     found, ramps = record.results.get(BY_EYE), {}
     for name, fitted in record.fit.ramps.items() if record.fit else ():
         if found and (response := found.responses.get(name)):
-            drives = np.array([(one.code, one.darker, one.brighter) for one in response.matches]) / record.top
+            drives = np.array([(one.code, one.darker, one.brighter) for one in response.used]) / record.top
             ramps[name] = Ramp(drives[:, 0], fitted.curve(drives[:, 1:]).mean(axis=1))
     return ramps
 

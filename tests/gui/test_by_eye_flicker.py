@@ -13,6 +13,7 @@ import photopic as library
 from photopic.gui.by_eye.window import TaskWindow
 from photopic.gui.desktop.results.plots import ResultPlots
 from photopic.gui.live.follower import Follower
+from photopic.measure.by_eye.result import matched_ramps
 from photopic.measure.by_eye.session import Session, calibration_options
 from photopic.measure.record.store import save_new
 from support import observer
@@ -78,6 +79,14 @@ def test_the_window_warns_whoever_resumes_or_undoes_into_the_flicker(qtbot):
     assert not coloured_after(Qt.Key.Key_Backspace)
     assert not coloured_after("s")
     assert session.task.page.task == "result"
+
+
+def test_a_round_of_matches_that_was_repeated_is_neither_drawn_nor_counted():
+    record = observer.calibrated(Observer(POWER_LAW, 0, advice="k"), 0)  # it lapses in the first round
+    made = [one["code"] for one in record.results.document["by_eye"]["responses"]["grey"]["matches"]]
+    assert len(made) == 14
+    assert 255 * matched_ramps(record)["grey"].drive == pytest.approx(made[7:])
+    assert record.fit.ramps["grey"].reason == "from 7 matches by eye"
 
 
 def test_the_plots_show_each_match_where_the_display_has_its_light(qtbot):

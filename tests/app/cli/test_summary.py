@@ -12,6 +12,9 @@ from scipy.optimize import curve_fit
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.measurements import drift
 from photopic.measure.record.hdf5 import read_record, write_record
+from photopic.measure.record.store import save_new
+from support import observer
+from support.careless import Careless
 from support.commands import photopic, shown
 from support.machine import ROOT, real_data
 from support.report import Page
@@ -72,6 +75,14 @@ def test_by_eye_there_is_one_gamma_and_no_count_of_readings():
     text = photopic("show", record)
     assert gamma_in(text) == (round(shown(record)["by_eye"]["responses"]["grey"]["gamma"], 2), None)
     assert not re.search("0 readings|not noted", text)
+
+
+def test_a_failed_calibration_opens_with_that_and_its_gamma_is_not_to_be_quoted():
+    careless = Careless(observer.POWER_LAW, 0, dial="enter only", advice="k")
+    save_new(Path("eye.h5"), observer.calibrated(careless, 0))
+    text = photopic("show", "eye.h5")
+    assert text.startswith("Do not rely")
+    assert re.search(r"^Gamma .*, not to be quoted\.$", text, re.M)
 
 
 def test_an_unfinished_run_opens_with_that_and_calls_its_gamma_provisional():
