@@ -29,6 +29,12 @@ class Response:
     matches: list[StoredMatch]
     farthest: float = field(default=0.0, kw_only=True)  # of them from the curve, as a share of luminance
 
+    @property
+    def used(self) -> list[StoredMatch]:
+        """A power law rests on the last round alone, and a free curve on all."""
+        latest = {match.share: match for match in self.matches}
+        return self.matches if self.method == "curve" else list(latest.values())
+
     def line(self, name: str) -> str:
         gamma, count = f"{self.gamma:.3f} ± {self.gamma_error:.3f}", len(self.matches)
         if self.method == "curve":
@@ -67,6 +73,7 @@ class ByEye(Preparation):
     screen: dict[str, int] = field(default_factory=dict)  # as in a plan
     sums: list[float] = field(default_factory=list)  # the additivity by each match against coloured lines
     drifts: Drifts | None = None
+    flicker_skipped: bool = False
 
     def lines(self, brief: bool = False) -> Iterator[str]:
         yield from (one.line(name) for name, one in self.responses.items() if name == "grey" or not brief)
@@ -79,4 +86,6 @@ class ByEye(Preparation):
             yield "Each ± is one standard error."
             yield "Black is taken as no light, which overstates contrast on dark greys."
             yield f"Codes {self.codes.low} to {self.codes.top} are calibrated; use none outside."
-            yield f"Seen from {self.distance_cm:g} cm. Display settings: {self.settings or 'not noted'}"
+            yield f"Seen from {self.distance_cm:g} cm." + f" Display settings: {self.settings}" * bool(
+                self.settings
+            )
