@@ -13,6 +13,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.finding import Finding
 
 Verdict = Literal["fit", "care", "failed"]
+VERDICTS = {"fit": "fit for use", "care": "use with care", "failed": "calibration failed"}  # for a title
 # These say what a calibration is, not what went wrong with it, so they are no warnings.
 LIMITS = ("by-eye", "unverified", "missed-target", "painter")
 # What each cause also brings about. Beside it, those are not worth a finding unless they are graver.
@@ -135,10 +136,18 @@ class Assessment:
         }[self.verdict]
 
 
+def _is_finished(record: Record) -> bool:
+    return record.status == "complete" and record.fit is not None
+
+
 def assess(record: Record, fit: Characterisation | None = None) -> Assessment:
     """`fit` is `fit_so_far`'s, if that is at hand."""
-    finished = record.status == "complete" and record.fit is not None
-    return Assessment(record_findings(record, fit or fit_so_far(record)), finished)
+    return Assessment(record_findings(record, fit or fit_so_far(record)), _is_finished(record))
+
+
+def assess_as_stored(record: Record) -> Assessment:
+    """By what the run itself has found so far, which takes no fitting."""
+    return Assessment(record_findings(record, record.fit), _is_finished(record))
 
 
 def store_failure(record: Record) -> None:

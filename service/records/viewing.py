@@ -1,19 +1,23 @@
 """Looking at records."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from photopic.formats.text.comparison import comparison_lines
 from photopic.formats.text.lines import Caution, Heading, Text, section
 from photopic.formats.text.summary import summary_lines
 from photopic.formats.writers.export import ORIGINS
-from photopic.measure.findings import Assessment, assess
+from photopic.measure.findings import UNFINISHED, Assessment, assess, assess_as_stored
 from photopic.measure.record.model import Record
 from photopic.measure.record.store import newer_path, open_record
 from photopic.measure.results.analysis import fit_so_far
 from photopic.measure.results.comparison import Comparison, compare
 from photopic.measure.results.setup_differences import known
 from photopic.solvers.characterisation import Characterisation
+
+# What numerics raise, InputError among them, for the chance collection of readings that half a run is.
+UNFIT = (ValueError, ArithmeticError, LookupError)
 
 
 @dataclass(frozen=True)
@@ -23,8 +27,18 @@ class Summary:
     fit: Characterisation | None  # provisional, if the run has not got that far
     assessment: Assessment
 
+    def _results(self) -> list[str]:
+        """The state of an unfinished run is told even if its figures or its time left cannot be."""
+        try:
+            return list(summary_lines(self.path, self.record, self.fit, self.assessment))
+        except UNFIT as error:
+            if self.record.status == "complete":
+                raise
+            bare = summary_lines(self.path, replace(self.record, plan={}), None, self.assessment)
+            return [*bare, "", f"Some figures cannot be given yet: {error}"]
+
     def lines(self) -> Text:
-        yield from summary_lines(self.path, self.record, self.fit, self.assessment)
+        yield from self._results()
         if (newer := newer_path(self.path)).exists():
             yield Caution(
                 f"Another program had {self.path} open, so that file is out of date, and the record is in "
@@ -32,10 +46,20 @@ class Summary:
             )
 
 
+def _assess(record: Record, fit: Characterisation) -> Assessment:
+    """A provisional fit fails no live run, which may yet read again what a lamp or noise has spoilt."""
+    found = assess(record, fit)
+    if found.failures and record.status == "running" and not record.fit:
+        return Assessment([*assess_as_stored(record).findings, UNFINISHED], finished=False)
+    return found
+
+
 def summarise(path: Path, record: Record | None = None) -> Summary:
     record = record or open_record(path)
-    fit = fit_so_far(record)
-    return Summary(path, record, fit, assess(record, fit))
+    with suppress(*(UNFIT if record.status != "complete" else ())):
+        if fit := fit_so_far(record):
+            return Summary(path, record, fit, _assess(record, fit))
+    return Summary(path, record, None, assess_as_stored(record))
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,8 @@ def _uv(fit: Characterisation, drive: Floats) -> Floats:
     if fit.primaries is None:
         light = np.stack([curve(drive[..., i]) for i, curve in enumerate(fit.curves)], axis=-1)
         XYZ = (light + fit.black[1] * np.array([0.2126, 0.7152, 0.0722])) @ SRGB_PRIMARIES
+    elif fit.gamut is None:  # the run has not got as far as its model, so the channels are taken to add up
+        XYZ = fit.two_step().linear(drive) @ fit.primaries + fit.black
     else:
         XYZ = fit.predict(drive)
     total = (XYZ @ [1.0, 15.0, 3.0])[..., None]

@@ -18,6 +18,7 @@ from photopic.solvers.search.task import BudgetSpent, SearchTask
 # A target this little beyond the gamut is searched for: a code other than the nearest may reach it.
 TOLERANCES, MODEL_ERRORS = 2.0, 3.0
 USUAL_WHEN_FINE, USUAL_WHEN_DEEP = 18, 30  # readings, up to 10 bits and beyond
+USUAL_OF_PLUGIN = 25  # readings
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,15 @@ def find_method(name: str) -> Method:
         return METHODS[name]
     if name not in plugins.installed():
         raise unknown_name("search method", name, [*METHODS, *plugins.installed()])
-    return Method(plugins.load(name), 100, 25)
+    return Method(plugins.load(name), 100, USUAL_OF_PLUGIN)
 
 
 def usual_readings(name: str, bits: int) -> int:
     """For one target. The adaptive search averages where the codes are finer than the meter's noise."""
     if name == "adaptive" and bits > 8:
         return USUAL_WHEN_FINE if bits <= 10 else USUAL_WHEN_DEEP
-    return find_method(name).usual
+    # A live record may be looked at on a computer that lacks its plug-in.
+    return METHODS[name].usual if name in METHODS else USUAL_OF_PLUGIN
 
 
 def _by_method(task: SearchTask, method: str) -> Code:
