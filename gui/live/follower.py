@@ -8,8 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from photopic.gui.live import series
-from photopic.gui.live.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
 from photopic.measure.measurements import aim
 from photopic.measure.measurements.drift import REFERENCE
 from photopic.measure.measurements.ramps import FITTED_STEPS, RAMP
@@ -17,7 +15,9 @@ from photopic.measure.plan import SearchSettings, check_plan
 from photopic.measure.progress import Progress, ProgressCounter, state_of, why_waiting
 from photopic.measure.record.model import Event, Record
 from photopic.measure.record.store import RecordReader
+from photopic.measure.results import series
 from photopic.measure.results.analysis import fitted_readings
+from photopic.measure.results.series import ColourSeries, Columns, DriftSeries, RampSeries, SearchSeries
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.gamma.curve import Curve

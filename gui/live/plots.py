@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PyQt5.QtCore import Qt, pyqtSignal
 
 from photopic.gui import theme
-from photopic.gui.live.series import ColourSeries, DriftSeries, RampSeries, SearchSeries
+from photopic.measure.results.series import ColourSeries, DriftSeries, RampSeries, SearchSeries
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES
 

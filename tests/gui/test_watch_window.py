@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from photopic.drivers.meter import Quality
-from photopic.gui.live.series import MOST_POINTS
 from photopic.gui.watch_window import WatchWindow
 from photopic.measure.measurements.ramps import RAMP
 from photopic.measure.record.model import Event, Mark, Reading
 from photopic.measure.record.store import RecordWriter, new_record, open_record
+from photopic.measure.results.series import MOST_POINTS
 from support.commands import finished, refused, started, wait_until
 
 

@@ -9,7 +9,7 @@ from photopic.gui import theme
 from photopic.gui.desktop.widgets import column
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.plots import STYLES, RampPlot, ResidualPlot, dashed
-from photopic.gui.live.series import RampSeries
+from photopic.measure.results.series import RampSeries
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES

@@ -1,4 +1,4 @@
-"""From a record's readings to the few points that each plot draws. This module does not load Qt."""
+"""From a record's readings to the few points that a live plot draws, in a window or on the status page."""
 
 from dataclasses import dataclass
 from functools import cache
