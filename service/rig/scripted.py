@@ -16,6 +16,7 @@ from photopic.measure.scheduler import BLACK, OverRange, Rewind, RunStopped, Sch
 from photopic.service.caller import Caller
 from photopic.service.rig.meters import check_meter
 from photopic.service.rig.opening import open_rig
+from photopic.service.runs.status import status_kept
 from photopic.solvers.arrays import Code, Floats, as_code
 from photopic.solvers.errors import InputError
 
@@ -71,6 +72,7 @@ def scripted_rig(plan: Plan, caller: Caller) -> Iterator[ScriptedRig]:
         record = new_record(opened.origin, plan.screen.bits, {**opened.setup, "script": used})
         if file := plan.out and stack.enter_context(RecordWriter(Path(plan.out), record)):
             file.begin()
+            stack.enter_context(status_kept(file.path, record))
         scheduler = Scheduler(
             opened.rig, file or MemoryWriter(record), plan.screen, (), on_reading, caller.on_event
         )

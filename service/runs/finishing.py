@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from photopic.drivers.disk import write_atomically
 from photopic.formats.exporting import check_replaceable, write_file
+from photopic.formats.status.page import Ending
 from photopic.formats.text.lines import Text, section
 from photopic.formats.writers.export import Export
 from photopic.formats.writers.spreadsheet import searches_csv
@@ -14,6 +15,7 @@ from photopic.measure.results.analysis import current_fit
 from photopic.service.caller import in_words
 from photopic.service.records.viewing import Summary, summarise
 from photopic.service.runs.run_log import log_path
+from photopic.service.runs.status import StatusWriter, status_path
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 
@@ -52,6 +54,14 @@ def finish(path: Path, record: Record) -> Finished:
     except (InputError, OSError) as error:
         advice = "The record is complete, and `resume` writes the files beside it."
         raise FilesNotWritten(f"{in_words(error)}\n{advice}") from error
+
+
+def finish_again(path: Path, record: Record) -> Finished:
+    """A run that died or failed among its last files has left a status page that says so."""
+    finished = finish(path, record)
+    if status_path(path).exists():
+        StatusWriter(path, record).end(Ending("done"))
+    return finished
 
 
 def _write_files(path: Path, record: Record, fit: Characterisation) -> Finished:

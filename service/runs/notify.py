@@ -21,7 +21,14 @@ Occasion = Literal["done", "suspended", "failed"]
 
 LIMIT_SECONDS = 20.0
 APPRISE = [sys.executable, "-P", "-m", "photopic.service.runs.notify"]
-APPRISE_TYPES = {"done": "success", "suspended": "warning", "failed": "failure"}
+# By occasion or verdict. Services show them as colours or icons.
+APPRISE_TYPES = {
+    "done": "success",
+    "fit": "success",
+    "suspended": "warning",
+    "care": "warning",
+    "failed": "failure",
+}
 
 
 def _run(command: list[str], request: object = None) -> "subprocess.CompletedProcess[bytes]":
@@ -86,10 +93,11 @@ class Notifier:
                 "Name a program instead, such as python with your script."
             )
 
-    def send(self, event: Occasion, title: str, body: str) -> None:
+    def send(self, event: Occasion, title: str, body: str, verdict: str | None = None) -> None:
         """Returns at once. `close` tells of any failure."""
         title, body = (text.replace("\0", "").encode(errors="replace").decode() for text in (title, body))
-        message = {"notify_type": APPRISE_TYPES[event], "title": title, "body": body or title}
+        kind = APPRISE_TYPES[verdict if verdict and event == "done" else event]
+        message = {"notify_type": kind, "title": title, "body": body or title}
         for number, url in enumerate(self._urls, 1):
             self._start(f"'{event}' to URL {number}", APPRISE, {"url": url, "message": message})
         if self._command:

@@ -26,7 +26,7 @@ from photopic.service.rig.meters import model_of, same_model
 from photopic.service.rig.opening import OpenRig, open_rig
 from photopic.service.rig.reopening import finished_fit
 from photopic.service.runs import by_eye
-from photopic.service.runs.finishing import Finished, finish
+from photopic.service.runs.finishing import Finished, finish, finish_again
 from photopic.service.runs.preflight import check_addition, estimate, length_of
 from photopic.service.runs.run_log import RunLog, logged
 from photopic.solvers.errors import InputError
@@ -50,6 +50,7 @@ def _measure(
         log.reading(one, counter.update(record))
 
     writer.begin()
+    log.follow(record, length_of(plan, [], record))
     spare = opened.spare_screen
     with caller.plots(writer.path, spare) if caller.plots and spare is not None else nullcontext():
         try:
@@ -162,7 +163,7 @@ def resume(path: Path, flags: Flags, caller: Caller, *, accept_change: bool = Fa
         )
     if record.status == "complete" or record.scripted:
         tidy(path)
-        return finish(path, record)
+        return finish_again(path, record)
     if record.painted and not (caller.painter or FIRST_PLAN in record.results):
         raise InputError(
             f"{path} was drawn by a painter, and Photopic's own window may give other light. "

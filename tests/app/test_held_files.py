@@ -4,8 +4,10 @@ MoveFileEx and DeleteFile fail unless every open handle has FILE_SHARE_DELETE, w
 """
 
 import sys
+from collections import defaultdict
 from itertools import count
 from pathlib import Path
+from threading import get_ident
 from unittest import mock
 
 import pytest
@@ -43,8 +45,8 @@ def hold(monkeypatch):
 
 
 def test_a_scanner_that_opens_each_new_file_for_a_moment_changes_nothing(hold):
-    tries = count()
-    hold(lambda name: not name.endswith(".lock") and next(tries) % 4 < 2)
+    tries = defaultdict(count)  # for each thread, since the status page has its own
+    hold(lambda name: not name.endswith(".lock") and next(tries[get_ident()]) % 4 < 2)
     assert "Another program" not in photopic("run", "plan.toml")
     assert read_record(PATH).status == "complete"
     assert not list(Path().glob("run.h5.*"))

@@ -60,6 +60,13 @@ def test_a_refusing_service_neither_stops_the_next_nor_leaks(service, capfd, cap
     assert SECRET not in f"{capfd.readouterr()}{caplog.text}{notifier!r}"
 
 
+def test_a_run_that_is_done_but_has_failed_is_no_success(service):
+    url, received = service
+    notifier = notifier_of([url], [])
+    notifier.send("done", "title", "body", "failed")
+    assert (notifier.close(), received[0][1]["type"]) == ([], "failure")
+
+
 def test_a_bad_url_is_named_by_its_number_and_checking_sends_nothing(service, capfd):
     url, received = service
     with pytest.raises(InputError, match="URL 2 of") as refusal:

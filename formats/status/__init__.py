@@ -1,0 +1,1 @@
+"""The page that tells someone at home how a run is going."""
