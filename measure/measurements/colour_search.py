@@ -110,7 +110,8 @@ def searched_contrasts(record: Record) -> list[SearchedContrast]:
     searched, found = record.in_steps(STEP), []
     for place, background in sorted(backgrounds.items()):
         target, code = record.targets[place], record.searches[place].code
-        if readings := [one for one in searched if one.target == place and one.code(record.top) == code]:
+        readings = [one for one in searched if one.target == place and one.code(record.top) == code]
+        if readings and place in observers:  # in a synced folder the journal may be ahead of its file
             measured = measured_contrasts(receptors, observers[place], readings, background)
             shown = (code, record.searches[place].outcome, background.code(record.top), observers[place])
             found.append(SearchedContrast(place, target.name, target.space, target.values, *shown, measured))

@@ -110,6 +110,15 @@ def test_a_run_with_a_plug_in_that_is_not_installed_here_is_shown_with_its_time_
     assert " left" in photopic("show", RUN)
 
 
+def test_a_journal_that_a_sync_brings_before_its_file_is_shown(record):
+    Path("cones.csv").write_text("L,M,S\n0.05,-0.05,0\n")
+    photopic("search", record, "--targets", "cones.csv")
+    with RecordWriter(record) as writer:
+        del writer.record.results.document["target_observers"]  # which no journal holds
+        writer.begin()
+        assert shown(record)["searched_contrasts"] == []
+
+
 def test_a_finished_record_that_is_damaged_is_still_refused(demo_record):
     with h5py.File(shutil.copy(demo_record(), RUN), "r+") as file:
         results = json.loads(file.pop("results")[()])
