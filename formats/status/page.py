@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 MARK = '<meta name="generator" content="Photopic status page">'  # by which a page is known as our own
 HEARTBEAT_SECONDS = 60.0  # the longest between two pages of a live run
 STALE_SECONDS = 300.0  # it allows for a slow sync
-LATEST_EVENTS = 8
+QUIET_SECONDS = 600.0  # without a reading, before that is worth a word
+LATEST_EVENTS = 6
 LONGEST_TEXT = 1000  # characters of one message
 ADDRESS = re.compile(r"\b[a-z][a-z0-9+]{0,20}://\S+", re.IGNORECASE)
 FIRST_LOOK = (aim.STEP, memory.STEP, LEAD_IN)
@@ -106,15 +107,18 @@ class StatusPages:
             return Forecast(left, planned.most > planned.least) if left > 0 else None
         return None
 
-    def _news(self, record: Record, state: str, progress: Progress | None) -> str:
+    def _news(self, record: Record, state: str, progress: Progress | None, now: float) -> str:
         """What it is doing, or why it is not."""
         events = record.events[self._events :]
         if state == "starting":
             last_read = record.readings[-1].time if len(record.readings) > self._readings else -math.inf
-            notes = [one.message for one in events if one.kind == "note" and one.time >= last_read]
-            return notes[-1] if notes else "Checking the meter."
+            notes = [one for one in events if one.kind == "note" and one.time >= last_read]
+            return f"{_clock(notes[-1].time)}: {notes[-1].message}" if notes else "Checking the meter."
         if state == "running" and progress:
-            return f"Now {progress.activity}."
+            # The heartbeat goes on even if a painter or a driver has hung.
+            quiet = now - max([record.readings[-1].time, *(one.time for one in events[-1:])])
+            doubt = f"\nNo reading has come for {duration_text(quiet)}." if quiet > QUIET_SECONDS else ""
+            return f"Now {progress.activity}.{doubt}"
         return {
             "running": "A script is taking its own readings.",
             "paused": "`photopic continue` goes on with it.",
@@ -140,12 +144,12 @@ class StatusPages:
             now=now,
             state=state,
             live=not ending,
-            news=ending.message if ending else self._news(record, state, progress),
+            news=ending.message if ending else self._news(record, state, progress, now),
             progress=progress,
             forecast=self._forecast(record, state, progress, now),
             assessment=assess_as_stored(record),
             results=list(verdict_lines(record, record.fit)) if judged else [],
             tests=list(suite.lines(record)),
             drawings=self._drawings(record),
-            events=record.events[-LATEST_EVENTS:][::-1],
+            events=[one for one in reversed(record.events) if one.kind != "warning"][:LATEST_EVENTS],
         )

@@ -14,6 +14,7 @@ from photopic.measure.results.series import Columns, drift_series, thinned
 from photopic.solvers.samples import AXES
 
 LOOKS = ("grey", "orange", "blue", "green", "red")  # of series that have no colour of their own
+LARGEST_ERROR = 10  # %, so that a colour out of gamut does not flatten the others
 CURVE = np.linspace(0, 1, 33)
 
 
@@ -37,13 +38,14 @@ def _drift(record: Record, columns: Columns) -> Plot:
 
 
 def _searches(record: Record) -> Plot:
-    errors = np.array([one.error for one in record.searches])
+    errors = np.minimum([one.error for one in record.searches], LARGEST_ERROR)
     reached, traces = np.array([one.outcome == "reached" for one in record.searches], dtype=bool), []
     for name, look, wanted in (("reached", "blue", reached), ("missed", "red", ~reached)):
         places = np.flatnonzero(wanted)[thinned(int(wanted.sum()))]
         traces.append(Trace(name, look, places + 1, errors[places]))
+    label = f"error in x, y and Y (%, cut off at {LARGEST_ERROR})"
     title = f"Colours: {len(record.searches)} of {len(record.targets)} searched"
-    return Plot(title, "target", "error in x, y and Y (%)", traces, (1, len(record.targets)), (0, 1), True)
+    return Plot(title, "target", label, traces, (1, len(record.targets)), (0, 1), True)
 
 
 def _display_tests(record: Record) -> Iterator[Plot]:

@@ -56,7 +56,7 @@ def test_a_script_takes_the_commands_readings_in_silence(capfd):
     np.testing.assert_array_equal(
         [one.xyY for one in told], [one.xyY for one in open_record(Path("script.h5")).readings]
     )
-    assert [event.kind for event in events if not event.reading] == ["info", "info", "start", "done"]
+    assert [event.kind for event in events if not event.reading] == [*["info"] * 3, "start", "done"]
 
 
 def test_a_run_leaves_the_callers_process_as_it_found_it():

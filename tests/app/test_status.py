@@ -49,7 +49,7 @@ def test_the_page_follows_a_run_through_a_stop_and_a_resume_to_its_verdict(hurri
     def on_event(event):
         """The run is held up in here, as by a slow meter."""
         if event.message.startswith("Starting in"):
-            wait_until(lambda: "Starting Starting in 600 s." in StatusPage().text)
+            wait_until(lambda: "Starting in 600 s. Leave the room dark. About" in StatusPage().text)
         elif event.kind == "reading" and next(readings) == 60:
             assert "VIRTUAL" in page_that_says("Running").text
             give_order(RUN, "pause")
@@ -121,7 +121,7 @@ def test_a_scripts_record_has_a_page_with_no_verdict(hurried):
         rig.measure((1, 1, 1))
         assert "A script is taking its own readings." in page_that_says("Running").text
     page = StatusPage()
-    assert (page.state, page.plots, "Verdict" in page.text) == ("Done", ["Readings"], False)
+    assert (page.state, page.plots, "verdict" in page.text.lower()) == ("Done", ["Readings"], False)
 
 
 def test_a_heartbeat_comes_each_minute_and_news_at_once():

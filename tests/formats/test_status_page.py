@@ -45,7 +45,7 @@ def test_a_wait_for_the_start_is_told_with_the_end_that_is_planned(record):
     record.events += [Event(EVENING, "start", "Started."), Event(EVENING, "note", "Waiting until 23:00.")]
     page = written(pages, record, EVENING + 3600)
     assert (page.state, page.refreshes, page.plots) == ("Starting", True, [])
-    assert "Starting Waiting until 23:00. About 4 h 00 min left, plus warm-up" in page.text
+    assert "Starting Fri 20:00: Waiting until 23:00. About 4 h 00 min left, plus warm-up" in page.text
     assert "Expected end: Sat 01:00 or later" in page.text
     assert "Written Fri 07 Mar 2031, 21:00 UTC" in page.text
     assert "If that time is over 5 min ago, it is out of date" in page.text
@@ -61,6 +61,8 @@ def test_the_time_left_follows_the_pace_and_goes_while_the_run_waits(record, who
     assert (page.state, page.plots) == ("Running", ["Ramps", "Warm-up and drift"])
     assert minutes == pytest.approx((total - done) / 10, abs=0.5)
     assert f"Expected end: Fri 20:{(total - done) // 10:02}" in page.text
+    assert "No reading" not in page.text
+    assert "No reading has come for 45 min." in written(pages, record, EVENING + 45 * 60).text
     lamp = Finding("room-light", "A light is on.", "Keep the room dark.")
     record.events += [Event.of(lamp, EVENING), Event(EVENING, "suspend", "Black is too bright.")]
     page = written(pages, record)
