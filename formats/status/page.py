@@ -118,7 +118,7 @@ class StatusPages:
             # The heartbeat goes on even if a painter or a driver has hung.
             quiet = now - max([record.readings[-1].time, *(one.time for one in events[-1:])])
             doubt = f"\nNo reading has come for {duration_text(quiet)}." if quiet > QUIET_SECONDS else ""
-            return f"Now {progress.activity}.{doubt}"
+            return f"{progress.activity.capitalize()}.{doubt}"
         return {
             "running": "A script is taking its own readings.",
             "paused": "`photopic continue` goes on with it.",
