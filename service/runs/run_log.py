@@ -55,6 +55,7 @@ class RunLog:
         outcome = f"{len(readings)} readings, and {len(warnings)} warning(s)."
         self.event(Event(readings[-1].time, "done", outcome))
         self._notify("done", "\n".join([outcome, *map(str, warnings)]), summary.assessment)
+        self._end_page(Ending("done"))  # now, since the verdict may yet wait on the screen
 
     def end(self, ending: Ending) -> None:
         """Whoever asked is told of any end but one that a person ordered."""
@@ -63,9 +64,13 @@ class RunLog:
             with suppress(Exception):  # the same fault may have ended the run
                 assessment = assess_as_stored(self._record) if self._record else None
             self._notify("failed", ending.message, assessment)
+        self._end_page(ending)
+
+    def _end_page(self, ending: Ending) -> None:
         if self._status:
             self._status.end(ending)
             self._tell_page_trouble(time.time())
+            self._status = None
 
     def _tell_page_trouble(self, when: float) -> None:
         if self._status and (trouble := self._status.trouble()):
