@@ -69,10 +69,13 @@ def test_a_meter_that_goes_is_told_as_suspended_and_then_as_failed(open_desktop)
     desktop = open_desktop()
     Path("plan.toml").write_text(f'out = "run.h5"\nsuspend_minutes = 0.02\n[screen]\nsettle = 0\n{NOTIFY}')
     meter = bench_meter(desktop.frame_buffer())
-    with started(
-        "run", "plan.toml", "--meter", "cs100a", "--port", meter.__enter__(), "--warmup", 0.05
-    ) as run:
+    port = meter.__enter__()
+    if not WINDOWS:  # another test's meter may get the same pseudo-terminal next
+        (link := Path("port").absolute()).symlink_to(port)
+        port = link
+    with started("run", "plan.toml", "--meter", "cs100a", "--port", port, "--warmup", 0.05) as run:
         wait_until(lambda: state() and shown("run.h5")["readings"] > 5)
+        Path("port").unlink(missing_ok=True)
         meter.__exit__(None, None, None)
         assert "no better after" in finished(run, 3)
     assert told() == ["suspended", "failed"]

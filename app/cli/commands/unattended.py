@@ -14,8 +14,8 @@ from photopic.drivers.screens.launch import module_command
 from photopic.formats.text.lines import section
 from photopic.service.flags import Flags
 from photopic.service.rig.screens import dismiss_painter
-from photopic.service.runs.queueing import Queued, check_queue, run_queue, try_later_rigs
 from photopic.service.runs.ordering import order
+from photopic.service.runs.queueing import Queued, check_queue, run_queue, try_later_rigs
 from photopic.solvers.errors import BAD_INPUT
 
 app = Typer()
