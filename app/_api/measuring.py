@@ -72,7 +72,7 @@ class Event:
 
     Attributes:
         kind: "reading", "info", "start", "note", "address", "warning", "fault", "suspend", "pause",
-            "continue", "stop" or "done". Later releases may add kinds.
+            "continue", "progress", "stop" or "done". Later releases may add kinds.
         message: What happened, in words. That of an "address" event ends in a remote painter's address.
         time: Seconds since 1970.
         reading: The reading, if that is the kind. Every one is told, even if it is set aside later.
@@ -214,6 +214,7 @@ def resume(
     painter: Painter | str | None = None,
     listen: str | None = None,
     port: str | None = None,
+    delay: float | None = None,
     notify: FilePath | None = None,
     accept_change: bool = False,
     watch: bool = False,
@@ -226,6 +227,7 @@ def resume(
         painter: As for `run`. Give one if, and only if, the run began with one.
         listen: "HOST:PORT", at which a remote painter on another computer can reach this one.
         port: The meter's port, if it has changed.
+        delay: Seconds in which to leave the room, once the meter has been tried.
         notify: A TOML file with a `[notify]` section, which a record never stores.
         accept_change: Whether to go on even if the display no longer reads as it did.
         watch: Whether to open live plots.
@@ -236,7 +238,7 @@ def resume(
     """
     from photopic.service.runs import running
 
-    flags, caller = _flags({"port": port, "notify": notify}), _caller(on_event, painter, listen, watch)
+    flags, caller = _flags({"port": port, "delay": delay, "notify": notify}), _caller(on_event, painter, listen, watch)
     with _public_errors(path := _path(path)):
         finished = running.resume(path, flags, caller, accept_change=accept_change)
     return calibration_of(finished.summary.record)
