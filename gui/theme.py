@@ -11,9 +11,9 @@ VERMILION, GREEN, SKY, GREY = "#d55e00", "#009e73", "#56b4e9", "#c8c8c8"
 YELLOW, PURPLE, ORANGE = "#f0e442", "#cc79a7", "#e69f00"
 
 STYLE = f"""
-QLabel[role="heading"] {{ font-size: 13pt; font-weight: bold; }}
-QLabel[role="hint"] {{ color: {FAINT}; }}
-QLabel[role="trouble"] {{ color: {ORANGE}; }}
+*[role="heading"] {{ font-size: 13pt; font-weight: bold; }}
+*[role="hint"] {{ color: {FAINT}; }}
+*[role="trouble"] {{ color: {ORANGE}; }}
 QGroupBox {{ background: {PANEL}; border-radius: 6px; padding: 26px 4px 2px 4px; font-weight: bold; }}
 QGroupBox::title {{ subcontrol-origin: padding; left: 12px; top: 8px; }}
 QPushButton {{ background: {CONTROL}; border: 1px solid {LINE}; border-radius: 4px; padding: 5px 14px; }}
@@ -22,15 +22,18 @@ QPushButton:hover {{ border-color: {FAINT}; }}
 QPushButton:focus {{ border-color: {SKY}; outline: none; }}
 QPushButton:pressed {{ background: {LINE}; }}
 QPushButton:disabled {{ background: {PANEL}; border-color: {CONTROL}; color: {DISABLED}; }}
-QLineEdit, QPlainTextEdit, QTableView {{ border: 1px solid {LINE}; border-radius: 3px; padding: 3px; }}
-QLineEdit:focus, QPlainTextEdit:focus, QTableView:focus {{ border-color: {SKY}; }}
+QLineEdit, QPlainTextEdit, QTextEdit, QTableView {{
+    border: 1px solid {LINE}; border-radius: 3px; padding: 3px;
+}}
+QLineEdit:focus, QPlainTextEdit:focus, QTextEdit:focus, QTableView:focus {{ border-color: {SKY}; }}
+Paragraph {{ background: transparent; border: none; padding: 0; }}
 QTableView {{ gridline-color: {LINE}; }}
 QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {FAINT}; width: 12px; height: 12px; }}
 QProgressBar {{ background: {PANEL}; border: 1px solid {LINE}; border-radius: 3px; text-align: center; }}
 QProgressBar::chunk {{ background: {ACCENT}; }}
 QTabWidget::pane {{ border-top: 1px solid {LINE}; }}
-QTabBar::tab {{ padding: 7px 16px; color: {FAINT}; border-bottom: 2px solid transparent; }}
+QTabBar::tab {{ padding: 7px 11px; color: {FAINT}; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {TEXT}; border-color: {SKY}; }}
 QTabBar::tab:disabled {{ color: {DISABLED}; }}
 QTabWidget#pages > QTabBar {{ font-size: 11pt; }}
@@ -55,7 +58,7 @@ def apply_theme(application: QApplication) -> None:
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
-    """Its text is never read as markup. The role is heading, hint, trouble or none."""
+    """For words of our own, since it grows with them. The role is heading, hint, trouble or none."""
     made = QLabel(text)
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setWordWrap(wrap)

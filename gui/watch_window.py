@@ -11,6 +11,7 @@ from photopic.gui.application import start_application
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import centre_on, measured_screen
 from photopic.gui.live.view import LiveView
+from photopic.gui.sizing import LEAST_WINDOW
 from photopic.solvers.errors import InputError
 
 
@@ -20,6 +21,8 @@ class WatchWindow(LiveView):
     def __init__(self, path: Path, screen: int = 0) -> None:
         super().__init__()
         self._number = screen
+        self.setMinimumSize(*LEAST_WINDOW)
+        self.setContentsMargins(4, 6, 4, 8)
         self.setWindowTitle(f"Photopic: {path.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)  # Esc must reach the patch window
         self.feed.changed.connect(self._appear)

@@ -2,38 +2,43 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
-from PyQt5.QtGui import QColor, QFont, QTextCharFormat, QTextCursor
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
+from PyQt5.QtWidgets import QFileDialog, QTextEdit, QWidget
 
-from photopic.formats.text.lines import Caution, Heading, Result
+from photopic.formats.text.lines import Caution, Heading
 from photopic.gui import theme
 from photopic.gui.desktop.tasks import Task, ThreadTask
 from photopic.gui.desktop.widgets import button, column, entry, panel, row, text_box
+from photopic.gui.sizing import Paragraph
 from photopic.service.caller import REFUSALS, in_words
+from photopic.service.rig.painters import write_painters
 
 
 class Console(QWidget):
     def __init__(self, idle: str = "", *, with_text: bool = True) -> None:
+        """With no words for when it is `idle`, its text takes room only once there is some."""
         super().__init__()
         self.task: Task | None = None
-        self.note, self.trouble = theme.label(role="hint"), theme.label(role="trouble")
-        self.request = theme.label(role="heading")
-        self.done = button("Done, go on", self._answer, "main")
-        self.text = text_box("Output")
+        self._with_text, self._stays = with_text, with_text and bool(idle)
+        self.note, self.trouble = Paragraph(role="hint"), Paragraph(role="trouble")
+        self.request = Paragraph(role="heading")
+        self.done, self.cancel = button("Done, go on", self._answer, "main"), button("Cancel", self._cancel)
+        self.text = text_box(QTextEdit(), "Output")
         self.text.setPlaceholderText(idle)
-        asking = row(self.request, self.done, stretch=self.request)
-        self.address = entry()
+        self.address, self.copy = entry(), button("Copy", self._copy)
         self.address.setReadOnly(True)
         self.address.setAccessibleName("The painter's address")
         words = theme.label("Painter's address", wrap=False)
-        self._painter = panel(row(words, self.address, button("Copy", self._copy), stretch=self.address))
-        layout = column(self._painter, self.note, self.trouble, asking, self.text, stretch=self.text)
+        self._painter = panel(row(words, self.address, self.copy, stretch=self.address))
+        now = row(column(self.note, self.request), self.done, self.cancel)
+        now.setStretch(0, 1)
+        layout = column(self._painter, now, self.trouble, self.text, stretch=self.text)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        if not with_text:
-            self.text.hide()
+        self.write([])
         self.say()
 
     @property
@@ -42,8 +47,8 @@ class Console(QWidget):
 
     def say(self, note: str = "", *, trouble: str = "", request: str = "") -> None:
         for label, words in ((self.note, note), (self.trouble, trouble), (self.request, request)):
-            label.setText(words)
-            label.setVisible(bool(words))
+            label.say(words)
+        self.cancel.setVisible(bool(self.task and self.task.cancel and self.busy))
         self.done.setVisible(bool(request))
         address = self.task.address if self.task and self.busy else ""
         if address != self.address.text():
@@ -58,7 +63,7 @@ class Console(QWidget):
 
     def reset(self) -> None:
         self.task = None
-        self.text.clear()
+        self.write([])
         self.say()
 
     @contextmanager
@@ -72,11 +77,17 @@ class Console(QWidget):
     def write(self, lines: Iterable[str]) -> None:
         self.text.clear()
         cursor = QTextCursor(self.text.document())
-        for line in lines:
-            look = QTextCharFormat()
+        space = self.text.fontMetrics().horizontalAdvance(" ")
+        for count, line in enumerate(lines):
+            look, shape = QTextCharFormat(), QTextBlockFormat()
+            hanging = space * (len(line) - len(line.lstrip(" ")) + 2)  # a line that wraps stays one item
+            shape.setLeftMargin(hanging)
+            shape.setTextIndent(-hanging)
+            (cursor.insertBlock if count else cursor.setBlockFormat)(shape)
             look.setForeground(QColor(theme.ORANGE if isinstance(line, Caution) else theme.TEXT))
             look.setFontWeight(QFont.Weight.Bold if isinstance(line, Heading) else QFont.Weight.Normal)
-            cursor.insertText("\n" * (not cursor.atStart()) + line, look)
+            cursor.insertText(line, look)
+        self.text.setVisible(self._stays or (self._with_text and not cursor.atStart()))
         self.text.moveCursor(QTextCursor.MoveOperation.End if self.busy else QTextCursor.MoveOperation.Start)
 
     def follow(self, task: Task, note: str, then: Callable[[Any], object] = lambda _: None) -> None:
@@ -89,7 +100,7 @@ class Console(QWidget):
 
         def ended() -> None:
             if task is self.task:
-                self.write([*task.lines, *(task.result.lines() if isinstance(task.result, Result) else ())])
+                self.write(task.lines)
                 self.say(trouble=task.trouble)
                 if not task.trouble:
                     then(task.result)
@@ -105,6 +116,18 @@ class Console(QWidget):
         """For work that needs no rig."""
         self.follow(task := ThreadTask(self, lambda _: work()), note, then)
         return task
+
+    def save_painters(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Save the painters in"):
+            with self.guard():
+                lines = write_painters(Path(folder))[:-1]  # the last is for the command line
+                self.write(lines)
+                if not self._with_text:
+                    self.note.say("\n".join(lines))
+
+    def _cancel(self) -> None:
+        if self.task and self.task.cancel:
+            self.task.cancel()
 
     def _copy(self) -> None:
         self.address.selectAll()

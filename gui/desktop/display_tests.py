@@ -7,24 +7,28 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
+from photopic.drivers.screens.window import WINDOW_BITS
 from photopic.gui import theme
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
+from photopic.gui.desktop.obstacles import window_obstacles
 from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.unattended_tests import UnattendedTests
-from photopic.gui.desktop.widgets import Form, button, column, group, row
+from photopic.gui.desktop.widgets import button, column, group, row
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.view import Feed
+from photopic.gui.sizing import Paragraph, scrolling, take_what_is_left
 from photopic.measure.measurements import uniformity
 from photopic.measure.measurements.uniformity import Uniformity, parse_grid
 from photopic.service.flags import Flags
 from photopic.service.records.patterns import show_pattern
 from photopic.service.records.uniformity import measure_uniformity
+from photopic.solvers.errors import InputError
 
 PATTERNS = {
     "gratings": (
         "&Gratings",
-        "From afar, does a grating match the grey below it? If not, the table is off or fine detail is lost.",
+        "From afar, does each match the grey below it? If not, the table is off or detail is lost.",
     ),
     "flicker": ("Colour &flicker", "Does the whole of each bar change at once, with no tearing or lag?"),
     "ghosting": ("G&hosting", "Does a moving block leave a trail?"),
@@ -34,8 +38,8 @@ WARNING = (
     "begins. Esc ends it."
 )
 GRIDS = {grid: grid.replace("x", " × ") + " positions" for grid in ("3x3", "5x3", "5x5", "9x5")}
-GUIDE = "A cross shows each position in turn: aim the meter at it, and press Enter. The result goes into {}."
-NO_RECORD = "The result goes into a record. Open a finished one under Results first."
+GUIDE = "A cross shows each position in turn: aim the meter at it, and press Enter."
+NO_RECORD = "The meter's results go into a finished record. Open one under Results first."
 FULL_TINT = 15.0  # % from the centre
 
 
@@ -52,6 +56,7 @@ class UniformityMap(QTableWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Uniformity")
+        take_what_is_left(self, 160, 100)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         self.setTabKeyNavigation(False)
@@ -80,31 +85,32 @@ class DisplayTestsPage(QWidget):
         super().__init__()
         self._shared, self._results = shared, results
         self.unattended = UnattendedTests(shared)
-        layout = column(self.unattended, widgets.side_by_side(self._patterns(), self._uniformity()))
-        layout.setStretch(0, 2)
-        layout.setStretch(1, 3)
-        self.setLayout(column(widgets.scrolling(widgets.panel(layout))))
+        self.about = Paragraph(most_lines=2)
+        metered = widgets.side_by_side(self.unattended, self._uniformity())
+        area = scrolling(widgets.panel(column(self.about, metered, self._patterns(), stretch=metered)))
+        self.setLayout(column(area))
         results.changed.connect(self._refresh)
 
     def _patterns(self) -> QWidget:
-        self.monitor, self.through = widgets.choice(widgets.screen_options()), QCheckBox()
+        self.monitor = widgets.choice(widgets.screen_options())
+        self.monitor.setAccessibleName("Screen")
+        self.monitor.setMinimumContentsLength(20)
+        self.through = QCheckBox("Through the record's table")
         self.through.setChecked(True)
-        self.pattern_console = Console("The keys that change a pattern are shown at its foot.")
+        self.pattern_console = Console()
         self.buttons: dict[str, QPushButton] = {}
-        lines = []
+        offers = []
         for kind, (name, purpose) in PATTERNS.items():
             self.buttons[kind] = button(f"{name}…", partial(self._show_pattern, kind))
-            self.buttons[kind].setMinimumSize(150, 40)
-            lines.append(row(self.buttons[kind], words := theme.label(purpose), stretch=words))
-        form = Form({"Screen": self.monitor, "Gamma": self.through})
-        layout = column(
-            form, theme.label(WARNING, "trouble"), *lines, self.pattern_console, stretch=self.pattern_console
-        )
-        layout.setSpacing(12)
+            offers.append(row(self.buttons[kind], words := theme.label(purpose, "hint"), stretch=words))
+        warning = theme.label(WARNING, "trouble")
+        head = row(theme.label("Screen", wrap=False), self.monitor, self.through, warning, stretch=warning)
+        head.setSpacing(12)
+        layout = column(head, widgets.side_by_side(*offers), self.pattern_console)
         return group("Patterns, to judge by eye", layout)
 
     def _uniformity(self) -> QWidget:
-        self.guide, self.legend = theme.label(role="hint"), theme.label(role="hint")
+        self.legend = Paragraph(role="hint")
         self.grid, self.measure = widgets.choice(GRIDS), button("&Measure", self._measure, "main")
         self.level, self.map = widgets.choice({"white": "White", "mid-grey": "Mid-grey"}), UniformityMap()
         self.level.setAccessibleName("Level shown")
@@ -113,9 +119,9 @@ class DisplayTestsPage(QWidget):
         self.console = Console()
         head = row(self.grid, self.measure, None, self.level)
         self.grid.setMinimumContentsLength(14)
-        layout = column(self.guide, head, self.map, self.legend, self.console)
-        layout.setStretch(2, 3)
-        layout.setStretch(4, 2)
+        layout = column(
+            theme.label(GUIDE, "hint"), head, self.map, self.legend, self.console, stretch=self.map
+        )
         return group("Uniformity, with a meter", layout)
 
     def _open_record(self) -> tuple[Path, Snapshot] | None:
@@ -132,12 +138,10 @@ class DisplayTestsPage(QWidget):
         name = opened[0].name if opened else ""
         self.unattended.show_record((opened[0], opened[1].record) if opened else None)
         result = opened[1].record.results.get(uniformity.RESULT) if opened else None
-        self.through.setText(
-            f"Through the table of {name}".replace("&", "&&") if opened else "No record is open"
-        )
-        self.guide.setText(GUIDE.format(name) if opened else NO_RECORD)
-        for part in (self.through, self.grid, self.measure):
+        self.about.setText(f"The meter's results go into {name}." if opened else NO_RECORD)
+        for part in (self.grid, self.measure):
             part.setEnabled(bool(opened))
+        self.through.setEnabled(opened is not None and opened[1].record.bits in WINDOW_BITS)
         self.level.setEnabled(bool(result))
         self.map.draw(result, self.level.currentData())
         virtual = "Virtual display. " * bool(opened and opened[1].record.origin == "virtual")
@@ -146,10 +150,14 @@ class DisplayTestsPage(QWidget):
 
     def _show_pattern(self, kind: str) -> None:
         opened, screen = self._open_record(), self.monitor.currentData()
-        table = opened[0] if opened and self.through.isChecked() else None
+        table = opened[0] if opened and self.through.isEnabled() and self.through.isChecked() else None
         with self.pattern_console.guard():
+            bits = opened[1].record.bits if opened and table else 8
+            for obstacle in window_obstacles(screen, bits, widgets.screen_depths()):
+                fix = "Leave the record's table out." if obstacle.field == "bits" else obstacle.fix
+                raise InputError(f"{obstacle.cause} {fix}")
             task = self._shared.start_on_rig(partial(show_pattern, kind, table, Flags(screen=screen)), screen)
-            self.pattern_console.follow(task, "The pattern is up. Esc ends it.")
+            self.pattern_console.follow(task, "The pattern is up, with its keys at its foot. Esc ends it.")
 
     def _measure(self) -> None:
         if opened := self._open_record():

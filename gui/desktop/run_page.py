@@ -4,10 +4,10 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QStackedWidget, QWidget
 
-from photopic.gui import theme
+from photopic.formats.text.lines import resume_advice
 from photopic.gui.background import Background
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
@@ -18,10 +18,14 @@ from photopic.gui.desktop.worker import RunRequest
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import measured_screen
 from photopic.gui.live.view import LiveView
+from photopic.gui.sizing import FileName, Paragraph
+from photopic.measure.job import FIRST_PLAN
 from photopic.service.flags import Flags
 from photopic.service.runs.running import order
+from photopic.solvers.errors import InputError
 
 NO_RUN = "No run yet. Start one under Set up, or watch one that was started elsewhere."
+PORT_FIX = "Plug the meter in, and if its port has changed, type the new one below."
 
 
 class RunPage(QWidget):
@@ -31,14 +35,20 @@ class RunPage(QWidget):
     def __init__(self, shared: SharedState) -> None:
         super().__init__()
         self._shared, self._background, self._state = shared, Background(self), ""
-        self.view, self.waiting, self._stack = LiveView(), theme.label(NO_RUN, "hint"), QStackedWidget()
-        self.waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        for part in (self.waiting, self.view):
+        self.view, self._stack = LiveView(), QStackedWidget()
+        self.waiting = Paragraph(NO_RUN, "hint", 12, centred=True)
+        self._empty = widgets.centred(self.waiting)
+        for part in (self._empty, self.view):
             self._stack.addWidget(part)
         self.view.feed.changed.connect(self._changed)
         self.view.feed.failed.connect(self._unreadable)
-        self.console, self._name = Console(with_text=False), theme.label(role="hint", wrap=False)
+        self.console, self._name = Console(with_text=False), FileName("hint")
         self.watch = button("&Watch a record…", self._choose)
+        self.status_page = button("Status pa&ge", self._open_status_page)
+        self.status_page.setToolTip(
+            "A page beside the record, to follow the run from a shared or synced folder."
+        )
+        self.painters = button("Save painters…", self.console.save_painters)
         self.pause, self.stop = button("&Pause", self._pause), button("&Stop", self._stop)
         self.resume = button("&Resume", self._resume, "main")
         self.port, self.accept = (
@@ -46,22 +56,24 @@ class RunPage(QWidget):
             QCheckBox("Even if the display has changed"),
         )
         self.port.setAccessibleName("Port")
-        self.port.setMinimumWidth(180)
+        self.port.setMinimumWidth(self.fontMetrics().horizontalAdvance(self.port.placeholderText()) + 20)
+        self.delay = widgets.number(0, 86400, 0, "Leave in ", " s")
+        self.delay.setToolTip("The time to leave the room, after the meter is aimed.")
         self.results = button("See the r&esults", self._to_results, "main")
-        self._resuming = panel(row(self.port, self.accept))
+        self._resuming = panel(row(self.port, self.delay, self.accept))
         orders = (self._resuming, self.resume, self.pause, self.stop, self.results)
-        self.setLayout(
-            column(self._stack, self.console, row(self.watch, self._name, None, *orders), stretch=self._stack)
-        )
+        foot = row(self.watch, self.status_page, self.painters, self._name, None, *orders)
+        self.setLayout(column(self._stack, self.console, foot, stretch=self._stack))
         self._offer()
 
     def follow(self, path: Path) -> None:
         self._state, self._shared.watching_this_rig = "", False
         self._shared.remember(run=str(path))
         self._name.setText(path.name)
+        self.port.clear()
         self.console.reset()
         self.waiting.setText("Reading the record…")
-        self._stack.setCurrentWidget(self.waiting)
+        self._stack.setCurrentWidget(self._empty)
         self.view.follow(path)
         self._offer()
 
@@ -108,6 +120,8 @@ class RunPage(QWidget):
         before, self._state = self._state, snapshot.state
         if before == self._state:
             return
+        if self._state == "interrupted":
+            self.delay.setValue(snapshot.record.plan.get("delay", 0))
         if self.console.note.text():
             self.console.say()
         self._shared.watching_this_rig = measured_screen(snapshot.record) is not None
@@ -120,19 +134,34 @@ class RunPage(QWidget):
     def _offer(self) -> None:
         now, starting = self.view.feed.latest, self.console.busy
         live, stopped = bool(now and now.live), bool(now and now.state == "interrupted" and not starting)
+        stopped &= not (now and now.record.scripted)
         by_eye = bool(now and now.record.origin == "by-eye" and not now.record.plan)  # Esc stops that
         self.pause.setText("&Continue" if self._state == "paused" else "&Pause")
         self.pause.setVisible(live and not by_eye)
         self.stop.setVisible((live and not by_eye) or (starting and not live and self._state != "complete"))
         self.resume.setVisible(stopped)
-        self.port.setVisible(bool(now and screen_of(now.record) is not None))
+        for part in (self.port, self.delay):
+            part.setVisible(bool(now and screen_of(now.record) is not None))
+        self.status_page.setVisible(bool(now) and ((live and not by_eye) or self._status_page().exists()))
         self._resuming.setVisible(stopped and not by_eye)
+        self.painters.setVisible(starting and not live and bool(self.console.address.text()))
         self.results.setVisible(self._state == "complete")
         self.watch.setEnabled(not starting or live or self._state == "complete")
 
     def _choose(self) -> None:
         if path := widgets.file_to_open(self, "Watch a record", self.view.feed.path, widgets.RECORDS):
             self.follow(path)
+
+    def _status_page(self) -> Path:
+        return self._path().with_name(f"{self._path().stem}-status.html")
+
+    def _open_status_page(self) -> None:
+        if not (page := self._status_page()).exists():
+            self.console.complain(f"{page} is not there. The run writes it if it can; try again in a moment.")
+        elif widgets.open_in_browser(page):
+            self.console.say(f"To follow the run from home, open {page} from a shared or synced folder.")
+        else:
+            self.console.complain(f"No browser could be started. Open {page} in one.")
 
     def _order(self, what: Literal["pause", "continue", "stop"]) -> None:
         self._background.run(partial(order, self._path(), what), self.console.say, self.console.complain)
@@ -149,10 +178,15 @@ class RunPage(QWidget):
     def _resume(self) -> None:
         assert self.view.feed.latest
         path, port = self._path(), self.port.text().strip()
-        flags = Flags(port=port or None, notify=self._shared.notify)
+        flags = Flags(port=port or None, delay=self.delay.value(), notify=self._shared.notify)
         record, options = self.view.feed.latest.record, {"accept_change": self.accept.isChecked()}
         with self.console.guard():
-            request = RunRequest("resume", str(path), flags, options, self._shared.address(record))
+            if record.painted and not (record.painted_remotely or FIRST_PLAN in record.results):
+                raise InputError(f"A script drew this run's patches. {resume_advice(path, record)}")
+            address = self._shared.address(record) if record.plan else None  # else it is by eye
+            if record.plan:
+                self._shared.check_rig(record, flags, address, port_fix=PORT_FIX)
+            request = RunRequest("resume", str(path), flags, options, address)
             self._attend(self._shared.start_run(request, screen_of(record), path))
             self.accept.setChecked(False)
 

@@ -13,15 +13,18 @@ import tomli_w
 from platformdirs import user_config_path
 from PyQt5.QtCore import QObject, pyqtSignal
 
+from photopic.drivers.catalogue import DRIVERS
 from photopic.drivers.disk import write_atomically
 from photopic.drivers.screens.remote.address import Address
+from photopic.gui.desktop.obstacles import meter_obstacles, window_obstacles
 from photopic.gui.desktop.tasks import RunTask, Task, ThreadTask
+from photopic.gui.desktop.widgets import screen_depths
 from photopic.gui.desktop.worker import RunRequest
 from photopic.measure.plan import Settings, make_plan
 from photopic.measure.record.control import is_live
 from photopic.measure.record.model import Record
 from photopic.service.caller import Caller
-from photopic.service.flags import Flags
+from photopic.service.flags import Flags, stored_settings
 from photopic.solvers.errors import InputError
 
 KINDS = {
@@ -46,6 +49,7 @@ def screen_of(record: Record) -> int | None:
 
 class SharedState(QObject):
     told = pyqtSignal(str)  # a passing word, such as that a file is saved
+    needed = pyqtSignal()  # the choices that are still being edited should be remembered now
     painting = pyqtSignal(int)  # something is about to fill the screen of this number
 
     def __init__(self, parent: QObject) -> None:
@@ -90,6 +94,7 @@ class SharedState(QObject):
 
     def flags_for(self, record: Record) -> Flags:
         """To measure for a record: its own meter, at the port now chosen for it; or else the chosen meter."""
+        self.needed.emit()
         chosen, own = self.choices.get("plan", {}).get("meter", {}), record.plan.get("meter", {}).get("name")
         if screen_of(record) is None or own not in (None, chosen.get("name")):
             return Flags()
@@ -102,29 +107,62 @@ class SharedState(QObject):
         return int(self.choices.get("plan", {}).get("screen", {}).get("number", 0))
 
     def address(self, record: Record | None = None) -> Address | None:
-        """For a remote painter: if the record was drawn by one, or with no such record, if one is chosen."""
-        measured = record and record.plan
-        remote = record.painted_remotely if record and measured else self.choices.get("painter")
-        return Address.parse(self.choices.get("listen", "")).with_port() if remote else None
+        """For a remote painter: if the record was drawn by one, or if one is chosen and the record allows."""
+        remote = self.choices.get("painter")
+        if record and record.plan:  # a script's painter is not here, and the nearest thing is a remote one
+            remote = record.painted_remotely or (record.painted and remote)
+        return self._new_address() if remote else None
+
+    def _new_address(self) -> Address:
+        return Address.parse(self.choices.get("listen", "")).with_port()
+
+    def check_rig(
+        self,
+        record: Record,
+        flags: Flags,
+        address: Address | None,
+        bits: int | None = None,
+        port_fix: str = "",
+    ) -> None:
+        """Refuses to measure for a record if that is certain to fail. `port_fix` is a page's own advice."""
+        self.check_free()
+        if screen_of(record) is None:
+            return
+        plan = flags.plan(stored_settings(record, flags.meter))
+        meter, screen = plan.meter, plan.screen
+        found = list(meter_obstacles(meter.name, meter.port, painted=bool(address)))
+        found += [] if address else window_obstacles(screen.number, bits or screen.bits, screen_depths())
+        title = DRIVERS[meter.name].title if meter.name in DRIVERS else "meter"
+        fixes = {
+            "port": port_fix or f"Plug in the {title}, and choose it and its port under Set up.",
+            "screen": "The record is of that screen, so connect it." if record.plan else "",
+            "bits": "The record has that many. Under Set up, have your experiment draw.",
+        }
+        for field, cause, fix in found:
+            raise InputError(f"{cause} {fixes.get(field) or f'Under Set up: {fix}'}")
 
     def measure_for(
-        self, record: Record, work: Callable[[Flags, Caller], object], painter: bool = False
+        self,
+        record: Record,
+        work: Callable[[Flags, Caller], object],
+        painter: bool | None = None,
+        bits: int | None = None,
     ) -> Task:
         """A record that no meter has measured takes the screen and the painter that are chosen now.
 
-        With `painter`, a chosen one serves for any record.
+        `painter` says whether one draws, and `bits` with how many, whatever the record had.
         """
+        flags = self.flags_for(record)
+        address = self.address(record) if painter is None else self._new_address() if painter else None
+        self.check_rig(record, flags, address, bits)
         screen = screen_of(record) if record.plan else self.chosen_screen
-        address = (self.address() if painter else None) or self.address(record)
-        return self.start_on_rig(partial(work, self.flags_for(record)), screen, address)
+        return self.start_on_rig(partial(work, flags), screen, address)
 
     def check_free(self) -> None:
         if self.watching_this_rig or self.own_live_run():
             raise InputError("A run is using the screen and the meter. Wait for it, or stop it under Run.")
         if self._rig_user and not self._rig_user.done:
-            raise InputError(
-                "The screen and the meter are in use. Let that finish first, or end it with Esc."
-            )
+            raise InputError("The screen and the meter are in use. Let that finish first, or cancel it.")
 
     def _claim(self, screen: int | None) -> None:
         """A virtual rig has no screen."""
@@ -137,8 +175,9 @@ class SharedState(QObject):
     ) -> Task:
         """For a service that paints or measures. With a painter the app stays, to show its address."""
         self._claim(None if address else screen)
-        self._rig_user = ThreadTask(self, work, address)
-        return self._rig_user
+        self._rig_user = task = ThreadTask(self, work, address)
+        task.cancel = task.caller.stop.set
+        return task
 
     def start_run(self, request: RunRequest, screen: int | None, record: Path) -> RunTask:
         """Its events are kept beside the record, and its screen is remembered for when the app reopens."""

@@ -15,6 +15,7 @@ from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 from photopic.drivers.program import detached
 from photopic.drivers.screens.launch import module_command
 from photopic.drivers.screens.remote.address import Address
+from photopic.formats.text.lines import Result
 from photopic.gui.background import Background
 from photopic.gui.desktop.worker import RunRequest
 from photopic.measure.record.model import Event
@@ -30,12 +31,15 @@ class Task(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.lines: list[str] = []  # of its events
+        self.lines: list[str] = []  # of its events, and at the end of its result
         self.request = ""  # what a meter waits for a person to do, such as to cover it
         self.address = ""  # for its remote painter
         self.trouble = ""  # why it could not do its work
         self.result: Any = None
         self.done = False
+        self.cancel: Callable[[], None] | None = (
+            None  # if it holds the rig, and has no other button to end it
+        )
 
     def _hear(self, event: Event) -> None:
         if event.kind == "error":
@@ -68,7 +72,18 @@ class ThreadTask(Task):
         self._answers = threading.Semaphore(0)
         self._heard.connect(self._hear)
         self.caller = Caller(self._pass_on, partial(self._answers.acquire, blocking=False), address)
-        Background(self).run(partial(work, self.caller), self._end, partial(self._end, None))
+        self._result_lines: list[str] = []
+        Background(self).run(partial(self._do, work), self._end, partial(self._end, None))
+
+    def _do(self, work: Callable[[Caller], object]) -> object:
+        """Putting a result into words takes time too, and may fail half-way."""
+        if isinstance(result := work(self.caller), Result):
+            self._result_lines.extend(result.lines())
+        return result
+
+    def _end(self, result: object = None, trouble: str = "") -> None:
+        self.lines += self._result_lines
+        super()._end(result, trouble)
 
     def _pass_on(self, event: Event) -> None:
         with suppress(RuntimeError):  # the window has gone meanwhile

@@ -4,9 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QCheckBox, QGroupBox
+from PyQt5.QtWidgets import QCheckBox, QGridLayout, QGroupBox
 
 from photopic.formats.text.lines import Caution
+from photopic.gui import theme
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.state import SharedState, screen_of
@@ -15,7 +16,10 @@ from photopic.gui.desktop.widgets import button, column, row
 from photopic.gui.desktop.worker import RunRequest
 from photopic.measure.display_tests import result, suite
 from photopic.measure.record.model import Record
+from photopic.service.flags import stored_settings
 from photopic.solvers.errors import InputError
+
+MORE = {"pixels": " It shows fine stripes."}
 
 
 class UnattendedTests(QGroupBox):
@@ -26,25 +30,41 @@ class UnattendedTests(QGroupBox):
         self._shared = shared
         self._opened: tuple[Path, Record] | None = None
         self.chosen = {name: QCheckBox(name.capitalize()) for name in suite.TESTS}
-        for name, box in self.chosen.items():
+        self.outcomes = {name: theme.label(wrap=False) for name in suite.TESTS}
+        tests = QGridLayout()
+        tests.setColumnStretch(1, 1)
+        tests.setVerticalSpacing(2)
+        tests.setHorizontalSpacing(14)
+        for place, (name, box) in enumerate(self.chosen.items()):
             box.setChecked(True)
-            box.setToolTip(suite.TESTS[name].question)
+            tests.addWidget(box, place, 0)
+            tests.addWidget(theme.label(suite.TESTS[name].question + MORE.get(name, ""), "hint"), place, 1)
+            tests.addWidget(self.outcomes[name], place, 2)
         self.minutes, self.spot = (
             widgets.number(1, 600, 0, "Hold ", " min"),
             widgets.number(0, 100, 1, "Spot ", " %"),
         )
         self.minutes.setValue(10)
+        self.white = QCheckBox("White too")
+        self.white.setToolTip("Holds white too, which can burn into an OLED.")
+        for part in (self.minutes, self.white):
+            self.chosen["hold"].toggled.connect(part.setEnabled)
         self.spot.setSpecialValueText("Spot not given")
         self.spot.setToolTip("How much of the screen's area the meter sees.")
         self.start = button("&Run the tests", self._start, "main")
-        self.console = Console("The results go into the finished record that is open under Results.")
-        head = row(*self.chosen.values(), self.minutes, self.spot, None, self.start)
-        self.setLayout(column(head, self.console, stretch=self.console))
+        self.console = Console("The results appear here.")
+        orders = row(self.minutes, self.white, self.spot, None, self.start)
+        self.setLayout(column(tests, orders, self.console, stretch=self.console))
 
     def show_record(self, opened: tuple[Path, Record] | None) -> None:
         self._opened = opened
         self.start.setEnabled(bool(opened))
-        lines = zip(result.of(opened[1]).values(), suite.lines(opened[1]), strict=True) if opened else ()
+        tested = result.of(opened[1]) if opened else {}
+        for name, label in self.outcomes.items():
+            found = tested.get(name)
+            label.setText(found.outcome + " (brief)" * found.brief if found else "")
+            label.setStyleSheet(f"color: {theme.ORANGE if found and found.failed else theme.TEXT}")
+        lines = zip(tested.values(), suite.lines(opened[1]), strict=True) if opened else ()
         self.console.write(Caution(line) if found.failed else line for found, line in lines)
 
     def _start(self) -> None:
@@ -54,9 +74,16 @@ class UnattendedTests(QGroupBox):
         with self.console.guard():
             if not (only := ",".join(name for name, box in self.chosen.items() if box.isChecked())):
                 raise InputError("No test is chosen. Tick one or more.")
-            minutes, spot = self.minutes.value(), self.spot.value() / 100 or None
             flags = replace(
-                shared.flags_for(record), only=only, hold_minutes=minutes, spot=spot, notify=shared.notify
+                shared.flags_for(record),
+                only=only,
+                hold_minutes=self.minutes.value(),
+                hold_white=self.white.isChecked(),
+                spot=self.spot.value() / 100 or None,
+                notify=shared.notify,
             )
+            if not suite.wanted(flags.plan(stored_settings(record, flags.meter))):
+                raise InputError("These tests need a meter that reads by itself, and this one is typed in.")
             request = RunRequest("test", str(path), flags, address=shared.address(record))
+            shared.check_rig(record, flags, request.address)
             self.started.emit(path, shared.start_run(request, screen_of(record), path))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtGui import QFontDatabase, QGuiApplication
+from PyQt5.QtCore import Qt, QUrl
+from PyQt5.QtGui import QDesktopServices, QFontDatabase, QGuiApplication
 from PyQt5.QtWidgets import (
     QComboBox,
+    QDialog,
     QDoubleSpinBox,
     QFileDialog,
     QGridLayout,
@@ -18,17 +19,19 @@ from PyQt5.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QPushButton,
-    QScrollArea,
-    QSizePolicy,
     QTableView,
+    QTextEdit,
     QVBoxLayout,
     QWidget,
 )
 
 from photopic.gui import theme
+from photopic.gui.live.placing import centre_on
+from photopic.gui.sizing import LEAST_WINDOW, Paragraph, scrolling, take_what_is_left
 from photopic.solvers.cones.sensitivities import AGES, FIELDS
 
 Part = QWidget | QLayout | None  # None is room that stretches
+Box = TypeVar("Box", QPlainTextEdit, QTextEdit)
 LEFT = Qt.Alignment(Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
 RECORDS = "Photopic records (*.h5);;All files (*)"
 
@@ -79,22 +82,21 @@ def observer_boxes() -> tuple[QDoubleSpinBox, QDoubleSpinBox]:
     return number(*FIELDS, 1, "Field  ", "°"), number(*AGES, 0, "Age  ")
 
 
-def text_box(name: str, *, editable: bool = False) -> QPlainTextEdit:
-    box = QPlainTextEdit()
+def text_box(box: Box, name: str, *, editable: bool = False) -> Box:
     box.setAccessibleName(name)
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
     font.setPointSize(9)
     box.setFont(font)
     box.setReadOnly(not editable)
     box.setTabChangesFocus(True)
-    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)  # it takes what room is left
-    box.setMinimumHeight(60)
+    take_what_is_left(box, 160, 60)
     return box
 
 
 def as_list(table: QTableView, name: str) -> None:
     """One whole row is chosen at a time, nothing is edited, and Tab goes on to the next field."""
     table.setAccessibleName(name)
+    take_what_is_left(table, 160, 90)
     table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
     table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
     table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
@@ -157,10 +159,19 @@ class Form(QGridLayout):
         self.setColumnMinimumWidth(0, 100)
         self.setColumnStretch(1, 1)
         self._names = {field: theme.label(words, wrap=False) for words, field in rows.items()}
+        self._warnings: dict[QWidget, Paragraph] = {}
         for place, (field, name) in enumerate(self._names.items()):
             field.setAccessibleName(name.text())
-            self.addWidget(name, place, 0)
-            self.addWidget(field, place, 1)
+            self.addWidget(name, 2 * place, 0)
+            self.addWidget(field, 2 * place, 1)
+
+    def warn(self, field: QWidget, words: str) -> None:
+        """Under the field. No words take the warning away."""
+        if words and field not in self._warnings:
+            self._warnings[field] = Paragraph(role="trouble", most_lines=3)
+            self.addWidget(self._warnings[field], 2 * list(self._names).index(field) + 1, 1)
+        if field in self._warnings:
+            self._warnings[field].say(words)
 
     def enable(self, field: QWidget, enabled: bool) -> None:
         for part in (field, self._names[field]):
@@ -171,14 +182,25 @@ class Form(QGridLayout):
             part.setVisible(shown)
 
 
-def scrolling(page: QWidget) -> QScrollArea:
-    """For a screen that is too small for the page."""
-    area = QScrollArea()
-    area.setWidget(page)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QScrollArea.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    return area
+def centred(words: Paragraph) -> QWidget:
+    """What an empty page says."""
+    layout = column(None, words, None)
+    made = panel(layout)
+    layout.setContentsMargins(60, 0, 60, 0)
+    return made
+
+
+def lay_out_dialog(dialog: QDialog, body: QLayout, buttons: QLayout, columns: int, lines: int) -> None:
+    """Its size is in letters, as far as the screen has room. The buttons are always in sight."""
+    area, font, parent = scrolling(panel(body)), dialog.fontMetrics(), dialog.parentWidget()
+    dialog.setLayout(column(area, buttons, stretch=area))
+    dialog.setMinimumSize(*LEAST_WINDOW)
+    if parent and (screen := parent.screen()):
+        centre_on(dialog, screen, columns * font.horizontalAdvance("n"), lines * font.lineSpacing())
+
+
+def screen_depths() -> list[int]:
+    return [screen.depth() for screen in QGuiApplication.screens()]
 
 
 def screen_options() -> dict[int, str]:
@@ -188,6 +210,10 @@ def screen_options() -> dict[int, str]:
         f"{screen.size().height() * screen.devicePixelRatio():.0f}"
         for i, screen in enumerate(QGuiApplication.screens())
     }
+
+
+def open_in_browser(page: Path) -> bool:
+    return QDesktopServices.openUrl(QUrl.fromLocalFile(str(page.absolute())))
 
 
 def file_to_open(parent: QWidget, title: str, near: Path | None, kinds: str = "") -> Path | None:

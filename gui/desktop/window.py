@@ -19,6 +19,7 @@ from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.live.follower import Snapshot
 from photopic.gui.live.placing import centre_on
+from photopic.gui.sizing import LEAST_WINDOW, scrolling
 from photopic.service.caller import in_words
 
 SIZE = (1500, 900)  # where the screen has room
@@ -41,6 +42,7 @@ class AppWindow(QMainWindow):
         self.setup.started.connect(self._started)
         self.run.finished.connect(self.results.open)
         self.run.results_wanted.connect(self._show_results)
+        self.results.run_wanted.connect(self._show_run)
         if record:
             self._show_results(record)
         elif last := shared.remembered_record("results"):
@@ -64,7 +66,8 @@ class AppWindow(QMainWindow):
             keys.activated.connect(partial(self.pages.setCurrentIndex, place))
         QShortcut(QKeySequence("Ctrl+Q"), self, self._quit)
         self.pages.setObjectName("pages")
-        self.setCentralWidget(self.pages)
+        self.setCentralWidget(scrolling(self.pages))
+        self.setMinimumSize(*LEAST_WINDOW)
 
     def appear(self) -> None:
         """A run that was left going may be measuring the very screen on which a window would open."""
@@ -97,6 +100,12 @@ class AppWindow(QMainWindow):
 
     def _started(self, record: Path, task: RunTask) -> None:
         self.run.started(record, task)
+        self.pages.setCurrentWidget(self.run)
+
+    def _show_run(self, record: Path) -> None:
+        """The run that the app has started keeps the page, since only there can it be attended to."""
+        if record != self.run.view.feed.path and not self.run.console.busy:
+            self.run.follow(record)
         self.pages.setCurrentWidget(self.run)
 
     def _show_results(self, record: Path) -> None:

@@ -2,11 +2,14 @@
 
 import platform
 
+from PyQt5.QtCore import QMargins, QPoint, QRect, QSize
 from PyQt5.QtGui import QGuiApplication, QScreen
 from PyQt5.QtWidgets import QWidget
 
 from photopic.drivers.screens.qt.placing import put_on
 from photopic.measure.record.model import Record
+
+FRAME = QMargins(6, 34, 6, 6)  # a title bar and borders, whose size is not known before a window is shown
 
 
 def measured_screen(record: Record) -> QScreen | None:
@@ -20,6 +23,7 @@ def measured_screen(record: Record) -> QScreen | None:
 
 def centre_on(window: QWidget, screen: QScreen, width: int, height: int) -> None:
     put_on(window, screen)
-    room = screen.availableGeometry()
-    window.resize(min(width, room.width() * 95 // 100), min(height, room.height() * 92 // 100))
-    window.move(room.center() - window.rect().center())
+    room = screen.availableGeometry().marginsRemoved(FRAME)
+    inside = QRect(QPoint(), QSize(width, height).boundedTo(room.size()))
+    inside.moveCenter(room.center())
+    window.setGeometry(inside)

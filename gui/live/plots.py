@@ -9,6 +9,10 @@ from PyQt5.QtCore import Qt, pyqtSignal
 
 from photopic.gui import theme
 from photopic.gui.live.series import ColourSeries, DriftSeries, RampSeries, SearchSeries
+from photopic.gui.sizing import take_what_is_left
+from photopic.measure.by_eye.result import BY_EYE
+from photopic.measure.record.model import Record
+from photopic.solvers.arrays import Floats
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES
 
@@ -37,7 +41,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setTitle(title, color=theme.TEXT)
         self.setAccessibleName(title)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumSize(160, 120)
+        take_what_is_left(self, 160, 120)
         self.showGrid(x=True, y=True, alpha=0.15)
         for side in ("bottom", "left"):
             self.getAxis(side).enableAutoSIPrefix(False)
@@ -82,26 +86,38 @@ class ReadingsPlot(Plot):
         self.picked.emit(int(nearest.data()))
 
 
+def _matches(record: Record, name: str, curve: Curve | None) -> tuple[Floats, Floats]:
+    """Each matched drive, and the light that it was matched to: the mean of a darker and a brighter one."""
+    found = record.results.get(BY_EYE)
+    if not (curve and found and name in found.responses):
+        return np.empty(0), np.empty(0)
+    codes = [(one.code, one.darker, one.brighter) for one in found.responses[name].matches]
+    matched, darker, brighter = np.reshape(codes, (-1, 3)).T / record.top
+    return matched, (curve(darker) + curve(brighter)) / 2
+
+
 class RampPlot(ReadingsPlot):
     def __init__(self) -> None:
         super().__init__("Ramps and fits", "", (8, 4))
         self.fits = {name: self.plot(pen=STYLES[name][0]) for name in AXES}
         self.aside = self.pickable(theme.YELLOW, "x", 9, "set aside")
+        self.matches = {name: self.scatter(*STYLES[name], 8) for name in AXES}
         self._unit = ""
 
-    def draw(self, ramps: dict[str, RampSeries], aside: RampSeries, *, relative: bool) -> None:
-        if (unit := "share of white" if relative else "cd/m²") != self._unit:
+    def draw(self, ramps: dict[str, RampSeries], aside: RampSeries, record: Record) -> None:
+        if (unit := "of white" if record.relative else "cd/m²") != self._unit:
             self._unit = unit
-            self.setLabel("left", f"Light above black ({unit})")
+            self.setLabel("left", f"Above black ({unit})")
         self.aside.setData(aside.ramp.drive, aside.ramp.light, data=aside.places)
         for name, one in ramps.items():
             self.readings[name].setData(one.ramp.drive, one.ramp.light, data=one.places)
+            self.matches[name].setData(*_matches(record, name, one.curve))
             self.fits[name].setData(*((one.curve.drive[::16], one.curve.light[::16]) if one.curve else ()))
 
 
 class ResidualPlot(ReadingsPlot):
     def __init__(self) -> None:
-        super().__init__("Residuals, and ± 2 standard errors", "Reading − fit (% of range)")
+        super().__init__("Residuals, and ± 2 standard errors", "% of range")
         self.addLine(y=0, pen=theme.DISABLED)
         self.setLimits(minYRange=0.1)
         self.bands = {name: self._band(STYLES[name][0]) for name in AXES}
@@ -150,7 +166,7 @@ class SearchPlot(Plot):
     """A line joins the readings of each target. The error's axis is logarithmic."""
 
     def __init__(self) -> None:
-        super().__init__("Search convergence", "Search reading", "Error in x, y and Y (%)")
+        super().__init__("Search convergence", "Search reading", "Error in xyY (%)")
         marks = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 1000)
         self.getAxis("left").setTicks([[(np.log10(mark), f"{mark:g}") for mark in marks]])
         self.paths = self.plot(pen=theme.PURPLE)
@@ -179,7 +195,7 @@ class SearchPlot(Plot):
 
 class DriftPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Warm-up and drift", "Time (min)", "Change in luminance (%)", (-4, 4))
+        super().__init__("Warm-up and drift", "Time (min)", "Change in Y (%)", (-4, 4))
         styles = {"white": (theme.GREY, "o"), "mid-grey": (theme.ORANGE, "t1")}
         self.lines = {name: self.plot(pen=colour) for name, (colour, _) in styles.items()}
         self.readings = {name: self.scatter(*style, 6, name) for name, style in styles.items()}

@@ -9,6 +9,8 @@ from photopic.gui import theme
 from photopic.gui.background import Background
 from photopic.gui.live.follower import MOST_EVENTS, Follower, Snapshot, clock_time
 from photopic.gui.live.plots import ChromaticityPlot, DriftPlot, RampPlot, ResidualPlot, SearchPlot
+from photopic.gui.live.verdict import Verdict
+from photopic.gui.sizing import Paragraph, scrolling, take_what_is_left
 from photopic.measure.record.model import Event
 
 LOOK_MILLISECONDS = 300
@@ -78,6 +80,7 @@ class EventLog(QPlainTextEdit):
         self.setReadOnly(True)
         self.setAccessibleName("Event log")
         self.setMaximumBlockCount(MOST_EVENTS)
+        take_what_is_left(self, 160, 60)
         self._count = 0
 
     def reset(self) -> None:
@@ -97,10 +100,10 @@ class LiveView(QWidget):
         self.feed.changed.connect(self.draw)
         self.feed.failed.connect(lambda words: self._say("unreadable", words))
         self.state = theme.label(role="heading", wrap=False)
-        self.status = theme.label()
+        self.status, self.verdict = Paragraph(most_lines=3), Verdict()
         self.bar = QProgressBar()
         self.bar.setFormat("%v of %m readings")
-        self.bar.setFixedWidth(260)
+        self.bar.setFixedWidth(32 * self.fontMetrics().averageCharWidth())
         self.ramps, self.residuals, self.chromaticity = RampPlot(), ResidualPlot(), ChromaticityPlot()
         self.searches, self.drift, self.log = SearchPlot(), DriftPlot(), EventLog()
         self.residuals.setXLink(self.ramps)
@@ -114,7 +117,7 @@ class LiveView(QWidget):
         log = QVBoxLayout()
         log.setContentsMargins(12, 6, 0, 0)
         log.addWidget(theme.label("Event log"))
-        log.addWidget(self.log)
+        log.addWidget(self.log, 1)
         grid = QGridLayout()
         for i, plot in enumerate((self.ramps, self.chromaticity, self.drift, self.residuals, self.searches)):
             grid.addWidget(plot, *divmod(i, 3))
@@ -122,12 +125,18 @@ class LiveView(QWidget):
         grid.addLayout(log, 1, 2)
         grid.setRowStretch(0, 4)
         grid.setRowStretch(1, 3)
-        whole = QVBoxLayout(self)
+        whole = QVBoxLayout(content := QWidget())
+        whole.setContentsMargins(6, 3, 6, 0)
         whole.addLayout(head)
+        whole.addWidget(self.verdict)
         whole.addLayout(grid, 1)
+        frame = QVBoxLayout(self)
+        frame.setContentsMargins(0, 0, 0, 0)
+        frame.addWidget(scrolling(content))
 
     def follow(self, path: Path | None) -> None:
         self.log.reset()
+        self.verdict.forget()
         self._say("reading", "")
         self.feed.follow(path)
 
@@ -140,10 +149,14 @@ class LiveView(QWidget):
 
     def draw(self, snapshot: Snapshot) -> None:
         self._say(snapshot.state, snapshot.words)
+        if snapshot.state == "complete":
+            self.verdict.judge(snapshot.record)
+        else:
+            self.verdict.forget()
         self.bar.setRange(0, max(snapshot.progress.total, 1))
         self.bar.setValue(snapshot.progress.done)
         self.bar.setVisible(snapshot.progress.total > 0)
-        self.ramps.draw(snapshot.ramps, snapshot.aside, relative=snapshot.record.relative)
+        self.ramps.draw(snapshot.ramps, snapshot.aside, snapshot.record)
         self.residuals.draw(snapshot.ramps)
         self.chromaticity.draw(snapshot.colours)
         self.searches.draw(snapshot.searches)

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtWidgets import QTableWidget, QTableWidgetItem
+from PyQt5.QtWidgets import QSizePolicy, QTableWidget, QTableWidgetItem
 
 from photopic.gui import theme
 from photopic.gui.background import Background
@@ -36,7 +36,7 @@ def _all_fits(record: Record) -> list[Characterisation]:
 
 class FitsTab(Tab):
     def __init__(self, shared: SharedState, plots: ResultPlots) -> None:
-        super().__init__(shared, "")
+        super().__init__(shared)
         self._plots, self._background = plots, Background(self)
         self._fits: list[Characterisation] = []
         self._fitted: object = None
@@ -44,7 +44,8 @@ class FitsTab(Tab):
         self.table.setHorizontalHeaderLabels(AXES)
         self.table.setVerticalHeaderLabels(METHODS.values())
         widgets.as_list(self.table, "Fits")
-        self.table.setFixedHeight(170)
+        self.table.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.table.setFixedHeight((len(METHODS) + 1) * (2 * self.fontMetrics().height() + 3))
         self.table.itemSelectionChanged.connect(self._chosen)
         self.setLayout(column(theme.label(FITS_HINT, "hint"), self.table, self.console, stretch=self.console))
 

@@ -1,16 +1,19 @@
 """Between xyY and codes, and measuring the colour."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from photopic.gui import theme
+from photopic.formats.report.section import unit_of
+from photopic.formats.text.lines import Text, section
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.results.tab import Tab
 from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
+from photopic.gui.sizing import Paragraph
 from photopic.measure.record.model import Record
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags
@@ -19,6 +22,23 @@ from photopic.solvers.arrays import as_code, as_triple
 from photopic.solvers.search.result import Target
 
 HINT = "Codes are those that reach the screen, through no gamma table."
+NO_COLOUR = " This record has no model of colour, so it gives only a code's luminance."
+
+
+@dataclass(frozen=True)
+class WithError:
+    converted: Converted
+
+    def lines(self) -> Text:
+        yield from self.converted.lines()
+        record = self.converted.record
+        # A calibration by eye has none, nor has one from the first format.
+        if (fit := record.fit) and all(ramp.curve.error is not None for ramp in fit.ramps.values()):
+            error = float(fit.uncertainty(np.divide(self.converted.found.code, record.top)))
+            yield from section(
+                "Standard error of the predicted Y",
+                [f"{error:.2g} {unit_of(record)}. The meter's own scale error comes on top."],
+            )
 
 
 class ConvertTab(Tab):
@@ -39,7 +59,7 @@ class ConvertTab(Tab):
         for box in (*self.xyY, *self.code):
             box.valueChanged.connect(lambda _, box=box: self._edited(from_code=box in self.code))
         rows = widgets.side_by_side(*self.xyY, self.to_code), widgets.side_by_side(*self.code, self.to_colour)
-        hint = theme.label(HINT, "hint")
+        self.hint = hint = Paragraph(HINT, "hint")
         self.setLayout(
             column(*rows, row(hint, self.measure, stretch=hint), self.console, stretch=self.console)
         )
@@ -55,14 +75,22 @@ class ConvertTab(Tab):
             box.setValue(value)
         self._edited(from_code=not (record.fit and record.fit.gamut))
 
+    def changed(self, record: Record) -> None:
+        super().changed(record)
+        for part in (*self.xyY, self.to_code):
+            part.setVisible(not self.colourless)
+        self.hint.setText(HINT + NO_COLOUR * self.colourless)
+        if self.colourless:
+            self._edited(from_code=True)
+
     def _edited(self, *, from_code: bool) -> None:
         self._from_code = from_code
         self.measure.setText("&Measure this code" if from_code else "&Measure this colour")
 
-    def _work(self) -> Callable[[Flags | None, Caller], Converted]:
-        if self._from_code:
-            return partial(convert, self.path, as_code([int(box.value()) for box in self.code]))
-        return partial(convert, self.path, Target("", as_triple([box.value() for box in self.xyY])))
+    def _work(self) -> Callable[[Flags | None, Caller], WithError]:
+        path, code = self.path, as_code([int(box.value()) for box in self.code])
+        asked = code if self._from_code else Target("", as_triple([box.value() for box in self.xyY]))
+        return lambda flags, caller: WithError(convert(path, asked, flags, caller))
 
     def _convert(self, *, from_code: bool) -> None:
         self._edited(from_code=from_code)
@@ -72,8 +100,9 @@ class ConvertTab(Tab):
         with self.console.guard():
             self.console.follow(self.shared.measure_for(self.record, self._work()), "Measuring…", self._show)
 
-    def _show(self, result: Converted) -> None:
-        found, from_code = result.found, not result.found.target
+    def _show(self, result: WithError) -> None:
+        found = result.converted.found
+        from_code = not found.target
         boxes, values = (self.xyY, found.predicted) if from_code else (self.code, found.code)
         for box, value in zip(boxes, np.nan_to_num(values), strict=True):
             box.setValue(value)

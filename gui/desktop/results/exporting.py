@@ -2,13 +2,16 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+
+from PyQt5.QtGui import QStandardItemModel
 
 from photopic.formats.exporting import FORMATS
 from photopic.gui.desktop import widgets
 from photopic.gui.desktop.results.tab import Tab
 from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import Form, button, column, row
+from photopic.measure.record.model import Record
 from photopic.service.records.transfer import export, parse_chromaticity
 from photopic.solvers.contrast.targets import TARGET_HELP
 from photopic.solvers.errors import InputError
@@ -31,6 +34,8 @@ TITLES = {
     "bit-stealing": ("Bit-stealing table", "bit-stealing.csv"),
     "bit-stealing-paper": ("Bit-stealing table, by the paper's method", "bit-stealing-paper.csv"),
 }
+IN_COLOUR = {"ptb-cal", "ptb-3d", "ti3", "cube"}
+BY_CHANNEL = {"bit-stealing", "bit-stealing-paper"}
 AXES = {"": "Each channel", "grey": "Grey (R = G = B)"}
 FITS = {"": "The record's own", "gog": "GOG", "gogo": "GOGO", "spline": "Spline"}
 
@@ -67,6 +72,25 @@ class ExportTab(Tab):
         for box in (self.format, self.axis):
             box.currentIndexChanged.connect(self._offer)
         self._offer()
+
+    def changed(self, record: Record) -> None:
+        """The formats that the record cannot fill are greyed out."""
+        super().changed(record)
+        lacking = set(IN_COLOUR if self.colourless else ())
+        lacking |= BY_CHANNEL if record.fit and not record.fit.has_channels else set()
+        lacking |= {name for name in ("readings", "searches") if not getattr(record, name)}
+        if record.scripted or (record.origin == "by-eye" and not record.fit):
+            lacking |= set(FORMATS) - {"readings"}
+        for place, name in enumerate(FORMATS):
+            if item := cast(QStandardItemModel, self.format.model()).item(place):
+                item.setEnabled(name not in lacking)
+        usable = [name for name in FORMATS if name not in lacking]
+        if usable and self.format.currentData() in lacking:
+            self.format.setCurrentIndex(self.format.findData(usable[0]))
+        self.export.setEnabled(bool(usable))
+        self._form.enable(self.fit, refits := record.origin != "by-eye" and not record.scripted)
+        if not refits:
+            self.fit.setCurrentIndex(0)
 
     def _heeded(self) -> set[str]:
         options = set(FORMATS[self.format.currentData()].options)

@@ -12,11 +12,16 @@ from photopic.gui.desktop import widgets
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.setup.draft import free_record, typed_path
 from photopic.gui.desktop.widgets import Form, button, column, group, row
+from photopic.gui.sizing import FileName
 from photopic.service.records.transfer import import_measurements
 
+READS = (
+    "Photopic reads the files of ArgyllCMS, Mcalibrator2, Psychtoolbox, BrainardLab, MGL, PsychoPy, HRL and "
+    "HCFR, and tables of readings or spectra as text, in a spreadsheet or in a MATLAB file."
+)
 OPTIONS = {
     "columns": "such as level,x,y,Y",
-    "levels": "for a table that has none, such as 0:15:255",
+    "levels": "for a table that has none, such as 0:15:255; or a file of them",
     "scale": "of the levels, such as 255 or -1..1",
     "unit": "cd/m2, fL, watts or relative",
     "pick": "one of several calibrations or sheets",
@@ -40,11 +45,10 @@ class ImportDialog(QDialog):
         )
         self.go = button("&Import", self._import, "main")
         buttons = row(None, self.go, button("Cancel", self.reject))
-        heading = theme.label(file.name, "heading")
-        self.setLayout(
-            column(heading, Form({"New record": self.record}), options, self.console, None, buttons)
-        )
-        self.resize(620, 400)
+        (heading := FileName("heading")).setText(file.name)
+        name = Form({"New record": self.record})
+        body = column(heading, theme.label(READS, "hint"), name, options, self.console, None)
+        widgets.lay_out_dialog(self, body, buttons, 85, 29)
 
     def _import(self) -> None:
         def done(_: object) -> None:
@@ -53,5 +57,7 @@ class ImportDialog(QDialog):
 
         record = typed_path(self.record.text().strip())
         hints = Hints(**{name: box.text().strip() or None for name, box in self.options.items()})
-        if not self.console.busy:
+        if not self.record.text().strip():
+            self.console.complain("The new record has no name. Give it one, such as old.h5.")
+        elif not self.console.busy:
             self.console.run(partial(import_measurements, self._file, record, hints), "Importing…", done)

@@ -63,7 +63,7 @@ class ResultPlots(QWidget):
         ramps = dict(self._snapshot.ramps)
         for name, found in self._fit.ramps.items() if self._fit else ():
             ramps[name] = replace(ramps[name], curve=found.curve)
-        self.ramps.draw(ramps, self._snapshot.aside, relative=self._snapshot.record.relative)
+        self.ramps.draw(ramps, self._snapshot.aside, self._snapshot.record)
         self.residuals.draw(ramps)
         self._draw_older(ramps)
         self._draw_rings([*ramps.values(), self._snapshot.aside])

@@ -15,6 +15,7 @@ from photopic.gui.desktop.results.tab import Tab
 from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.widgets import button, column, row
 from photopic.gui.live.follower import clock_time
+from photopic.gui.sizing import Paragraph
 from photopic.measure.record.model import Record
 from photopic.service.records.excluding import exclude
 
@@ -70,7 +71,7 @@ class ReadingsModel(QAbstractTableModel):
         code = code_text(one.code(self._record.top))
         xyY = map(number, one.xyY, (".4f", ".4f", ".5g"))
         state = "set aside" if place in self.aside else one.quality.value
-        return (str(place), one.step, code, *xyY, state)[index.column()]
+        return (str(place), str(one.step), code, *xyY, state)[index.column()]
 
 
 class ReadingsTab(Tab):
@@ -80,11 +81,11 @@ class ReadingsTab(Tab):
         self.table.setModel(self.model)
         widgets.as_list(self.table, "Readings")
         if (numbers := self.table.verticalHeader()) is not None:
+            numbers.setDefaultSectionSize(self.fontMetrics().height() + 8)
             numbers.hide()  # they would count from 1, and a record counts from 0
         if selection := self.table.selectionModel():
             selection.currentRowChanged.connect(self._inspect)
-        self.detail, self.reason = theme.label(HINT, "hint"), widgets.entry("Why (optional)")
-        self.detail.setMinimumHeight(36)
+        self.detail, self.reason = Paragraph(HINT, "hint", 2), widgets.entry("Why (optional)")
         self.reason.setAccessibleName("Why")
         self.exclude = button("E&xclude", self._exclude)
         layout = column(self.table, self.detail, row(self.exclude, self.reason), self.console)
@@ -112,7 +113,7 @@ class ReadingsTab(Tab):
         why = self.model.aside.get(place)
         self._plots.point_out(place if self.isVisible() else -1)
         self.exclude.setText("Bring &back" if why else "E&xclude")
-        self.exclude.setEnabled(place >= 0 and not self.console.busy)
+        self.exclude.setEnabled(place >= 0 and not self.console.busy and self.record.status != "running")
         self.reason.setEnabled(place >= 0 and not why)
         if place < 0:
             self.detail.setText(HINT)

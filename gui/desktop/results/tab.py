@@ -7,6 +7,7 @@ from PyQt5.QtWidgets import QWidget
 from photopic.gui.desktop.console import Console
 from photopic.gui.desktop.state import SharedState
 from photopic.measure.record.model import Record
+from photopic.measure.results.baseline import Baseline
 
 
 class Tab(QWidget):
@@ -15,9 +16,15 @@ class Tab(QWidget):
     path: Path
     record: Record
 
-    def __init__(self, shared: SharedState, idle: str = "") -> None:
+    def __init__(self, shared: SharedState, idle: str = " ") -> None:
         super().__init__()
         self.shared, self.console = shared, Console(idle)
+
+    @property
+    def colourless(self) -> bool:
+        """Whether the record is known to have no model of colour. An unfinished run may give one."""
+        record = self.record
+        return not Baseline(record, record.fit).has_colour if record.fit else record.origin == "by-eye"
 
     def opened(self, path: Path, record: Record) -> None:
         self.path, self.record = path, record

@@ -2,11 +2,12 @@
 
 import tomllib
 
-from PyQt5.QtWidgets import QDialog, QWidget
+from PyQt5.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from photopic.gui import theme
 from photopic.gui.desktop.setup.draft import Draft
-from photopic.gui.desktop.widgets import button, column, row, text_box
+from photopic.gui.desktop.widgets import button, column, lay_out_dialog, row, text_box
+from photopic.gui.sizing import Paragraph
 from photopic.measure.plan import make_plan
 from photopic.solvers.errors import InputError
 
@@ -18,12 +19,12 @@ class PlanEditor(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Edit the plan")
         self.draft = draft
-        self.box, self.trouble = text_box("Plan", editable=True), theme.label(role="trouble")
+        self.box, self.trouble = text_box(QPlainTextEdit(), "Plan", editable=True), Paragraph(role="trouble")
         self.box.setPlainText(draft.text())
         self.use = button("&Use this plan", self._use, "main")
         buttons = row(None, self.use, button("Cancel", self.reject))
-        self.setLayout(column(theme.label(HINT, "hint"), self.box, self.trouble, buttons))
-        self.resize(640, 520)
+        body = column(theme.label(HINT, "hint"), self.box, self.trouble, stretch=self.box)
+        lay_out_dialog(self, body, buttons, 80, 34)
 
     def _use(self) -> None:
         try:

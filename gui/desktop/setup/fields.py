@@ -90,6 +90,11 @@ class Fields(QObject):
         line.textChanged.connect(lambda text: self.set(key, numbers_in(text)))
         return self._bind(line, lambda: line.setText(" ".join(map(str, self.draft.get(key) or []))))
 
+    def words(self, key: str, example: str) -> QLineEdit:
+        line = entry(example)
+        line.textChanged.connect(lambda text: self.set(key, text.replace(",", " ").split() or None))
+        return self._bind(line, lambda: line.setText(", ".join(self.draft.get(key) or [])))
+
     def number(self, key: str, box: QDoubleSpinBox, default: float, scale: float = 1.0) -> QDoubleSpinBox:
         box.valueChanged.connect(lambda value: self.set(key, value / scale))
         return self._bind(box, lambda: box.setValue(scale * self.draft.get(key, default)))

@@ -20,6 +20,8 @@ from photopic.gui.desktop.state import SharedState
 from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.desktop.widgets import Form, button, column, group, panel, row
 from photopic.gui.desktop.worker import RunRequest
+from photopic.gui.sizing import scrolling
+from photopic.measure.display_tests.result import NAMES
 from photopic.measure.plan import make_plan
 from photopic.measure.record.store import check_new
 from photopic.service.flags import Flags
@@ -37,11 +39,11 @@ TYPING_MILLISECONDS = 500  # of quiet, after which the plan is checked
 STEPS = {
     "meter": "1. Turn off night light and any colour profile.\n"
     "2. Start. A cross appears: aim the meter at it.\n"
-    "3. Press Enter, and leave the room dark.\n\n"
-    "Esc stops a run, and it can be resumed. Closing the app leaves it going.",
+    "3. Press Enter, and leave the room dark.\n"
+    "P shows progress. Esc stops, and the run can be resumed. Closing the app leaves it going.",
     "painter": "1. Start. An address appears.\n"
     "2. Give it to PhotopicPaint or photopic_paint.paint, with no table loaded, or open it in a browser.\n"
-    "3. Aim the meter at the cross, and press Enter there.\n\n"
+    "3. Aim the meter at the cross, and press Enter there.\n"
     "The run waits for a painter that goes away.",
     "virtual": "An emulated meter looks at a virtual display, on a virtual clock, so the whole run takes "
     "seconds. Nothing real is measured, and the record says so.",
@@ -75,18 +77,20 @@ class SetupPage(QWidget):
         self.record = self.fields.text("out")
         self.estimate = Console(with_text=False)
         self.estimate.note.setProperty("role", "")
-        self.estimate.setMinimumHeight(54)
+        self.estimate.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.start = button("&Start", self._start, "main")
         self.start.setMinimumSize(150, 44)
         name = row(theme.label("Record"), self.record, button("Browse…", self._browse), stretch=self.record)
-        foot = group("Run it", column(name, row(self.estimate, self.start, stretch=self.estimate)))
+        foot = column(name, row(self.estimate, self.start, stretch=self.estimate))
+        foot.setContentsMargins(12, 4, 12, 0)
         middle = column(self._plan, steps, stretch=steps)
         columns = widgets.side_by_side(self.rig, middle, self.targets)
-        self.setLayout(column(above := widgets.scrolling(panel(columns)), foot, stretch=above))
+        self.setLayout(column(above := scrolling(panel(columns)), foot, stretch=above))
         self._quiet = QTimer(self)
         self._quiet.setSingleShot(True)
         self._quiet.timeout.connect(self._check)
         self.fields.edited.connect(self._edited)
+        shared.needed.connect(self._remember)
         self._name_next_record()
         if shared.choices.get("way") == "eye":
             self.rig.way.setCurrentIndex(self.rig.way.findData("eye"))
@@ -97,6 +101,9 @@ class SetupPage(QWidget):
         self.warmup = fields.text("warmup", "as the preset; or auto, off, minutes", numeric=True)
         self.settle = fields.text("screen.settle", "measured; or seconds", numeric=True)
         self.delay = fields.number("delay", widgets.number(0, 86400, unit=" s"), 0)
+        self.tests = fields.choice("tests.only", {None: "As the preset"}, None)
+        for words, names in (("None", []), ("All five", list(NAMES))):
+            self.tests.addItem(words, names)
         form = Form(
             {
                 "Preset": self.preset,
@@ -105,6 +112,7 @@ class SetupPage(QWidget):
                 "Time to leave": self.delay,
                 "Start at": fields.text("start", "at once; or a time, such as 22:30"),
                 "Fit": fields.choice("fit", FITS, "auto"),
+                "Display tests": self.tests,
                 "At the end": fields.tick("verify.contrast", "Check fine contrast too"),
                 "Notes": fields.text("notes", "such as the display's own settings"),
             }
@@ -164,6 +172,10 @@ class SetupPage(QWidget):
 
     def _check(self) -> None:
         self._remember()
+        for obstacle, _ in self.rig.obstacles():
+            if obstacle.field == "bits":  # the estimate would refuse it too, in the command line's words
+                self.estimate.complain(str(obstacle))
+                return
         if self.rig.by_eye:
             self.estimate.say("About ten minutes at the screen, and longer with the options.")
             return
@@ -179,8 +191,10 @@ class SetupPage(QWidget):
             ticked = {"per_channel": rig.per_channel.isChecked(), "curve": rig.curve.isChecked()}
             return RunRequest("by-eye", str(record), Flags(screen=rig.monitor.currentData()), ticked)
         make_plan(flags=self.fields.draft.settings)
+        _estimate(self.fields.draft.write(self._shared.scratch(".toml")), rig.painted)
+        address = rig.address()
         plan = self.fields.draft.without("notify").write(record.with_name(f"{record.stem}-app.toml"))
-        return RunRequest("run", str(plan), Flags(notify=self._shared.notify), address=rig.address())
+        return RunRequest("run", str(plan), Flags(notify=self._shared.notify), address=address)
 
     def _start(self) -> None:
         self._forget_estimate()
@@ -190,6 +204,7 @@ class SetupPage(QWidget):
                 raise InputError("The record has no name. Give it one above, such as run.h5.")
             self._shared.check_free()
             check_new(record := Path(name))
+            self.rig.check_ready()
             screen = None if self.fields.draft.get("virtual.display") else self.rig.monitor.currentData()
             self.started.emit(record, self._shared.start_run(self._request(record), screen, record))
 

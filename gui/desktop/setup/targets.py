@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PyQt5.QtCore import QSignalBlocker
-from PyQt5.QtWidgets import QGroupBox
+from PyQt5.QtWidgets import QGroupBox, QPlainTextEdit
 
 from photopic.formats.targets import read_targets
 from photopic.gui.background import Background
@@ -13,7 +13,10 @@ from photopic.gui.desktop.widgets import Form, button, column, row
 from photopic.solvers.search import plugins
 from photopic.solvers.search.methods import METHODS
 
-EXAMPLE = "Paste a table with a header, such as:\n\nname,x,y,Y\ngrey,0.313,0.329,50\ncoral,0.42,0.33,45"
+EXAMPLE = (
+    "Paste a table with a header, such as:\n\nname,x,y,Y\ngrey,0.313,0.329,50\n\n"
+    "or cone contrasts (0.05 is 5 %):\n\nname,L,M,S\nL-M,0.05,-0.05,0"
+)
 
 
 def _listing(path: Path) -> str:
@@ -27,7 +30,7 @@ class TargetsPanel(QGroupBox):
         super().__init__("Colours to find (optional)")
         self._fields, self._background = fields, Background(self)
         self._file: str | None = None
-        self.box = widgets.text_box("Targets", editable=True)
+        self.box = widgets.text_box(QPlainTextEdit(), "Targets", editable=True)
         self.box.setPlaceholderText(EXAMPLE)
         self.box.textChanged.connect(self._typed)
         self.load, self.clear = button("&Load a file…", self._load), button("Clear", self._clear)

@@ -4,6 +4,8 @@ import pytest
 
 from photopic.gui.desktop.tasks import RunTask
 from photopic.gui.desktop.window import AppWindow
+from photopic.measure.plan import merge
+from photopic.measure.record.store import new_record, open_record, save_new
 
 
 @pytest.fixture
@@ -53,3 +55,18 @@ def open_app(qtbot, monkeypatch, tmp_path):
             task.process.kill()
             task.process.wait()
         window.deleteLater()
+
+
+@pytest.fixture
+def stopped_record(demo_record, tmp_path):
+    """Makes that of a real meter's run that was cut short. Its plan can be changed, section by section."""
+
+    def make(name="stopped.h5", events=(), **sections):
+        whole = open_record(demo_record())
+        record = new_record("measured", 8, whole.setup)
+        record.plan = merge(whole.plan, {"meter": {"name": "cs100a"}, **sections}) | {"virtual": {}}
+        record.readings, record.events, record.status = whole.readings[:20], list(events), "interrupted"
+        save_new(tmp_path / name, record)
+        return tmp_path / name
+
+    return make

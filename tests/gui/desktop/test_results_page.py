@@ -7,8 +7,13 @@ from PyQt5.QtCore import QPointF, Qt
 from scipy.io import loadmat
 
 import photopic
-from photopic.measure.record.store import open_record
+from photopic.gui.desktop.results.exporting import TITLES
+from photopic.measure.record.store import open_record, save_new
+from photopic.service.records.transfer import export as write_export
+from photopic.solvers.errors import InputError
 from support.app import choose, click, type_into
+from support.faulty import faulty_run
+from support.observer import Observer, calibrated, display_named
 from support.spectral import SpectralDisplay, primaries_table
 
 
@@ -49,6 +54,7 @@ def test_a_clicked_reading_is_inspected_excluded_and_brought_back(results, recor
         pos=plot.mapFromScene(plot.getViewBox().mapViewToScene(point)),
     )
     readings = results.readings
+    assert readings.model.index(place, 1).data() == "ramp"
     assert open_record(record).readings[place].reply.strip().decode() in readings.detail.text()
     type_into(readings.reason, "--a door")
     click(readings.exclude)
@@ -60,7 +66,7 @@ def test_a_clicked_reading_is_inspected_excluded_and_brought_back(results, recor
     until(lambda: place in results.feed.latest.ramps["green"].places)
 
 
-def test_a_cone_contrast_is_found_and_measured_with_borrowed_spectra(results, said, answer_dialog):
+def test_a_cone_contrast_is_found_and_measured_with_borrowed_spectra(results, said, until, answer_dialog):
     cones = tab(results, "cones")
     cones.values[0].setValue(5)
     cones.age.setValue(60)
@@ -75,17 +81,21 @@ def test_a_cone_contrast_is_found_and_measured_with_borrowed_spectra(results, sa
     click(cones.measure)
     text = said(cones.console)
     assert "With no spectra" not in text
+    until(cones.give_up.isVisible)
     measured = re.findall(r"measured +(.*)", text)
     assert float(measured[0].split()[2]) == pytest.approx(50 * (1 + 0.05 / 3**0.5), rel=0.015)
     assert float(measured[1].split()[3]) == pytest.approx(5, abs=1.5)
+    click(cones.give_up)
+    until(lambda: "With no spectra" in cones.source.text())
 
 
-def test_a_colour_is_converted_and_measured(results, said):
+def test_a_colour_is_converted_and_measured(results, record, said):
     convert = tab(results, "convert")
     for box in convert.code:
         box.setValue(255)
     click(convert.to_colour)
-    said(convert.console)
+    error = re.search(r"predicted Y\s+([\d.]+) cd/m²", said(convert.console))[1]
+    assert float(error) == pytest.approx(photopic.load(record).uncertainty([1, 1, 1]), rel=0.05)
     assert convert.xyY[2].value() == pytest.approx(198, abs=1)  # the virtual LCD's 42 + 140 + 16 cd/m²
     for box, value in zip(convert.xyY, (0.1, 0.8, 50), strict=True):
         box.setValue(value)
@@ -124,6 +134,38 @@ def test_a_table_is_imported_and_an_older_record_laid_over_it(results, record, a
     click(tab(results, "older").choose)
     assert "Old: " in said(results.older.console)
     assert results.plots.older["grey"].getData()[1][-1] == pytest.approx(198, abs=1)
+
+
+def test_a_failed_record_shows_its_verdict_and_each_finding_with_its_advice(open_app, until):
+    faulty_run(path := Path("bad.h5"), "lcd", ["clipped=0.7"], 1, preset="quick")
+    results, expected = open_app(path).results, photopic.load(path).findings
+    until(results.verdict.text)
+    assert "clipped" in results.verdict.text()
+    assert "fit for use" not in results.verdict.text()
+    listed = tab(results, "findings").console.text.toPlainText()
+    assert all(one.message in listed and one.advice in listed for one in expected)
+    assert results.tabs.tabText(results.tabs.currentIndex()) == f"Findings ({len(expected)})"
+
+
+def test_a_record_by_eye_shows_its_matches_and_is_offered_only_what_it_can_give(open_app, until):
+    by_eye = calibrated(Observer(display_named("crt"), 1), 1)
+    by_eye.status = "complete"
+    save_new(path := Path("eye.h5"), by_eye)
+    results = open_app(path).results
+    until(results.tabs.isVisible)
+    assert sorted(results.plots.ramps.matches["grey"].getData()[1]) == pytest.approx(
+        np.arange(1, 8) / 8, abs=0.02
+    )
+    assert not tab(results, "convert").to_code.isVisible()
+    assert not tab(results, "cones").to_code.isEnabled()
+    formats = results.export.format
+    for place in range(formats.count()):
+        name, written = formats.itemData(place), True
+        try:
+            write_export(path, Path(TITLES[name][1]), name)
+        except InputError:
+            written = False
+        assert formats.model().item(place).isEnabled() == written, name
 
 
 def test_a_file_that_is_no_record_is_put_into_words(results, answer_dialog, until):

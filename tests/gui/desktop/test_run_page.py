@@ -5,6 +5,7 @@ import pytest
 from photopic.drivers.virtual.meters.crs import ColorCALEmulator
 from photopic.measure.record.control import is_live
 from photopic.measure.record.store import open_record
+from photopic.solvers.errors import InputError
 from support.app import choose, click, type_into
 from support.bench_meter import GAMMAS, bench_meter
 from support.commands import photopic, shown, wait_until
@@ -29,7 +30,10 @@ def test_a_virtual_run_goes_from_pasted_targets_to_results(open_app, until, said
     click(app.run.results)
     summary = said(app.results.summary.console)
     assert "<b>grey" in summary
-    assert photopic("show", record).splitlines()[1] in summary  # the verdict
+    assert set(photopic("show", record.name).splitlines()[:2]) <= set(summary.splitlines())
+    until(
+        lambda: "fit for use" in app.results.verdict.text() and "fit for use" in app.run.view.verdict.text()
+    )
     assert shown(record)["searches"][0]["target"] == [0.31, 0.33, 30]
     assert open_record(record).setup["screen"]["name"] == "virtual crt"
     app.pages.setCurrentWidget(app.setup)
@@ -38,9 +42,10 @@ def test_a_virtual_run_goes_from_pasted_targets_to_results(open_app, until, said
 
 def test_a_run_that_cannot_start_says_why(open_app, said):
     app = open_app()
-    type_into(app.setup.rig.port.lineEdit(), Path("no-such-port").absolute())
+    choose(app.setup.rig.meter, "cs150")
+    type_into(app.setup.rig.port.lineEdit(), Path("cs150server").absolute())
     click(app.setup.start)
-    assert "no-such-port" in said(app.run.console)
+    assert "cs150server" in said(app.run.console)
     assert "did not start" in app.run.waiting.text()
     assert not app.run.stop.isVisible()
 
@@ -81,6 +86,7 @@ def test_a_run_outlives_the_app_and_is_paused_stopped_and_resumed(open_app, open
 
         app = open_app()
         until(shows(app, "Interrupted"))
+        app.run.delay.setValue(0)
         click(app.run.resume)
         aim()
         until(shows(app, "Complete"))
@@ -134,10 +140,56 @@ def test_a_painter_draws_a_run_and_then_the_linear_check(open_app, until, said):
         assert [path for path in Path().rglob("*.*") if secret in path.read_bytes()] == []
         click(app.run.results)
         said(console := app.results.summary.console)
-        app.results.summary.linear.setChecked(True)
+        choose(app.results.summary.question, "painter")
         click(app.results.summary.check)
         until(lambda: console.address.text() or console.trouble.text())
         assert console.trouble.text() == ""
         with scripted_painter(console.address.text(), press_enter):
             assert "FAIL: no-table" in said(console)
         assert not console.address.isVisible()
+
+
+def test_a_run_is_resumed_with_its_own_time_to_leave_or_another(open_app, stopped_record, until, monkeypatch):
+    def refuse(request, *_):
+        delays.append(request.flags.delay)
+        raise InputError("Enough.")
+
+    app, delays = open_app(stopped_record(delay=25.0, meter={"name": "typed"})), []
+    monkeypatch.setattr(app.shared, "start_run", refuse)
+    until(app.results.go_on.isVisible)
+    click(app.results.go_on)
+    until(app.run.delay.isVisible)
+    click(app.run.resume)
+    app.run.delay.setValue(40)
+    click(app.run.resume)
+    assert delays == [25, 40]
+
+
+def test_the_status_page_is_opened_and_its_path_is_told(open_app, record, until, monkeypatch):
+    opened = []
+    monkeypatch.setattr(
+        "PyQt5.QtGui.QDesktopServices.openUrl", lambda url: opened.append(Path(url.toLocalFile())) or True
+    )
+    (page := Path("run-status.html").absolute()).write_text("<html>")
+    app = open_app()
+    app.run.follow(record)
+    app.pages.setCurrentWidget(app.run)
+    until(app.run.status_page.isVisible)
+    click(app.run.status_page)
+    assert opened == [page]
+    assert str(page) in app.run.console.note.text()
+    page.unlink()
+    click(app.run.status_page)
+    assert "is not there" in app.run.console.trouble.text()
+
+
+def test_a_wait_for_a_painter_is_cancelled_and_frees_the_rig(open_app, qapp, until, said):
+    rig = open_app().setup.rig
+    choose(rig.drawn, True)
+    for _ in range(2):
+        click(rig.aim)
+        until(rig.console.address.text)
+        click(rig.console.copy)
+        assert qapp.clipboard().text().startswith("http://127.0.0.1:")
+        click(rig.console.cancel)
+        assert "Stopped" in said(rig.console)

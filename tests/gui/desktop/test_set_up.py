@@ -4,12 +4,10 @@ from pathlib import Path
 import pytest
 import tomli_w
 from PyQt5.QtCore import Qt
-from PyQt5.QtGui import QFont, QFontDatabase
 from PyQt5.QtWidgets import QAbstractButton
 
 from photopic.drivers.virtual.meters.crs import ColorCALEmulator
 from photopic.formats.targets import read_targets
-from photopic.gui.theme import apply_theme
 from photopic.measure.plan import make_plan
 from support.app import choose, click, type_into
 from support.commands import photopic, refused, started, wait_until
@@ -148,35 +146,21 @@ def test_the_aiming_pattern_holds_the_screen_until_enter(open_app, open_desktop,
     until(lambda: not app.setup.rig.console.busy)
 
 
-def test_every_page_is_reached_by_keys_and_fits_a_small_screen(open_app, record, qtbot, qapp, until):
-    look, font = qapp.palette(), qapp.font()
-    # Off screen, Windows' Qt has no default font, and takes any in the folder. These two are wide.
-    qapp.setFont(QFont("DejaVu Sans" if "DejaVu Sans" in QFontDatabase().families() else "Verdana", 12))
-    apply_theme(qapp)
-    try:
-        app = open_app(record)
-        app.run.follow(record)
-        until(lambda: app.isActiveWindow() and app.results.feed.latest and app.run.view.feed.latest)
-        for place in range(app.pages.count()):
-            qtbot.keyClick(app, str(place + 1), Qt.KeyboardModifier.ControlModifier)
-            assert app.pages.currentIndex() == place
-            reached = set()
-            for _ in range(60):
-                qtbot.keyClick(app.focusWidget(), Qt.Key.Key_Tab)
-                reached.add(app.focusWidget())
-            buttons = [
-                one for one in app.findChildren(QAbstractButton) if one.isVisible() and one.isEnabled()
-            ]
-            assert {one for one in buttons if one.text()} <= reached
-            keys = [one.shortcut().toString() for one in buttons if one.shortcut().toString()]
-            assert len(keys) == len(set(keys))
-        widths = [app.pages.widget(place).minimumSizeHint().width() for place in range(app.pages.count())]
-        assert app.minimumSizeHint().width() <= 1300, widths
-        assert app.minimumSizeHint().height() <= 680
-    finally:
-        qapp.setStyleSheet("")
-        qapp.setPalette(look)
-        qapp.setFont(font)
+def test_every_page_is_reached_by_keys(open_app, record, qtbot, until):
+    app = open_app(record)
+    app.run.follow(record)
+    until(lambda: app.isActiveWindow() and app.results.feed.latest and app.run.view.feed.latest)
+    for place in range(app.pages.count()):
+        qtbot.keyClick(app, str(place + 1), Qt.KeyboardModifier.ControlModifier)
+        assert app.pages.currentIndex() == place
+        reached = set()
+        for _ in range(60):
+            qtbot.keyClick(app.focusWidget(), Qt.Key.Key_Tab)
+            reached.add(app.focusWidget())
+        buttons = [one for one in app.findChildren(QAbstractButton) if one.isVisible() and one.isEnabled()]
+        assert {one for one in buttons if one.text()} <= reached
+        keys = [one.shortcut().toString() for one in buttons if one.shortcut().toString()]
+        assert len(keys) == len(set(keys))
 
 
 @needs_x11
@@ -193,3 +177,16 @@ def test_the_app_leaves_the_screen_that_is_to_be_measured(open_desktop):
         wait_until(lambda: screens.pixels(1)[100:200].any() and tuple(screens.pixels(0)[5, 5]) == (110,) * 3)
         app.terminate()
         assert "Traceback" not in app.communicate(timeout=60)[0]
+
+
+def test_display_tests_and_faults_go_into_the_plan_and_come_back(open_app):
+    setup = open_app().setup
+    choose(setup.rig.way, "virtual")
+    type_into(setup.rig.faults, "bits=6, lamp")
+    for preset, place, count in (("quick", 2, 5), ("overnight", 0, 5), ("overnight", 1, 0)):
+        choose(setup.preset, preset)
+        setup.tests.setCurrentIndex(place)
+        assert len(make_plan(flags=setup.fields.draft.settings).tests.only) == count
+        setup.fields.refresh()
+        assert setup.tests.currentIndex() == place
+    assert make_plan(flags=setup.fields.draft.settings).virtual.faults == ["bits=6", "lamp"]
