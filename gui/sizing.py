@@ -5,7 +5,7 @@ A QLabel is for words of our own. What a record, a file's name or an error says 
 
 import math
 
-from PyQt5.QtCore import QSize, Qt
+from PyQt5.QtCore import QSize, Qt, QTimer
 from PyQt5.QtGui import QPainter, QTextOption
 from PyQt5.QtWidgets import QLabel, QScrollArea, QSizePolicy, QTextEdit, QWidget
 
@@ -94,3 +94,20 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     take_what_is_left(area, 200, 120)
     return area
+
+
+def bring_into_view(part: QWidget) -> None:
+    """Once the layout has made room for it."""
+
+    def scroll() -> None:
+        timer.deleteLater()
+        holder = part.parentWidget()
+        while holder is not None:
+            if isinstance(holder, QScrollArea) and part.isVisible():
+                holder.ensureWidgetVisible(part)
+            holder = holder.parentWidget()
+
+    timer = QTimer(part)
+    timer.setSingleShot(True)
+    timer.timeout.connect(scroll)
+    timer.start(50)

@@ -12,7 +12,7 @@ from photopic.formats.text.lines import Caution, Heading
 from photopic.gui import theme
 from photopic.gui.desktop.tasks import Task, ThreadTask
 from photopic.gui.desktop.widgets import button, column, entry, panel, row, text_box
-from photopic.gui.sizing import Paragraph
+from photopic.gui.sizing import Paragraph, bring_into_view
 from photopic.service.caller import REFUSALS, in_words
 from photopic.service.rig.painters import write_painters
 
@@ -47,6 +47,8 @@ class Console(QWidget):
 
     def say(self, note: str = "", *, trouble: str = "", request: str = "") -> None:
         for label, words in ((self.note, note), (self.trouble, trouble), (self.request, request)):
+            if words and words != label.text():
+                bring_into_view(label)
             label.say(words)
         self.cancel.setVisible(bool(self.task and self.task.cancel and self.busy))
         self.done.setVisible(bool(request))

@@ -1,6 +1,7 @@
 """What would make a task fail for certain, found without opening the meter or a window. It loads no Qt."""
 
 import os
+import shutil
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
@@ -30,6 +31,13 @@ OPTIONAL_PORTS = {
 }
 
 
+def _missing_program(link: str, port: str | None) -> Iterator[Obstacle]:
+    if link == "ArgyllCMS" and not shutil.which("spotread"):
+        yield Obstacle("meter", "spotread is not on the PATH.", "Install ArgyllCMS, and open the app again.")
+    if link == "cs150server" and not shutil.which(port or link):
+        yield Obstacle("port", "cs150server was not found.", "Build it, and give its path as the port.")
+
+
 def meter_obstacles(name: str | None, port: str | None, *, painted: bool) -> Iterator[Obstacle]:
     if name not in meter_names():
         cause = f"There is no meter '{name}' here." if name else "No meter is chosen."
@@ -39,12 +47,14 @@ def meter_obstacles(name: str | None, port: str | None, *, painted: bool) -> Ite
     elif driver.by_hand:
         if painted:
             yield Obstacle("meter", "A painter cannot take typed readings.", "Use Photopic's own window.")
-    elif driver.link != "serial":
+    elif driver.link in OPTIONAL_PORTS:
         try:
             driver.make(MeterOptions(port), SystemClock())
         except InputError:
             fix = f"Leave it empty, or give {OPTIONAL_PORTS[driver.link]}."
             yield Obstacle("port", "That port is not for this meter.", fix)
+        else:
+            yield from _missing_program(driver.link, port)
     elif not port or "\0" in port:
         yield Obstacle("port", "The meter needs a port.", "Plug it in, press Look again, and choose one.")
     elif os.name != "nt" and not os.access(port, os.F_OK):  # Windows cannot tell without opening it

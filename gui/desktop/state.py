@@ -136,7 +136,9 @@ class SharedState(QObject):
         fixes = {
             "port": port_fix or f"Plug in the {title}, and choose it and its port under Set up.",
             "screen": "The record is of that screen, so connect it." if record.plan else "",
-            "bits": "The record has that many. Under Set up, have your experiment draw.",
+            "bits": "Set the desktop as it was for the record."
+            if record.plan and not record.painted
+            else "The record has that many. Under Set up, have your experiment draw.",
         }
         for field, cause, fix in found:
             raise InputError(f"{cause} {fixes.get(field) or f'Under Set up: {fix}'}")

@@ -15,7 +15,7 @@ COLOURS = {"fit": theme.GREEN, "care": theme.ORANGE, "failed": theme.VERMILION, 
 
 def verdict_line(assessment: Assessment) -> str:
     kinds = ", ".join(dict.fromkeys(one.kind for one in assessment.warnings))
-    return assessment.headline + f" Findings: {kinds}." * bool(kinds)
+    return assessment.headline + f" Findings: {kinds}." * bool(kinds and assessment.verdict)
 
 
 class Verdict(Paragraph):
@@ -32,17 +32,15 @@ class Verdict(Paragraph):
         self.say("")
 
     def judge(self, record: Record) -> None:
-        """Only when that may give something new, since a live run changes with every reading."""
+        """A live run changes with every reading, so it waits for a new warning or twice the readings."""
 
         def show(found: Assessment | str) -> None:
             if asked is self._asked:
                 self._show(found)
 
-        live = record.status == "running"
-        grown = (
-            len(record.warnings) if live else (len(record.readings), len(record.marks), len(record.events))
-        )
-        if (asked := (record.created, record.status, grown)) != self._asked:
+        grown = record.created, len(record.warnings), len(record.readings).bit_length()
+        asked = grown if record.status == "running" else object()
+        if asked != self._asked:
             self._asked = asked
             self._background.run(partial(assess, record), show, show)
 

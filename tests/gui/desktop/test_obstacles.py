@@ -22,7 +22,8 @@ def beside_the_fields(app):
 
 
 @pytest.mark.parametrize("name", DRIVERS)
-def test_a_port_is_asked_for_just_where_the_driver_needs_one(name):
+def test_a_port_is_asked_for_just_where_the_driver_needs_one(name, monkeypatch):
+    monkeypatch.setattr("shutil.which", lambda program: program)
     try:
         DRIVERS[name].make(MeterOptions(), SystemClock())
         expected = []
@@ -41,12 +42,15 @@ def test_a_port_is_asked_for_just_where_the_driver_needs_one(name):
         ({"meter.name": "typed", "screen.number": 4}, None, "Screen 4 is not connected"),
         ({"meter.name": "typed", "screen.bits": 10}, None, "30-bit desktop"),
         ({"meter.name": "typed", "screen.bits": 14}, None, "cannot show 14 bits"),
-        ({"meter.name": "spotread"}, "8123", "no address to listen on"),
+        ({"meter.name": "brontes"}, "8123", "no address to listen on"),
+        ({"meter.name": "spotread"}, None, "Install ArgyllCMS"),
+        ({"meter.name": "cs150"}, None, "cs150server was not found"),
         *[({"meter.port": "unplugged"}, None, "no port unplugged")] * (not WINDOWS),
     ],
 )
-def test_a_rig_that_cannot_work_is_refused_beside_its_field(open_app, settings, listen, words):
+def test_a_rig_that_cannot_work_is_refused_beside_its_field(open_app, settings, listen, words, monkeypatch):
     app = open_app()
+    monkeypatch.setenv("PATH", str(Path.cwd()))
     setup = app.setup
     for key, value in settings.items():
         setup.fields.set(key, value)

@@ -42,10 +42,10 @@ def test_a_virtual_run_goes_from_pasted_targets_to_results(open_app, until, said
 
 def test_a_run_that_cannot_start_says_why(open_app, said):
     app = open_app()
-    choose(app.setup.rig.meter, "cs150")
-    type_into(app.setup.rig.port.lineEdit(), Path("cs150server").absolute())
+    Path("not-a-port").touch()
+    type_into(app.setup.rig.port.lineEdit(), Path("not-a-port").absolute())
     click(app.setup.start)
-    assert "cs150server" in said(app.run.console)
+    assert "not-a-port" in said(app.run.console)
     assert "did not start" in app.run.waiting.text()
     assert not app.run.stop.isVisible()
 

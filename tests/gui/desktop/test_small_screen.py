@@ -90,6 +90,14 @@ def test_the_app_fits_and_keeps_its_least_size_whatever_it_shows(
             assert app.centralWidget().verticalScrollBar().maximum() == 0, view  # so Start and Resume show
 
 
+def test_a_meters_request_is_scrolled_into_sight(points, open_app, until):
+    app = open_app()
+    app.resize(900, 400)
+    app.setup.rig.console.say(request="Cover the meter.")
+    until(lambda: not app.setup.rig.console.request.visibleRegion().isEmpty())
+    assert scrolled(app)[1] > 0
+
+
 def test_dialogs_and_the_watch_window_do_too(points, open_app, wordy_record, least_size, qtbot, until):
     app = open_app()
     click(app.setup.edit)
