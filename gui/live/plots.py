@@ -46,7 +46,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         for side in ("bottom", "left"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1)
-        self.getAxis("left").setWidth(58)
+        self.getAxis("left").setWidth(4 * self.fontMetrics().height())
         if legend:
             self.addLegend(offset=legend, verticalSpacing=-6, labelTextColor=theme.TEXT)
         self._note = pg.LabelItem("", color=theme.FAINT, parent=self.getViewBox())
