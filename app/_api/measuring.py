@@ -238,7 +238,10 @@ def resume(
     """
     from photopic.service.runs import running
 
-    flags, caller = _flags({"port": port, "delay": delay, "notify": notify}), _caller(on_event, painter, listen, watch)
+    flags, caller = (
+        _flags({"port": port, "delay": delay, "notify": notify}),
+        _caller(on_event, painter, listen, watch),
+    )
     with _public_errors(path := _path(path)):
         finished = running.resume(path, flags, caller, accept_change=accept_change)
     return calibration_of(finished.summary.record)

@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PyQt5.QtCore import Qt, pyqtSignal
 
 from photopic.gui import theme
+from photopic.gui.sizing import take_what_is_left
 from photopic.measure.results.series import ColourSeries, DriftSeries, RampSeries, SearchSeries
 from photopic.solvers.gamma.curve import Curve
 from photopic.solvers.samples import AXES
@@ -20,8 +21,7 @@ STYLES = {
     "grey": (theme.GREY, "d"),
 }
 DRIVE = "Drive (0 to 1)"
-RESIDUAL_LABELS = "Residuals, and ± 2 standard errors", "Reading − fit (% of range)"
-MATCH_LABELS = "Residuals of the matches by eye", "Match − fit (% of range)"
+RESIDUALS, OF_MATCHES = "Residuals, and ± 2 standard errors", "Residuals of the matches by eye"
 SMALLEST_ERROR = 0.01  # %, where the logarithmic axis ends
 
 pg.setConfigOptions(background=theme.BACKGROUND, foreground=theme.FAINT, antialias=True)
@@ -39,12 +39,12 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setTitle(title, color=theme.TEXT)
         self.setAccessibleName(title)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumSize(160, 120)
+        take_what_is_left(self, 160, 120)
         self.showGrid(x=True, y=True, alpha=0.15)
         for side in ("bottom", "left"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1)
-        self.getAxis("left").setWidth(58)
+        self.getAxis("left").setWidth(4 * self.fontMetrics().height())
         if legend:
             self.addLegend(offset=legend, verticalSpacing=-6, labelTextColor=theme.TEXT)
         self._note = pg.LabelItem("", color=theme.FAINT, parent=self.getViewBox())
@@ -93,9 +93,9 @@ class RampPlot(ReadingsPlot):
         self._unit = ""
 
     def draw(self, ramps: dict[str, RampSeries], aside: RampSeries, *, relative: bool) -> None:
-        if (unit := "share of white" if relative else "cd/m²") != self._unit:
+        if (unit := "of white" if relative else "cd/m²") != self._unit:
             self._unit = unit
-            self.setLabel("left", f"Light above black ({unit})")
+            self.setLabel("left", f"Above black ({unit})")
         self.aside.setData(aside.ramp.drive, aside.ramp.light, data=aside.places)
         for name, one in ramps.items():
             self.readings[name].setData(one.ramp.drive, one.ramp.light, data=one.places)
@@ -104,7 +104,7 @@ class RampPlot(ReadingsPlot):
 
 class ResidualPlot(ReadingsPlot):
     def __init__(self) -> None:
-        super().__init__(*RESIDUAL_LABELS)
+        super().__init__(RESIDUALS, "% of range")
         self._by_eye = False
         self.addLine(y=0, pen=theme.DISABLED)
         self.setLimits(minYRange=0.1)
@@ -119,9 +119,8 @@ class ResidualPlot(ReadingsPlot):
 
     def draw(self, ramps: dict[str, RampSeries]) -> None:
         if (by_eye := any((one.places < 0).any() for one in ramps.values())) != self._by_eye:
-            self._by_eye, (title, left) = by_eye, MATCH_LABELS if by_eye else RESIDUAL_LABELS
-            self.setTitle(title, color=theme.TEXT)
-            self.setLabel("left", left)
+            self._by_eye = by_eye
+            self.setTitle(OF_MATCHES if by_eye else RESIDUALS, color=theme.TEXT)
         for name, one in ramps.items():
             if one.curve is not self._banded.get(name):
                 self.bands[name].setData(*one.band)
@@ -158,7 +157,7 @@ class SearchPlot(Plot):
     """A line joins the readings of each target. The error's axis is logarithmic."""
 
     def __init__(self) -> None:
-        super().__init__("Search convergence", "Search reading", "Error in x, y and Y (%)")
+        super().__init__("Search convergence", "Search reading", "Error in xyY (%)")
         marks = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 1000)
         self.getAxis("left").setTicks([[(np.log10(mark), f"{mark:g}") for mark in marks]])
         self.paths = self.plot(pen=theme.PURPLE)
@@ -187,7 +186,7 @@ class SearchPlot(Plot):
 
 class DriftPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Warm-up and drift", "Time (min)", "Change in luminance (%)", (-4, 4))
+        super().__init__("Warm-up and drift", "Time (min)", "Change in Y (%)", (-4, 4))
         styles = {"white": (theme.GREY, "o"), "mid-grey": (theme.ORANGE, "t1")}
         self.lines = {name: self.plot(pen=colour) for name, (colour, _) in styles.items()}
         self.readings = {name: self.scatter(*style, 6, name) for name, style in styles.items()}
