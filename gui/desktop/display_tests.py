@@ -73,7 +73,7 @@ class UniformityMap(QTableWidget):
         for place, (Y, shift) in enumerate(
             zip(found.luminance, found.delta_uv, strict=True) if found else ()
         ):
-            cell = QTableWidgetItem(f"{Y:+.1f} %" + ("" if shift is None else f"\n{shift:.4f}"))
+            cell = QTableWidgetItem(f"{Y:+z.1f} %" + ("" if shift is None else f"\n{shift:.4f}"))
             cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
             cell.setBackground(_tint(Y))
             self.setItem(*divmod(place, columns), cell)

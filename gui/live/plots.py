@@ -1,6 +1,6 @@
 """The plots of a record. Each draws a series that is already small."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ STYLES = {
     "grey": (theme.GREY, "d"),
 }
 DRIVE = "Drive (0 to 1)"
-RESIDUALS, OF_MATCHES = "Residuals, and ± 2 standard errors", "Residuals of the matches by eye"
 SMALLEST_ERROR = 0.01  # %, where the logarithmic axis ends
 
 pg.setConfigOptions(background=theme.BACKGROUND, foreground=theme.FAINT, antialias=True)
@@ -102,10 +101,17 @@ class RampPlot(ReadingsPlot):
             self.fits[name].setData(*((one.curve.drive[::16], one.curve.light[::16]) if one.curve else ()))
 
 
+def _residuals_title(ramps: Collection[RampSeries]) -> str:
+    if any((one.places < 0).any() for one in ramps):
+        return "Residuals of the matches by eye"
+    banded = any(one.curve and one.curve.error is not None for one in ramps)
+    return "Residuals, and ± 2 standard errors" if banded else "Residuals"
+
+
 class ResidualPlot(ReadingsPlot):
     def __init__(self) -> None:
-        super().__init__(RESIDUALS, "% of range")
-        self._by_eye = False
+        super().__init__("Residuals", "% of range")
+        self._title = "Residuals"
         self.addLine(y=0, pen=theme.DISABLED)
         self.setLimits(minYRange=0.1)
         self.bands = {name: self._band(STYLES[name][0]) for name in AXES}
@@ -118,9 +124,9 @@ class ResidualPlot(ReadingsPlot):
         return band
 
     def draw(self, ramps: dict[str, RampSeries]) -> None:
-        if (by_eye := any((one.places < 0).any() for one in ramps.values())) != self._by_eye:
-            self._by_eye = by_eye
-            self.setTitle(OF_MATCHES if by_eye else RESIDUALS, color=theme.TEXT)
+        if (title := _residuals_title(ramps.values())) != self._title:
+            self._title = title
+            self.setTitle(title, color=theme.TEXT)
         for name, one in ramps.items():
             if one.curve is not self._banded.get(name):
                 self.bands[name].setData(*one.band)
@@ -151,6 +157,7 @@ class ChromaticityPlot(Plot):
         self.readings.setData(*colours.readings.T)
         self.targets.setData(*colours.targets.T)
         self.found.setData(*colours.found.T)
+        self.note("" if len(colours.readings) else "No colour readings")
 
 
 class SearchPlot(Plot):

@@ -12,6 +12,7 @@ from photopic.gui.live.plots import ChromaticityPlot, DriftPlot, RampPlot, Resid
 from photopic.gui.live.verdict import Verdict
 from photopic.gui.sizing import Paragraph, scrolling, take_what_is_left
 from photopic.measure.record.model import Event
+from photopic.solvers.words import counted
 
 LOOK_MILLISECONDS = 300
 NOTABLE = ("warning", "fault", "suspend")  # kinds of event
@@ -102,7 +103,6 @@ class LiveView(QWidget):
         self.state = theme.label(role="heading", wrap=False)
         self.status, self.verdict = Paragraph(most_lines=3), Verdict()
         self.bar = QProgressBar()
-        self.bar.setFormat("%v of %m readings")
         self.bar.setFixedWidth(32 * self.fontMetrics().averageCharWidth())
         self.ramps, self.residuals, self.chromaticity = RampPlot(), ResidualPlot(), ChromaticityPlot()
         self.searches, self.drift, self.log = SearchPlot(), DriftPlot(), EventLog()
@@ -153,6 +153,9 @@ class LiveView(QWidget):
             self.verdict.judge(snapshot.record)
         else:
             self.verdict.forget()
+        # The count towards the end leaves out the warm-up, so it is less than the summary's.
+        whole = counted(len(snapshot.record.readings), "reading")
+        self.bar.setFormat(whole if snapshot.state == "complete" else "%v of %m readings")
         self.bar.setRange(0, max(snapshot.progress.total, 1))
         self.bar.setValue(snapshot.progress.done)
         self.bar.setVisible(snapshot.progress.total > 0)

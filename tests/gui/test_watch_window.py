@@ -62,6 +62,8 @@ def test_a_finished_record_shows_its_ramps_fits_targets_and_searches(watch, reco
         10 ** window.searches.errors.getData()[1], 100 * np.linalg.norm(misses, axis=1)
     )
     assert (window.state.text(), window.bar.value()) == ("Complete", window.bar.maximum())
+    assert window.bar.text() == f"{len(whole.readings)} readings"  # as in the summary
+    assert "standard errors" in window.residuals.getPlotItem().titleLabel.text
     assert "Virtual" in window.status.text()
 
 
@@ -72,6 +74,8 @@ def test_a_live_run_is_followed_with_its_time_left(watch, whole, writer, caught_
         writer.add(reading)
     caught_up(window, writer)
     assert len(window.residuals.readings["red"].getData()[0]) > 10
+    assert window.residuals.getPlotItem().titleLabel.text == "Residuals"  # a rough curve has no band
+    assert " of " in window.bar.text()
     assert window.state.text() == "Live"
     assert "min left" in window.status.text()
 

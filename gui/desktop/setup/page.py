@@ -33,7 +33,7 @@ PRESETS = {
     "standard": "Standard: for most work",
     "overnight": "Overnight: every code, three times",
 }
-FITS = {"auto": "The best at levels left out", "gog": "GOG", "gogo": "GOGO", "spline": "Spline"}
+FITS = {"auto": "The best, by cross-validation", "gog": "GOG", "gogo": "GOGO", "spline": "Spline"}
 PLANS = "Plans (*.toml);;All files (*)"
 TYPING_MILLISECONDS = 500  # of quiet, after which the plan is checked
 STEPS = {
@@ -48,7 +48,8 @@ STEPS = {
     "virtual": "An emulated meter looks at a virtual display, on a virtual clock, so the whole run takes "
     "seconds. Nothing real is measured, and the record says so.",
     "eye": "You match greys on the screen, which tells you what to do at each step. That gives gamma in "
-    "relative luminance, but no colour. Esc stops, and your answers are kept.",
+    "relative luminance, but no colour. Esc stops, and your answers are kept.\n"
+    "One step flickers: a warning comes first, and S skips it.",
 }
 
 

@@ -32,6 +32,7 @@ def test_uniformity_is_measured_and_mapped(open_app, record, until):
         [float(page.map.item(row, column).text().split()[0]) for column in range(5)] for row in range(3)
     ]
     np.testing.assert_allclose(mapped, np.reshape(stored, (3, 5)), atol=0.051)
+    assert "-0.0" not in str(mapped)
     assert "Virtual" in page.legend.text()
 
 

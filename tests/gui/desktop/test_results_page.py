@@ -151,8 +151,10 @@ def test_a_record_by_eye_shows_its_matches_and_is_offered_only_what_it_can_give(
     by_eye = calibrated(Observer(display_named("crt"), 1), 1)
     by_eye.status = "complete"
     save_new(path := Path("eye.h5"), by_eye)
-    results = open_app(path).results
-    until(results.tabs.isVisible)
+    app = open_app(path)
+    until((results := app.results).tabs.isVisible)
+    app.run.follow(path)
+    until(lambda: app.run.view.chromaticity._note.text == "No colour readings")
     assert sorted(results.plots.ramps.readings["grey"].getData()[1]) == pytest.approx(
         np.arange(1, 8) / 8, abs=0.02
     )
