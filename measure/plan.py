@@ -223,6 +223,11 @@ def check_plan(settings: Settings) -> Plan:
 
 
 def _plan_text(path: Path) -> str:
+    if path.suffix == ".h5":
+        raise InputError(
+            f"{path} names a record, not a plan. For a new record put --out before it, "
+            "and to go on with one use `photopic resume`."
+        )
     content = read_bytes(path, limit=2**20)
     text = decode(content)
     if encoding_is_guessed(content) and (garbled := re.search(r"[^\x00-\x7f]{3,}", text)):

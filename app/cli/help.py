@@ -9,6 +9,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from photopic.measure.plan import known_keys
 from photopic.solvers.names import did_you_mean, likely_names
 
 TASKS = {
@@ -20,6 +21,7 @@ TASKS = {
     "Add to a record": "search room-light borrow exclude",
     "Find a meter": "meters",
 }
+OWN_FLAGS = {"--version": "Print the version.", "--help": "Show this help."}
 FLAG_GROUPS = {
     "Meter": "meter port ccmx spot",
     "Screen": "screen bits painter listen",
@@ -29,6 +31,7 @@ FLAG_GROUPS = {
     "Tolerances": "white-tolerance black-tolerance linearity-tolerance chromaticity-tolerance",
 }
 MOST_UNGROUPED = 10  # flags
+PLAN = "PLAN.toml"
 OTHER_COMMANDS = {
     "run": "calibrate measure start characterize characterise",
     "show": "status info summary results progress",
@@ -91,6 +94,14 @@ def _grouped(
     return found, list(rest.values())
 
 
+def _as_setting(flag: str) -> str:
+    """Most settings have no flag. A sentence to append, or nothing."""
+    word, keys = flag.lstrip("-").replace("-", "_"), known_keys()
+    settings = [key for key in keys if not any(other.startswith(f"{key}.") for other in keys)]
+    found = [f"`{key}`" for key in settings if word in (key, key.replace(".", "_"), key.split(".")[-1])]
+    return f" Set {' or '.join(found)} in a plan, the file {PLAN}." if found else ""
+
+
 class Command(TyperCommand):
     def _arguments(self) -> list[Any]:
         return [one for one in self.params if one.param_type_name == "argument"]
@@ -118,8 +129,10 @@ class Command(TyperCommand):
                 raise
             name = vars(error)["option_name"]
             known = [*(one.opts[0] for one in self._flags()), "--help"]
-            likely = likely_names(name, known, OTHER_FLAGS)
-            return list(ctx.fail(f"No such option: {name}.{did_you_mean(likely)}"))
+            takes_plan = any(PLAN in _shown(one) for one in self._arguments())
+            hint = _as_setting(name) if takes_plan else ""
+            hint = hint or did_you_mean(likely_names(name, known, OTHER_FLAGS))
+            return list(ctx.fail(f"No such option: {name}.{hint}"))
 
 
 class Commands(TyperGroup):
@@ -130,11 +143,16 @@ class Commands(TyperGroup):
             for name, one in self.commands.items()
         }
         tasks, rest = _grouped(rows, TASKS)
-        flags = [("--version", "Print the version."), ("--help", "Show this help.")]
-        _write(formatter, {**tasks, "More": rest, "Options": flags})
+        _write(formatter, {**tasks, "More": rest, "Options": list(OWN_FLAGS.items())})
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if args and args[0].startswith("-") and (name := args[0].split("=")[0]) not in (*OWN_FLAGS, "--"):
+            hint = did_you_mean(likely_names(name, OWN_FLAGS, {"--help": "h", "--version": "v"}))
+            ctx.fail(f"No such option: {name}.{hint or ' The command comes first, as in `photopic run`.'}")
+        return super().parse_args(ctx, args)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if (name := args[0]) not in self.commands and not name.startswith("-"):
-            likely = likely_names(name, [*self.commands, "--help", "--version"], OTHER_COMMANDS)
+            likely = likely_names(name, [*self.commands, *OWN_FLAGS], OTHER_COMMANDS)
             ctx.fail(f"No such command '{name}'.{did_you_mean(likely)}")
         return super().resolve_command(ctx, args)

@@ -128,6 +128,8 @@ def test_the_name_on_each_meters_case_leads_to_its_driver():
         ("exprot", "export"),
         ("byeye", "by-eye"),
         ("help", "--help"),
+        ("-h", "--help"),
+        ("-V", "--version"),
         ("run --monitor 1", "--screen"),
         ("run --output a.h5", "--out"),
         ("run --dryrun", "--dry-run"),
@@ -139,3 +141,24 @@ def test_the_name_on_each_meters_case_leads_to_its_driver():
 )
 def test_other_words_lead_to_commands_flags_and_choices(words, meant):
     assert suggested(refused(*words.split())) == meant.split()
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("run --fit gog", "Set `fit` in a plan"),
+        ("run --grey-levels=9", "Set `ramps.grey_levels` in a plan"),
+        ("run --levels 9", "Set `ramps.levels` or `verify.levels` in a plan"),
+        ("run --screen-area 0.1", "Set `screen.area` in a plan"),
+        ("queue a.toml --delay 5", "Set `delay` in a plan"),
+        ("doctor --unit fL", "Set `meter.unit` in a plan"),
+        ("--meter cs100a run", "The command comes first"),
+        ("run night.h5", "put --out before it"),
+    ],
+)
+def test_a_word_in_the_wrong_place_is_shown_the_right_one(words, advice):
+    assert advice in refused(*words.split())
+
+
+def test_a_command_that_takes_no_plan_does_not_advise_one():
+    assert "plan" not in refused("check", "run.h5", "--fit", "gog")
