@@ -41,6 +41,7 @@ from photopic.solvers.characterise import FEWEST_FOR_CURVES
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import Target
+from photopic.solvers.words import counted
 
 # Files that are told by their first bytes, and that cannot be imported.
 REFUSED = {
@@ -99,7 +100,8 @@ def _refuse_target_list(content: bytes) -> None:
     if targets and targets[0].space != "XYZ" and not is_ramp:
         first = ", ".join(f"{value:g}" for value in targets[0].values)
         raise InputError(
-            f"it is a list of {len(targets)} target colour(s) in {targets[0].space}, starting with {first}. "
+            f"it is a list of {counted(len(targets), 'target colour')} in {targets[0].space}, "
+            f"starting with {first}. "
             "Give it as it is to `photopic run` or `photopic search`, after --targets. If these are "
             "readings, give their levels with --levels"
         )

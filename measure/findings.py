@@ -11,6 +11,7 @@ from photopic.measure.results.analysis import fit_so_far
 from photopic.measure.results.failure import FAILURE
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.finding import Finding
+from photopic.solvers.words import counted
 
 Verdict = Literal["fit", "care", "failed"]
 VERDICTS = {"fit": "fit for use", "care": "use with care", "failed": "calibration failed"}  # for a title
@@ -90,7 +91,7 @@ def record_findings(record: Record, fit: Characterisation | None) -> list[Findin
         advice = "Apply its table in front of that, not in its place, and prove it with `check --linear`."
         found.append(Finding("painter", message, advice, "note"))
     if lost := len(record.places(LOST)):
-        message = f"{lost} reading(s) were damaged on the disk, and are left out."
+        message = f"{counted(lost, 'reading was', 'readings were')} damaged on the disk, and left out."
         found.append(Finding("lost-readings", message, "Check the disk."))
     return one_for_each_cause(found + list(_of_the_fit(record, fit) if fit else ()))
 

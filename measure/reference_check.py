@@ -34,6 +34,7 @@ from photopic.solvers.arrays import as_code
 from photopic.solvers.colorimetry import XYZ_to_xyY
 from photopic.solvers.finding import Finding
 from photopic.solvers.samples import CHANNELS
+from photopic.solvers.words import counted
 
 LEAST_DEVIATION = 1.0  # % from the model
 SAME_DISPLAY = "Check that this is the same display, with the same settings."
@@ -288,7 +289,8 @@ class ReferenceCheck:
         self._accept(now)
         self._lost_blocks = self._lost_blocks + 1 if doubt else 0
         if doubt:
-            self._scheduler.log("fault", f"{len(block)} reading(s) are retaken: they were {doubt}.")
+            which = counted(len(block), "reading is retaken: it was", "readings are retaken: they were")
+            self._scheduler.log("fault", f"{which} {doubt}.")
             raise Rewind
 
     def _deviation(self, reading: Reading) -> float:

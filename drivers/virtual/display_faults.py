@@ -13,6 +13,7 @@ from photopic.drivers.screens.virtual import Conditions, Disturbance, Disturbanc
 from photopic.drivers.virtual.display import Display, Picture, light_in
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError, unknown_name
+from photopic.solvers.words import inflected
 
 LASTS = 300.0  # seconds, for trouble in mid-run
 LIMITED_FROM = 0.25  # the picture's mean luminance, as a share of white
@@ -164,5 +165,5 @@ def with_faults(
         if name in given
     ]
     conditions = replace(conditions, **sizes, disturbances=[*conditions.disturbances, *disturbances])
-    description = f"{display.description}, and the fault(s) {', '.join(faults)}"
+    description = f"{display.description}, and the {inflected(len(faults), 'fault')} {', '.join(faults)}"
     return FaultyDisplay(display, steps, loads, 10**-density, description), conditions

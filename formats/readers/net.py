@@ -8,6 +8,7 @@ from photopic.solvers.arrays import Floats, Triple, as_triple
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
+from photopic.solvers.words import counted
 
 Patches = dict[Triple, Floats]  # the luminances that were read at each drive
 BLACK, WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
@@ -79,9 +80,8 @@ def _repeats_against_each_other(patches: Patches, top: float) -> list[Finding]:
         message = f"Its repeats differ by {100 * np.median(shares):.2g} % at most levels, and were pooled."
     elif apart:
         low, high = ranges[worst := max(apart, key=lambda drive: float(np.ptp(ranges[drive])))]
-        message = (
-            f"The repeats of {len(apart)} patch(es) disagree: {_where(worst)} read {low:.4g} to {high:.4g}."
-        )
+        which = counted(len(apart), "patch", "patches")
+        message = f"The repeats of {which} disagree: {_where(worst)} read {low:.4g} to {high:.4g}."
     else:
         return []
     advice = "If they are of different displays or settings, import each by itself; or else measure again."
@@ -116,10 +116,13 @@ def _grey_against_channels(read: dict[Triple, float]) -> list[Finding]:
 
 def _comparison(fit: Characterisation, read: dict[Triple, float]) -> str:
     ends = [("black", float(fit.black[1]), read.get(BLACK)), ("white", fit.white, read.get(WHITE))]
-    parts = [f"{name} {Y:.4g} ({'not read' if was is None else f'read {was:.4g}'})" for name, Y, was in ends]
-    if total := _channel_sum(read):
-        parts.append(f"red + green + blue read {total:.4g}")
-    return f"Held against the file: {', '.join(parts)}."
+    parts = [
+        f"{name} {Y:.4g} ({'not in the file' if was is None else f'the file has {was:.4g}'})"
+        for name, Y, was in ends
+    ]
+    total = _channel_sum(read)
+    summed = f" The file's red, green and blue add up to {total:.4g}." if total else ""
+    return f"The fit gives {' and '.join(parts)}.{summed}"
 
 
 def hold_against_readings(record: Record, fit: Characterisation) -> None:

@@ -14,6 +14,7 @@ from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.bursts import disturbed_stretches
 from photopic.solvers.samples import AXES
+from photopic.solvers.words import counted
 
 FEWEST_REPEATS = 10
 UNSTEADY = 0.03  # of white, between the 10th and 90th percentiles of a patch's repeats
@@ -62,8 +63,8 @@ def set_unsteady_patches_aside(record: Record) -> None:
         ]
         levels = ", ".join(f"{max(drive):.2f}" for drive in unsteady[:6])
         message = (
-            f"The repeats of {len(unsteady)} patch(es), at drive {levels}, disagree far more than the others "
-            "do. They were set aside, and the fit bridges the gap."
+            f"The repeats of {counted(len(unsteady), 'patch', 'patches')}, at drive {levels}, disagree far "
+            "more than the others do. They were set aside, and the fit bridges the gap."
         )
         record.events.append(Event.of(Finding("outliers", message, "Measure those levels again.")))
 

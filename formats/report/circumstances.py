@@ -7,14 +7,16 @@ import numpy as np
 
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section
-from photopic.formats.text.lines import counted
 from photopic.measure.display_tests import suite
 from photopic.measure.measurements import contrast
 from photopic.measure.measurements.catalogue import STEADINESS, sections
 from photopic.measure.measurements.contrast import ContrastCheck
 from photopic.measure.record.model import Record
+from photopic.solvers.words import counted
 
 LONGEST_LIST = 12  # values of a setting
+# Notes that say nothing once the run is over. A record gives them no kind, so their words must tell.
+OF_THE_MOMENT = ("Starting in ", "Waiting until ", "X11's screen saver")
 
 
 def _contrast_picture(check: ContrastCheck) -> Picture:
@@ -72,4 +74,5 @@ def setup_section(record: Record) -> Section:
         for name, part in parts.items()
     ]
     notes = dict.fromkeys(event.message for event in record.events if event.kind == "note")
-    return Section("Set-up", list(notes), rows=[row for row in rows if row[1]])
+    lasting = [note for note in notes if not note.startswith(OF_THE_MOMENT)]
+    return Section("Set-up", lasting, rows=[row for row in rows if row[1]])

@@ -9,12 +9,12 @@ import numpy as np
 from photopic.drivers.meter import Quality
 from photopic.formats.report.plots import Points, panels_plot
 from photopic.formats.report.section import Picture, Section
-from photopic.formats.text.lines import counted
 from photopic.measure.measurements import aim, warmup
 from photopic.measure.measurements.catalogue import STEADINESS, sections
 from photopic.measure.measurements.drift import REFERENCE, reference_patches
 from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Event, Reading, Record
+from photopic.solvers.words import counted
 
 LONGEST_GAP = 15.0  # minutes. A run's references are closer, so a longer gap is a break in it.
 MOST_EVENTS = 40

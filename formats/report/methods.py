@@ -6,7 +6,6 @@ from photopic.drivers.screens.painter import drawn_by
 from photopic.formats.report.colour import corners, unread_corners
 from photopic.formats.report.luminance import contrast_ratio
 from photopic.formats.text.gamma import exponents_text, misfit_text, power_laws
-from photopic.formats.text.lines import counted
 from photopic.formats.writers.export import display_name, meter_name
 from photopic.measure.display_tests import result
 from photopic.measure.measurements import contrast, drift, warmup
@@ -16,6 +15,7 @@ from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.finding import listed
 from photopic.solvers.gamut.quality import FEWEST_MIXED
+from photopic.solvers.words import counted
 
 FITS = {
     "gog": "a gain-offset-gamma model",
@@ -88,7 +88,7 @@ def _screening(record: Record) -> list[str]:
         found = f"white showed no drift in {change.duration}"
         if change.span >= 0.005:
             found = (
-                f"white changed by {change.white:+.2f} % in {change.duration}, and the readings "
+                f"white changed by {change.white:+z.2f} % in {change.duration}, and the readings "
                 "were corrected for that drift"
             )
         sentences.append(f"White, mid-grey and black were read at intervals; {found}.")

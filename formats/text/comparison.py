@@ -7,7 +7,7 @@ from photopic.measure.results.comparison import Change, Comparison
 
 
 def _change(name: str, change: Change, form: str) -> list[str]:
-    return [name, format(change.old, form), format(change.new, form), number(change.percent, "+.1f")]
+    return [name, format(change.old, form), format(change.new, form), number(change.percent, "+z.1f")]
 
 
 def _setting(value: object) -> str:
@@ -18,7 +18,7 @@ def comparison_lines(found: Comparison) -> Text:
     levels = [_change(f"{name}, cd/m²", change, ".4g") for name, change in found.luminance.items()]
     ratio = [_change("contrast ratio", found.contrast, ".0f")] if found.contrast else []
     yield from table("Luminance", ["", "old", "new", "change, %"], levels + ratio)
-    rows = [[name, f"{c.rms:.2f}", f"{c.worst:+.2f}", f"{c.at:.2f}"] for name, c in found.curves.items()]
+    rows = [[name, f"{c.rms:.2f}", f"{c.worst:+z.2f}", f"{c.at:.2f}"] for name, c in found.curves.items()]
     title = "Departure from linear behind the old table (% of range)"
     yield from table(title, ["", "RMS", "worst", "at input"], rows)
     rows = [

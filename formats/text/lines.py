@@ -32,10 +32,6 @@ def number(value: float | None, form: str) -> str:
     return format(value, form) if value is not None and math.isfinite(value) else "-"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
 def xyY_text(values: Sequence[float | None]) -> str:
     return " ".join(map(number, values, (".4f", ".4f", ".4g")))
 

@@ -1,5 +1,6 @@
 """A record's state and results."""
 
+import math
 from collections import Counter
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from photopic.formats.text.lines import (
     Caution,
     Heading,
     Text,
-    counted,
     section,
     table,
     warning_lines,
@@ -26,6 +26,7 @@ from photopic.solvers.characterisation import Characterisation
 from photopic.solvers.contrast.advice import smallest_contrasts
 from photopic.solvers.contrast.bit_stealing import near_grey_doubt
 from photopic.solvers.search.result import SearchResult
+from photopic.solvers.words import counted
 
 
 def resolution_lines(fit: Characterisation, bits: int) -> Text:
@@ -67,7 +68,8 @@ def _source(record: Record) -> Text:
     if source := record.setup.get("source"):
         meter = record.setup["meter"]["model"]
         yield f"From {source['name']}, read as {source['kind']}." + f" Meter: {meter}" * (meter != "unknown")
-        yield from (event.message for event in record.events if event.kind == "note")
+        # Only the import's own notes have no time. The others are of later measuring.
+        yield from (one.message for one in record.events if one.kind == "note" and math.isnan(one.time))
 
 
 def _mishaps(record: Record) -> Text:

@@ -10,6 +10,7 @@ from photopic.measure.results.analysis import fitted_readings
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
 from photopic.solvers.samples import Samples
+from photopic.solvers.words import counted
 
 LONGEST = 500  # characters of a comment: ArgyllCMS's lines are limited
 
@@ -44,7 +45,7 @@ def _patches(export: Export) -> tuple[Samples, list[Finding]]:
         samples = samples.select(
             np.abs(samples.drive[:, None] - np.array(strays)).max(axis=2).min(axis=1) > 1e-6
         )
-        message = f"The {len(strays)} stray colour(s) that the model leaves out are not in the file."
+        message = f"The file lacks the {counted(len(strays), 'stray colour')} that the model leaves out."
         warnings.append(Finding("export", message, "--format readings has them."))
     if samples.colour_at(np.ones(3)) is None:
         if fit.primaries is None:
@@ -65,7 +66,8 @@ def ti3(export: Export) -> Written:
     if unknown.any():
         modelled = export.fit.predict(samples.drive[unknown])
         XYZ[unknown] = modelled * XYZ[unknown, 1:2] / np.maximum(modelled[:, 1:2], 1e-12)
-        message = f"{unknown.sum()} reading(s) have no chromaticity, and were given the model's."
+        which = counted(int(unknown.sum()), "reading has", "readings have")
+        message = f"{which} no chromaticity, so the model's was taken."
         warnings.append(Finding("export", message, "--format readings has them as they were read."))
     white = XYZ[is_white].mean(axis=0)
     keywords = {

@@ -9,6 +9,7 @@ from photopic.measure.display_tests.comparing import HALF, ROUNDS, Tester
 from photopic.measure.display_tests.result import Series, Tested
 from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.display_tests.estimate import Limits, change
+from photopic.solvers.words import counted
 
 LIMITS = Limits(2.0, 5.0)
 PAIRS = {"black and white": (0.0, 1.0), "two greys": (0.25, 0.75)}
@@ -45,9 +46,9 @@ def measure(tester: Tester) -> Tested:
     found, _ = tester.measured(excess, [stimuli[pair][place] for place in places[kind, width]], LIMITS)
     turned = excess(Y[pair][[*places["vertical lines", 1][:2], *places["horizontal lines", 1][:2]]])
     message = (
-        f"{kind.capitalize()} of {pair}, {width} pixel(s) wide, are {found} "
+        f"{kind.capitalize()} of {pair}, {counted(width, 'pixel')} wide, are {found} "
         f"{'brighter' if found.value > 0 else 'darker'} than the mean of their pixels. The finest vertical "
-        f"lines differ from horizontal ones by {turned:+.1f} %."
+        f"lines differ from horizontal ones by {turned:+z.1f} %."
     )
     series = []
     for name in dict.fromkeys(one for one, _ in PATTERNS):

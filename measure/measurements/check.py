@@ -20,6 +20,7 @@ from photopic.solvers.arrays import Code, Floats
 from photopic.solvers.colorimetry import XYZ_to_uv
 from photopic.solvers.finding import Finding
 from photopic.solvers.samples import CHANNELS
+from photopic.solvers.words import counted
 
 TRIES = 3  # readings of a patch before it can fail the check; their median counts
 MOST_TRIES = 9  # where it is a near thing, or they disagree
@@ -275,6 +276,6 @@ class Check:
         if self._baseline.by_eye:
             yield "A calibration by eye has errors of its own, which count against it here."
         if dark := sum(self._too_dark(code) for codes in self._levels.values() for code in codes):
-            yield f"{dark} level(s) were too dark for the meter, and are not judged."
+            yield f"{counted(dark, 'level was', 'levels were')} too dark for the meter to be judged."
         if any(figure.tolerance < abs(figure.change) <= figure.limit for figure in figures):
             yield "A figure beyond its tolerance passed, since the noise of the readings could explain it."

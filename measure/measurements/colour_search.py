@@ -24,6 +24,7 @@ from photopic.solvers.search.methods import find_method, run_search
 from photopic.solvers.search.result import Target
 from photopic.solvers.search.spaces import CONTRASTS, contrast_xyY, target_xyY
 from photopic.solvers.search.task import Observation, SearchTask
+from photopic.solvers.words import counted, inflected
 
 STEP, BACKGROUND = Step("search"), Step("background")
 OBSERVERS = ResultKey("target_observers", dict[int, ConeObserver])  # by the target's place
@@ -122,8 +123,12 @@ def findings(record: Record) -> Iterator[Finding]:
     if record.places(BACKGROUND) and record.fit and record.fit.primaries is not None:
         yield from Receptors(record, record.fit).findings()
     if dim := sum(not math.isfinite(found.error) for found in record.searches):
-        message = f"{dim} colour(s) were too dim for the meter to give x and y, so their codes are unproven."
+        which, codes = (
+            counted(dim, "colour was", "colours were"),
+            inflected(dim, "its code is", "their codes are"),
+        )
+        message = f"{which} too dim for the meter to give x and y, so {codes} unproven."
         yield Finding("unproven-colour", message, "Make them brighter, or use a more sensitive meter.")
     if missed := sum(found.outcome != "reached" for found in record.searches):
-        message = f"It missed {missed} of {len(record.searches)} target(s)."
+        message = f"It missed {missed} of {counted(len(record.searches), 'target')}."
         yield Finding("missed-target", message, "See whether the nearest colours will do.")

@@ -21,6 +21,7 @@ from photopic.solvers.finding import Finding
 from photopic.solvers.gamma.curve import FINEST_READ
 from photopic.solvers.gamma.faults import NOISY, SLIGHTLY_UNEVEN, noise_share, table_error, unevenness
 from photopic.solvers.gamma.response import Response
+from photopic.solvers.words import counted
 
 MOST_PASSES = len(SHIFTS)
 WANTED = 0.001  # a table's RMS standard error, over its range
@@ -89,8 +90,8 @@ def findings(record: Record) -> Iterator[Finding]:
     if dark := sum(one.quality is Quality.UNDER_RANGE for one in record.in_steps(*FITTED_STEPS, REFERENCE)):
         yield Finding(
             "under-range",
-            f"{dark} reading(s) were below the meter's range and count as 0, so the black level and the "
-            "contrast ratio are not known.",
+            f"{counted(dark, 'reading was', 'readings were')} below the meter's range and taken as 0, so "
+            "the black level and the contrast ratio are not known.",
             "They need a more sensitive meter.",
             "note",
         )

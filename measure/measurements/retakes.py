@@ -18,6 +18,7 @@ from photopic.solvers.gamma.bursts import disturbed_blocks, residuals
 from photopic.solvers.gamma.outliers import stray_readings
 from photopic.solvers.repeatability import learn_repeatability
 from photopic.solvers.samples import lit_axes
+from photopic.solvers.words import counted, inflected
 
 STRAY = "off the curve of the others, and retaken"
 DISTURBED = "in a block that was disturbed, and retaken"
@@ -79,7 +80,8 @@ def retake_strays(scheduler: Scheduler, suspects: set[int]) -> None:
     if strays:
         for place in strays:
             scheduler.set_aside(place, STRAY)
-        scheduler.log("fault", f"{len(strays)} reading(s) lay off the curve of the others, and are retaken.")
+        which, are = counted(len(strays), "reading"), inflected(len(strays), "is", "are")
+        scheduler.log("fault", f"{which} lay off the curve of the others, and {are} retaken.")
         raise Rewind
 
 

@@ -134,7 +134,7 @@ def unsteadiness(levels: dict[str, LevelMap]) -> Iterator[Finding]:
     for name, level in levels.items():
         if abs(level.drift) > STEADY:
             message = (
-                f"The centre's {name} changed by {level.drift:+.1f} % between the first reading and the "
+                f"The centre's {name} changed by {level.drift:+z.1f} % between the first reading and the "
                 "last, so the figures are rough."
             )
             yield Finding("drift", message, "Warm the display up, and keep the meter's distance and angle.")
@@ -144,6 +144,6 @@ def lines(record: Record) -> Iterator[str]:
     found = record.results.get(RESULT)
     for name, level in found.levels.items() if found else ():
         yield (
-            f"{name.capitalize()} differs from the centre by {level.worst:+.1f} % at worst, "
+            f"{name.capitalize()} differs from the centre by {level.worst:+z.1f} % at worst, "
             f"over {len(level.luminance)} positions."
         )

@@ -11,6 +11,7 @@ from photopic.measure.measurements.ramps import FITTED_STEPS
 from photopic.measure.record.model import Event, Mark, Record
 from photopic.measure.results.analysis import fit_record, fitted_readings
 from photopic.solvers.errors import InputError
+from photopic.solvers.words import inflected
 
 
 def to_change(record: Record, places: list[int], *, undo: bool) -> list[int]:
@@ -32,7 +33,8 @@ def marked(record: Record, places: list[int], reason: str) -> Record:
     resuming would take that to mean that its ramps are done.
     """
     done = f"set aside by hand ({reason})" if reason else "brought back by hand"
-    note = Event(time.time(), "note", f"Reading(s) {', '.join(map(str, places))} were {done}.")
+    which = inflected(len(places), "Reading {} was", "Readings {} were").format(", ".join(map(str, places)))
+    note = Event(time.time(), "note", f"{which} {done}.")
     marks = [*record.marks, *(Mark(place, reason) for place in places)]
     new = replace(record, marks=marks, events=[*record.events, note], results=deepcopy(record.results))
     if not new.fit:

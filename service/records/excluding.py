@@ -28,7 +28,7 @@ def _fits(old: Characterisation, new: Characterisation, unit: str) -> Text:
     rows = [[name, *(number(one.get(name), ".4g") for one in (before, after))] for name in before | after]
     yield from table("The new fit is stored", ["", "old", "new"], rows)
     rows = [
-        [name, was.method, now.method, f"{behind_old_table(was.curve, now.curve).worst:+.3f}"]
+        [name, was.method, now.method, f"{behind_old_table(was.curve, now.curve).worst:+z.3f}"]
         for name, was in old.ramps.items()
         if (now := new.ramps.get(name))
     ]

@@ -57,8 +57,8 @@ class Mapped:
             grid = [[f"row {row + 1}", *cells[row * columns : (row + 1) * columns]] for row in range(rows)]
             header = ["", *(f"column {column + 1}" for column in range(columns))]
             yield from table(title + ": luminance, and Δu'v'" * bool(shifts), header, grid)
-            worst = f"{level.worst:+.1f} %" + (f", and Δu'v' {max(shifts):.4f}" if shifts else "")
-            yield f"  At worst {worst}. The centre drifted by {level.drift:+.1f} %, which is allowed for."
+            worst = f"{level.worst:+z.1f} %" + (f", and Δu'v' {max(shifts):.4f}" if shifts else "")
+            yield f"  At worst {worst}. The centre drifted by {level.drift:+z.1f} %, which is allowed for."
         yield from warning_lines(self.found.warnings)
 
 

@@ -80,6 +80,6 @@ def _write_files(path: Path, record: Record, fit: Characterisation) -> Finished:
         files[beside.colours] = "the code for each colour"
     write_report(path, record, beside.report)
     files[beside.report] = "the report"
-    if log_path(path).exists():
-        files[log_path(path)] = "the log"
+    kept_by_a_run = {status_path(path): "the status page", log_path(path): "the log"}
+    files |= {file: content for file, content in kept_by_a_run.items() if file.exists()}
     return Finished(summary, files, usage)

@@ -16,6 +16,7 @@ from photopic.service.caller import Caller
 from photopic.service.records.viewing import Summary
 from photopic.service.runs.notify import Notifier, Occasion
 from photopic.service.runs.status import StatusWriter, ending_of, status_path
+from photopic.solvers.words import counted
 
 QUIET_SECONDS = 3600.0  # between two notifications of a suspension
 
@@ -52,7 +53,7 @@ class RunLog:
 
     def done(self, summary: Summary) -> None:
         readings, warnings = summary.record.readings, summary.assessment.warnings
-        outcome = f"{len(readings)} readings, and {len(warnings)} warning(s)."
+        outcome = f"{len(readings)} readings, and {counted(len(warnings), 'warning')}."
         self.event(Event(readings[-1].time, "done", outcome))
         self._notify("done", "\n".join([outcome, *map(str, warnings)]), summary.assessment)
         self._end_page(Ending("done"))  # now, since the verdict may yet wait on the screen

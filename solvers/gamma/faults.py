@@ -9,6 +9,7 @@ from photopic.solvers.finding import Finding, Severity, listed
 from photopic.solvers.gamma.curve import FINEST_READ, Ramp
 from photopic.solvers.gamma.response import THIN, Response
 from photopic.solvers.gamma.spline import CODE, FEWEST_REPEATS
+from photopic.solvers.words import counted
 
 Responses = dict[str, Response]
 
@@ -216,8 +217,8 @@ def _strays(found: Responses, read: dict[str, Ramp]) -> Iterator[Finding]:
     if count:
         many = count > max(3, 0.1 * sum(len(ramp.drive) for ramp in read.values()))
         message = (
-            f"The fit leaves out {count} stray reading(s), which neither repeats nor neighbours bear out "
-            f"(at drive: {', '.join(places[:5])}{' and more' * (len(places) > 5)})."
+            f"The fit leaves out {counted(count, 'stray reading')}, which neither repeats nor neighbours "
+            f"bear out (at drive: {', '.join(places[:5])}{' and more' * (len(places) > 5)})."
         )
         yield Finding(
             "outliers", message, "If they recur, they are the display's own.", "care" if many else "note"

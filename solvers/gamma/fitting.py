@@ -14,6 +14,7 @@ from photopic.solvers.gamma.path import SignalPath
 from photopic.solvers.gamma.response import THIN, Response, arriving, response
 from photopic.solvers.gamma.spline import Levels, Spline
 from photopic.solvers.repeatability import Repeatability, Resolution, learn_repeatability
+from photopic.solvers.words import counted
 
 FEWEST_LEVELS = 4
 FULL_DRIVE = 0.97
@@ -106,7 +107,8 @@ def _check(name: str, ramp: Ramp) -> None:
     levels = ramp.levels
     if len(levels) < FEWEST_LEVELS:
         raise InputError(
-            f"The {name} ramp has {len(levels)} level(s), and a fit needs {FEWEST_LEVELS}. Measure more."
+            f"The {name} ramp has {counted(len(levels), 'level')}, and a fit needs {FEWEST_LEVELS}. "
+            "Measure more."
         )
     if levels[-1] < FULL_DRIVE:
         raise InputError(

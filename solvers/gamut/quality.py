@@ -14,6 +14,7 @@ from photopic.solvers.gamut.lattice import nodes, tetrahedral
 from photopic.solvers.gamut.model import GamutModel
 from photopic.solvers.gamut.noise import Noise
 from photopic.solvers.samples import CHANNELS
+from photopic.solvers.words import counted
 
 FEWEST_MIXED = 10  # colours off the ramps, for the model to be tested on them
 ADDITIVE_WITHIN = 2.0  # % of luminance
@@ -51,7 +52,7 @@ class ModelQuality:
             verdict = "holds" if abs(self.additivity) <= ADDITIVE_WITHIN else f"{rough}, {ALLOWED}"
             side = "brighter" if self.additivity > 0 else "dimmer"
             lines.append(
-                f"Additivity {verdict}: mixtures are up to {abs(self.additivity):.2g} % {side} "
+                f"Additivity {verdict}: mixtures are up to {max(abs(self.additivity), 0.01):.2g} % {side} "
                 "than the sum of their channels."
             )
         if self.constancy:
@@ -66,7 +67,8 @@ class ModelQuality:
     def findings(self) -> Iterator[Finding]:
         if self.outliers:
             where = "; ".join("{:.2f} {:.2f} {:.2f}".format(*drive) for drive in self.outliers[:5])
-            message = f"The colour model leaves out {len(self.outliers)} stray colour(s), at drive {where}."
+            which = counted(len(self.outliers), "stray colour")
+            message = f"The colour model leaves out {which}, at drive {where}."
             yield Finding("outliers", message, "Find colours near those with `photopic search`.", "note")
         if self.mean > POOR:
             yield Finding(

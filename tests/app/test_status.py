@@ -73,7 +73,7 @@ def test_the_page_follows_a_run_through_a_stop_and_a_resume_to_its_verdict(hurri
     assert told()[:2] == ["done", "Photopic: run.h5 done: fit for use"]
     assert told()[2].splitlines() == [
         "This calibration is fit for use.",
-        f"{shown(RUN)['readings']} readings, and 0 warning(s).",
+        f"{shown(RUN)['readings']} readings, and 0 warnings.",
         "VIRTUAL display and emulated meter: not a real measurement.",
     ]
 

@@ -306,7 +306,7 @@ def test_the_command_says_what_it_took_as_what():
     said = " ".join(photopic("import", "file", "--out", "run.h5").split())
     assert "Levels are in 'Input'; luminance of grey in 'RGB'; luminance of red in 'R'" in said
     assert "Not used as readings: 'ID'" in said
-    assert "white 103.5 (read 103.5)" in said
+    assert "white 103.5 (the file has 103.5)" in said
 
 
 def test_a_real_table_of_patch_sizes_is_taken_one_size_at_a_time():

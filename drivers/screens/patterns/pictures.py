@@ -83,7 +83,7 @@ KINDS = {
         {"sine": sine, "bars": bars, "sweep": sweep}, (2, 4, 8, 16, 32, 64, 128, 256), 64, "period {} pixels"
     ),
     "flicker": Kind(
-        {"colours": colours, "reversal": reversal}, (1, 2, 5, 10, 20, 30, 60), 1, "{} change(s) a second"
+        {"colours": colours, "reversal": reversal}, (1, 2, 5, 10, 20, 30, 60), 1, "changes a second: {}"
     ),
-    "ghosting": Kind({"blocks": blocks}, (1, 2, 4, 8, 16), 4, "{} pixel(s) a frame"),
+    "ghosting": Kind({"blocks": blocks}, (1, 2, 4, 8, 16), 4, "pixels a frame: {}"),
 }

@@ -96,7 +96,7 @@ def _page(sheet: Sheet, hints: Hints) -> Page | None:
             return Page(sheet.name, [], fault, min(_weight(table, fault), 2 - sheet.spare))
     page = Page(sheet.name, blocks, None, weight if _from_black(blocks) else min(weight, 1))
     for table, why in failed:
-        message = f"Another table, on line(s) {table.rows[0][0]}-{table.rows[-1][0]}, was not used."
+        message = f"Another table, from line {table.rows[0][0]} to {table.rows[-1][0]}, was not used."
         if _weight(table, why):
             page.warnings.append(Finding("import", message, "If it holds readings, give it a header."))
         else:

@@ -12,6 +12,7 @@ from photopic.formats.tables.table import Table
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
+from photopic.solvers.words import inflected
 
 SPACES = {"Y": "luminance", "xyY": "x, y, Y", "XYZ": "X, Y, Z", "spectrum": "wavelength and radiance"}
 
@@ -37,7 +38,8 @@ def describe(layout: Layout, blocks: list[Block]) -> list[str]:
     if layout.spare:
         notes.append(f"Not used as readings: {_listed(table, layout.spare)}.")
     if table.left_out:
-        notes.append(f"Line(s) {', '.join(map(str, table.left_out[:8]))} hold no readings.")
+        lines = f"{inflected(len(table.left_out), 'line')} {', '.join(map(str, table.left_out[:8]))}"
+        notes.append(f"There is no reading on {lines}{' and more' * (len(table.left_out) > 8)}.")
     return notes
 
 
@@ -71,7 +73,8 @@ def _left_out_light(layout: Layout, blocks: list[Block]) -> list[Finding]:
                 f"{table.name(column)} is near the sum of red, green and blue, so it may be the luminance of "
                 "grey. Say so with --columns: name it grey if it is, or - to skip it"
             )
-    message = f"{_listed(table, doubtful)} rise(s) with the level as light does, and was not used."
+    rise, were = inflected(len(doubtful), "rises", "rise"), inflected(len(doubtful), "was", "were")
+    message = f"{_listed(table, doubtful)} {rise} with the level as light does, and {were} not used."
     advice = "If it holds readings, name it with --columns; - skips it."
     return [Finding("unused-column", message, advice)] * bool(doubtful)
 

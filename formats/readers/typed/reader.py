@@ -16,6 +16,7 @@ from photopic.formats.tables.sheets import Sheet
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
 from photopic.solvers.finding import Finding
+from photopic.solvers.words import counted
 
 
 def _drive(found: Page, xyY: Floats, hints: Hints) -> tuple[Floats, Scale]:
@@ -51,7 +52,9 @@ def _finish(found: Page, hints: Hints) -> Imported:
     xyY[(xyY[:, :2] == 0).all(axis=1) | np.isnan(xyY[:, :2]).any(axis=1), :2] = np.nan
     if not spectra and (empty := unfilled(drive, xyY[:, 2])).any():
         drive, xyY = drive[~empty], xyY[~empty]
-        found.notes.append(f"{empty.sum()} reading(s) of 0 at levels that must give light were left out.")
+        found.notes.append(
+            f"Left out: {counted(int(empty.sum()), 'reading')} of 0 where there must be light."
+        )
     check_ramps(drive, xyY)
     xyY[(xyY[:, :2] <= 0).any(axis=1) | (xyY[:, :2] >= 1).any(axis=1), :2] = np.nan
     doubt = unit_doubt(drive, xyY[:, 2]) if units == {None} else []
@@ -69,7 +72,7 @@ def _finish(found: Page, hints: Hints) -> Imported:
         unit = f"Luminance is in {' and '.join(sorted(UNITS[name or ''][1] for name in units))}."
     notes = [*found.notes, f"Levels were read on the scale {scale}.", unit]
     if gaps:
-        notes.append(f"{gaps} reading(s) are empty or marked as not measured, and were left out.")
+        notes.append(f"Left out: {counted(gaps, 'reading')}, empty or marked as not measured.")
     readings = as_readings(drive, xyY, spectra if len(spectra) == len(drive) and not relative else [])
     kind = "a table of spectra" if spectra else "a table"
     return Imported(

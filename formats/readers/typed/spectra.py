@@ -7,6 +7,7 @@ import numpy as np
 from photopic.solvers.arrays import Floats, Ints
 from photopic.solvers.errors import InputError
 from photopic.solvers.spectra import Spectrum, matching_functions
+from photopic.solvers.words import counted
 
 NEEDED = (400, 700)  # nm
 
@@ -27,8 +28,8 @@ def gather_spectra(patches: Floats, nm: Floats, radiance: Floats) -> tuple[Ints,
     grid = nm[whole[0]]
     if grid[0] > NEEDED[0] or grid[-1] < NEEDED[1] or np.diff(grid).max() > 20:
         raise InputError(
-            f"its spectra have {length} wavelength(s) from {grid[0]:g} to {grid[-1]:g}. Colour needs "
-            f"{NEEDED[0]} to {NEEDED[1]} nm, in steps of 20 at most"
+            f"its spectra have {counted(length, 'wavelength')} from {grid[0]:g} to {grid[-1]:g}. "
+            f"Colour needs {NEEDED[0]} to {NEEDED[1]} nm, in steps of 20 at most"
         )
     even, step = np.linspace(grid[0], grid[-1], length, retstep=True)
     values = np.array([np.interp(even, nm[rows], radiance[rows]) for rows in whole])

@@ -11,6 +11,7 @@ from photopic.formats.tables.names import channel_in
 from photopic.formats.tables.table import Table
 from photopic.solvers.arrays import Floats
 from photopic.solvers.errors import InputError
+from photopic.solvers.words import counted
 
 ERRORS_BELOW = 0.03  # of white: no channel is so dim
 
@@ -129,8 +130,8 @@ def infer_names(table: Table, scaled: bool) -> list[str]:
         raise OtherKind(f"{FINISHED}, such as Mcalibrator2's mcalibrator2_results file")
     if len(table.rows) < 4:
         raise NoRamp(
-            f"it has only {len(table.rows)} row(s) of numbers, so it is no ramp. Import a file with the "
-            "readings of several levels, such as Mcalibrator2's mcalibrator2_results file"
+            f"it has only {counted(len(table.rows), 'row')} of numbers, so it is no ramp. Import a file "
+            "with the readings of several levels, such as Mcalibrator2's mcalibrator2_results file"
         )
     if any(map(_is_wavelengths, columns.values())):
         raise OtherKind(SPECTRA_ALONE)

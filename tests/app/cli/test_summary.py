@@ -12,6 +12,7 @@ from scipy.optimize import curve_fit
 from photopic.drivers.virtual.display import load_display
 from photopic.measure.measurements import drift
 from photopic.measure.record.hdf5 import read_record, write_record
+from photopic.measure.record.model import Event
 from photopic.measure.record.store import save_new
 from support import observer
 from support.careless import Careless
@@ -103,3 +104,28 @@ def test_drift_is_mentioned_only_if_there_is_something_to_say(minutes, white, sa
     changed.results.set(drift.RESULT, found)
     write_record(Path(record), changed)
     assert re.findall(r"No drift.*min|Over .* of measuring", photopic("show", record)) == said
+
+
+def test_what_a_run_said_while_it_waited_is_not_repeated_afterwards():
+    Path("plan.toml").write_text('[virtual]\ndisplay = "crt"')
+    text = photopic("run", "plan.toml", "--preset", "quick", "--delay", 45, "--out", "run.h5", "--no-watch")
+    assert text.count("Starting in 45 s") == 1
+    assert "Starting in" not in Page("run.h5").text
+    listed = re.findall(r"^  (\S+): ", text.partition("Files written")[2], re.M)
+    assert sorted(listed) == sorted(file.name for file in Path().glob("run*"))
+
+
+def test_the_source_of_an_import_has_none_of_the_notes_of_later_measuring():
+    text = imported(0.3 + 100 * DRIVE**2.2)
+    assert "The fit gives black 0.3 (the file has 0.3) and white 100.3 (the file has 100.3)." in text
+    record = read_record(Path("ramp.h5"))
+    record.events.append(Event(1e9, "note", "Starting in 45 s."))
+    write_record(Path("ramp.h5"), record)
+    assert photopic("show", "ramp.h5") == text
+
+
+@pytest.mark.parametrize(("gaps", "said"), [(1, "Left out: 1 reading,"), (2, "Left out: 2 readings,")])
+def test_a_noun_agrees_with_its_count(gaps, said):
+    Y = 0.3 + 100 * DRIVE**2.2
+    Y[[50, 100][:gaps]] = np.nan
+    assert said in imported(Y)
