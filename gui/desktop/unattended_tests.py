@@ -51,9 +51,11 @@ class UnattendedTests(QGroupBox):
             self.chosen["hold"].toggled.connect(part.setEnabled)
         self.spot.setSpecialValueText("Spot not given")
         self.spot.setToolTip("How much of the screen's area the meter sees.")
+        self.delay = widgets.time_to_leave()
+        self.delay.setValue(10)
         self.start = button("&Run the tests", self._start, "main")
         self.console = Console("The results appear here.")
-        orders = row(self.minutes, self.white, self.spot, None, self.start)
+        orders = row(self.minutes, self.white, self.spot, self.delay, None, self.start)
         self.setLayout(column(tests, orders, self.console, stretch=self.console))
 
     def show_record(self, opened: tuple[Path, Record] | None) -> None:
@@ -80,6 +82,7 @@ class UnattendedTests(QGroupBox):
                 hold_minutes=self.minutes.value(),
                 hold_white=self.white.isChecked(),
                 spot=self.spot.value() / 100 or None,
+                delay=self.delay.value(),
                 notify=shared.notify,
             )
             if not suite.wanted(flags.plan(stored_settings(record, flags.meter))):

@@ -212,6 +212,12 @@ def screen_options() -> dict[int, str]:
     }
 
 
+def time_to_leave() -> QDoubleSpinBox:
+    box = number(0, 86400, 0, "Leave in ", " s")
+    box.setToolTip("The time to leave the room, after the meter is aimed.")
+    return box
+
+
 def open_in_browser(page: Path) -> bool:
     return QDesktopServices.openUrl(QUrl.fromLocalFile(str(page.absolute())))
 

@@ -173,9 +173,9 @@ class SearchPlot(Plot):
             y=0,
             pen=dashed(theme.YELLOW),
             label="tolerance",
-            labelOpts={"position": 0.01, "color": theme.YELLOW},
+            labelOpts={"position": 0.99, "color": theme.YELLOW},
         )
-        self.tolerance.label.anchors = [(0, 0), (0, 0)]  # under the line, where few readings are
+        self.tolerance.label.anchors = [(1, 1), (1, 1)]  # above the line's end, where few readings are
         self.tolerance.hide()
 
     def draw(self, searches: SearchSeries) -> None:

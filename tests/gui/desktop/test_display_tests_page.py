@@ -43,11 +43,13 @@ def test_the_unattended_tests_run_and_their_results_are_shown(open_app, record, 
     until(lambda: "area: fine" in tests.console.text.toPlainText())
     for name in ("area", "surround", "hold"):
         tests.chosen[name].setChecked(False)
+    tests.delay.setValue(25)
     click(tests.start)
     assert app.pages.currentWidget() is app.run
     until(lambda: not app.run.console.busy)
     app.pages.setCurrentWidget(app.display_tests)
     until(lambda: "pixels: fine" in tests.console.text.toPlainText())
+    assert any(event.message.startswith("Starting in 25 s") for event in open_record(record).events)
     assert [line.partition(":")[0] for line in tests.console.text.toPlainText().splitlines()] == [
         "area",
         "depth",
