@@ -25,6 +25,7 @@ EXPLAINS = {
     "uneven-steps": ("colour-model",),
     "memory": ("settling",),
     "noisy": ("colour-model", "under-range"),
+    "unfinished": ("few-levels",),
 }
 # What noise can mimic, once it is bad enough to fail a calibration.
 MIMICKED = ("bit-depth", "clipped", "uneven-steps", "not-monotonic", "s-shaped", *trouble.KINDS)

@@ -59,7 +59,8 @@ def curves_section(record: Record, fit: Characterisation) -> Section:
     if record.origin == "by-eye":
         caption = (
             "Lines are the fits, and points the matches by eye. Each match stands at the mean light of the "
-            "two kinds of line that it was matched to, as the fit gives that."
+            "two kinds of line that it was matched to, as the fit gives that. A curve with no matches has "
+            "its symbol at its end."
         )
     point = "match" if matched else "reading"
     picture = Picture(curves_plot(curves, readings, residuals, errors, unit_of(record), point), caption)

@@ -14,6 +14,7 @@ from photopic.measure.measurements import drift
 from photopic.measure.record.hdf5 import read_record, write_record
 from photopic.measure.record.model import Event
 from photopic.measure.record.store import save_new
+from photopic.measure.results.analysis import fit_so_far
 from support import observer
 from support.careless import Careless
 from support.commands import photopic, shown
@@ -129,3 +130,16 @@ def test_a_noun_agrees_with_its_count(gaps, said):
     Y = 0.3 + 100 * DRIVE**2.2
     Y[[50, 100][:gaps]] = np.nan
     assert said in imported(Y)
+
+
+def test_half_a_run_is_not_told_to_measure_more_levels(record):
+    whole = read_record(Path(record))
+    ramps = whole.in_steps("ramp", "reference")
+    levels = sorted({one.drive[0] for one in ramps if one.drive[1] == 0})[::-9]
+    kept = [one for one in ramps if one.drive[1:] != (0, 0) or one.drive[0] in (0, *levels)]
+    half = replace(whole, readings=kept, marks=[], searches=[], fit=None, status="interrupted")
+    write_record(Path(record), half)
+    assert "few-levels" in [one.kind for one in fit_so_far(half).findings]
+    kinds = [one["kind"] for one in shown(record)["findings"]]
+    assert "unfinished" in kinds
+    assert "few-levels" not in kinds
