@@ -121,8 +121,8 @@ def test_a_runs_meter_asks_for_a_hand_through_the_app(open_app, until, said):
 
 
 def test_a_painter_draws_a_run_and_then_the_linear_check(open_app, until, said):
-    def press_enter(painter, _):
-        painter.key = "enter"
+    def press_enter(painter, answer):
+        painter.key = "enter" * (answer.get("rows", 1) > 1)  # at the cross; later it asks for progress
 
     app = open_app()
     with bench_meter(Path("picture.npy").absolute()) as port:
