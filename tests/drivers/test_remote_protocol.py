@@ -117,10 +117,12 @@ def test_a_window_that_is_opened_again_without_its_deep_buffer_is_refused(bench)
 
 def test_a_painter_that_hangs_up_is_missed_at_once(bench, monkeypatch):
     monkeypatch.setattr(exchange_module, "SILENCE", 1000.0)
-    body = f"ticket={bench.join()}"
+    monkeypatch.setattr(exchange_module, "HELD", 2.0)
+    body = f"ticket={bench.join()}&key=enter"
     with socket.create_connection(("127.0.0.1", bench.address.port)) as line:
         head = f"POST /{bench.address.secret}/next HTTP/1.1\r\nHost: x\r\nContent-Length: {len(body)}"
         line.sendall(f"{head}\r\n\r\n{body}".encode())
+        assert bench.screen.confirmed.wait(10)  # the server drops a request whose sender has gone already
     wait_until(lambda: not bench.screen.present(), 10)
 
 
