@@ -91,7 +91,11 @@ def record_findings(record: Record, fit: Characterisation | None) -> list[Findin
         found.append(Finding("painter", message, advice, "note"))
     if lost := len(record.places(LOST)):
         message = f"{lost} reading(s) were damaged on the disk, and are left out."
-        found.append(Finding("lost-readings", message, "Check the disk."))
+        found.append(
+            Finding(
+                "lost-readings", message, "Check the disk, or if this is a synced copy, let the sync finish."
+            )
+        )
     return one_for_each_cause(found + list(_of_the_fit(record, fit) if fit else ()))
 
 

@@ -62,20 +62,28 @@ def _decode(name: str, fields: dict[str, Any]) -> Entry:
     return LISTS[name](**values)
 
 
-def apply(record: Record, content: bytes) -> int:
-    """Add a journal's entries to a record, and return the bytes used. A torn last line is left for later."""
-    whole = content.rfind(b"\n") + 1
-    for line in content[:whole].splitlines():
-        checksum, _, body = line.partition(b" ")
-        if checksum == b"%08x" % zlib.crc32(body) and body:
+def apply(record: Record, content: bytes, *, patient: bool = False) -> int:
+    """Add a journal's entries to a record, and return the bytes used. A torn last line is left for later.
+
+    If `patient`, so are entries that follow a newer checkpoint, which a sync may have yet to bring.
+    """
+    used = 0
+    for line in content[: content.rfind(b"\n") + 1].splitlines(keepends=True):
+        checksum, _, body = line.rstrip(b"\r\n").partition(b" ")
+        if checksum != b"%08x" % zlib.crc32(body) or not body:
+            patient = False  # the damage explains any gap
+        else:
             name, place, fields = json.loads(body)
             entries = getattr(record, name)
+            if patient and place > len(entries):
+                break
             if name == "readings":  # marks count readings, so those of damaged lines keep their places
                 entries += [DAMAGED] * (place - len(entries))
             # A search whose line was damaged is made again from its readings, and so are those after it.
             if place == len(entries) or (place > len(entries) and name != "searches"):
                 entries.append(_decode(name, fields))
-    return whole
+        used += len(line)
+    return used
 
 
 class Journal:

@@ -95,8 +95,9 @@ def _drop_journal(path: Path) -> None:
 class RecordReader:
     """Follows a record, finished or not, without disturbing its run. It reads each entry only once."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, *, held: bool = False) -> None:
+        """`held` is for the record's writer, which replaces the journal, and so must take all that it has."""
+        self.path, self._held = path, held
         self._seen: object = None
         self._known: Record | None = None
         self._offset, self._head, self._status = 0, b"", ""
@@ -126,7 +127,7 @@ class RecordReader:
         live = is_live(self.path)
         start, content = _read_journal(self.path, self._offset, self._head)
         self.record = self._latest()
-        self._offset = start + journal.apply(self.record, content)
+        self._offset = start + journal.apply(self.record, content, patient=live and not self._held)
         if not start:
             self._head = content[: min(self._offset, 64)]
         self.record.status = "interrupted" if self._status == "running" and not live else self._status
@@ -148,7 +149,7 @@ class RecordWriter:
         try:
             if new:
                 check_new(path)
-            self.record = new or open_record(path)
+            self.record = new or RecordReader(path, held=True).record
         except BaseException:
             self._claim.release()
             raise

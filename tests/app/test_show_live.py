@@ -11,7 +11,7 @@ import pytest
 
 from photopic.measure.measurements import fitting
 from photopic.measure.record.model import Reading
-from photopic.measure.record.store import RecordWriter, new_record, open_record
+from photopic.measure.record.store import RecordReader, RecordWriter, new_record, open_record
 from support.commands import photopic, refused, shown
 
 RUN = Path("run.h5")
@@ -56,8 +56,8 @@ def answers(monkeypatch):
 
 def test_it_answers_from_the_first_instant_through_the_fit_to_the_end(answers):
     run()
-    assert "running, 0 readings" in answers[0]
-    assert any("rests on the readings so far" in text and "bit-stealing" in text for text in answers)
+    assert "checking the meter, 0 of" in answers[0]
+    assert any("rests on the readings so far" in text and "Fits" in text for text in answers)
     assert "complete" in answers[-1]
 
 
@@ -87,7 +87,7 @@ def test_a_provisional_fit_that_fails_leaves_the_state(live, monkeypatch):
 
 
 def test_figures_that_fail_leave_the_state_and_say_so(live, monkeypatch):
-    monkeypatch.setattr("photopic.solvers.contrast.advice.grey_table", failing)
+    monkeypatch.setattr("photopic.formats.text.summary.gamma_lines", failing)
     text = photopic("show", RUN)
     assert f"running, {len(live.record.readings)} readings" in text
     assert f"{EXCUSE}: Singular matrix" in text
@@ -117,6 +117,20 @@ def test_a_journal_that_a_sync_brings_before_its_file_is_shown(record):
         del writer.record.results.document["target_observers"]  # which no journal holds
         writer.begin()
         assert shown(record)["searched_contrasts"] == []
+
+
+def test_a_journal_that_is_a_checkpoint_ahead_of_its_file_waits_for_it(live):
+    older, count = RUN.read_bytes(), len(live.record.readings)
+    for reading in live.record.readings[:9]:
+        live.checkpoint()
+        live.add(reading)
+    newer = RUN.read_bytes()
+    RUN.write_bytes(older)
+    watcher = RecordReader(RUN)
+    assert (shown(RUN)["readings"], "damaged" in photopic("show", RUN)) == (count, False)
+    assert len(RecordReader(RUN, held=True).record.readings) == count + 9  # a writer would drop none
+    RUN.write_bytes(newer)
+    assert [one.step for one in watcher.refresh().readings] == [one.step for one in live.record.readings]
 
 
 def test_a_finished_record_that_is_damaged_is_still_refused(demo_record):
