@@ -94,6 +94,18 @@ def test_a_painter_must_answer_after_the_reading_and_a_new_one_cannot_vouch_for_
         bench.screen.check()
 
 
+def test_a_painter_that_has_just_joined_counts_as_text_until_it_is_given_a_stimulus(bench):
+    ticket, screen = bench.join(), bench.screen
+    for _ in range(2):
+        assert screen.since_text() == 0
+        began, showing = time.monotonic(), bench.pool.submit(screen.show, RED)
+        while not showing.done():
+            ticket = bench.next(ticket)[1]["ticket"]
+        assert 0 < screen.since_text() <= time.monotonic() - began
+        request(f"{bench.url}/leave", ticket=ticket)
+        ticket = bench.join()
+
+
 def test_a_silent_painter_loses_its_place_and_its_ticket(bench, monkeypatch):
     showing, red = bench.fetch(RED, bench.join())
     assert request(f"{bench.url}/join", **WINDOW)[0] == 409

@@ -127,6 +127,11 @@ class Exchange:
         with self._changed:
             return self._present() is not None
 
+    def painter_is_new(self) -> bool:
+        """Whether none was there for the latest picture, or another has taken its place since."""
+        with self._changed:
+            return self._shown_by is None or self._present() is not self._shown_by
+
     def post(self, picture: Answer) -> None:
         """For the painter that is there, or the next to join."""
         with self._changed:

@@ -1,5 +1,6 @@
 """The run's side of a remote painter."""
 
+import math
 from typing import Any
 
 from photopic.drivers.screens.notices import NoticeScreen, taken
@@ -28,7 +29,17 @@ class RemoteScreen(NoticeScreen):
             "window": window.description,
         }
 
+    def _allow_for_new_painter(self) -> None:
+        """Until it joined, the screen held a desktop, a welcome page or the browser's notice."""
+        if self._exchange.painter_is_new():
+            self._text_gone = math.inf
+
+    def since_text(self) -> float:
+        self._allow_for_new_painter()
+        return super().since_text()
+
     def _draw(self, stimulus: Stimulus) -> None:
+        self._allow_for_new_painter()
         self._shown = stimulus
         self._exchange.post(pictures.of_stimulus(stimulus, self._pixels))
         self._exchange.confirm()
