@@ -2,12 +2,12 @@
 
 import math
 import time
-from contextlib import suppress
 
-from photopic.drivers.meter import Disconnected, Measurement, Meter, MeterError, Quality
+from photopic.drivers.meter import Disconnected, Measurement, Meter, MeterError, MeterFault, NoReply, Quality
 
 DARK = 1.0  # cd/m². The aiming pattern has about a sixth of white's luminance.
 UNSEEN = "Is its cap off, and does it point at this screen?"
+UNCAP = "First take its cap off and point it at this screen, since a dark first reading upsets some meters."
 SHORTEST_GAP, LONGEST_GAP = 0.3, 3.0  # seconds
 
 
@@ -23,21 +23,22 @@ def reading_text(found: Measurement) -> str:
 
 class LiveReading:
     def __init__(self, meter: Meter) -> None:
-        self._meter, self._failed = meter, False
+        self._meter, self._failed, self._lost, self._lit = meter, False, False, False
         self._text, self._due = "", time.monotonic() + SHORTEST_GAP
 
     def _read(self) -> str:
         try:
+            if self._lost:
+                self._meter.close()
+                self._meter.open()
             found = self._meter.read()
-        except MeterError as error:
-            # Not at the first fault, since some meters need a hand each time that they are opened.
-            if self._failed or isinstance(error, Disconnected):
-                with suppress(MeterError):
-                    self._meter.close()
-                    self._meter.open()
-            self._failed = True
+        except MeterFault as error:  # opening it again would not help, and may cost its dark calibration
             return str(error)
-        self._failed = False
+        except MeterError as error:
+            self._lost, self._failed = self._failed or isinstance(error, Disconnected), True
+            return f"{error} {UNCAP}" if isinstance(error, NoReply) and not self._lit else str(error)
+        self._failed = self._lost = False
+        self._lit |= found.xyY[2] >= DARK
         return reading_text(found)
 
     def __call__(self) -> str:
