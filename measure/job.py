@@ -23,14 +23,13 @@ def _begin(scheduler: Scheduler, plan: Plan, accept_change: bool) -> None:
     record = scheduler.record
     scheduler.log("start", f"Going on from reading {scheduler.first}." if record.readings else "Started.")
     scheduler.log_news()
-    begun = aim.has_begun(record)
+    first_started = datetime.fromtimestamp(next(one.time for one in record.events if one.kind == "start"))
+    start_time = None if aim.has_begun(record) else plan.start_after(first_started)
     scheduler.settle = settling.known_wait(record, plan.screen)
-    start.after_delay(scheduler, plan.delay, accept=accept_change)
+    start.after_delay(scheduler, plan.delay, start_time, accept=accept_change)
     scheduler.perform(lambda: aim.measure(scheduler, accept=accept_change))
     scheduler.suspend_seconds = 60 * plan.suspend_minutes
-    if not begun:
-        first_started = next(event.time for event in record.events if event.kind == "start")
-        start.at_time(scheduler, plan.start_after(datetime.fromtimestamp(first_started)))
+    start.at_time(scheduler, start_time)
 
 
 def _run(scheduler: Scheduler, plan: Plan, accept_change: bool) -> None:

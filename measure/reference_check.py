@@ -51,7 +51,7 @@ class ReferenceCheck:
         self.accepted, levels = last_accepted(self._record)  # the readings before this place are good
         self._known = levels is not None
         self._levels = levels or Levels({}, (math.nan, math.nan))
-        self._time, self._breaks = scheduler.clock.ticks(), scheduler.breaks
+        self._time, self._breaks, self._visits = scheduler.clock.ticks(), scheduler.breaks, scheduler.visits
         self._count = self._lost_blocks = self._marks = 0
         self._allowance, self._opening = 1.0, opening.of(self._record)
         self._noise = self._opening.noise
@@ -76,6 +76,7 @@ class ReferenceCheck:
         self._levels, self._count = levels, 0
         self.accepted, self._marks = len(self._record.readings), len(self._record.marks)
         self._time, self._breaks = self._scheduler.clock.ticks(), self._scheduler.breaks
+        self._visits = self._scheduler.visits
 
     def _set_aside(self, places: list[int], reason: str) -> None:
         for place in places:
@@ -141,10 +142,14 @@ class ReferenceCheck:
         self._glitch = True  # the first set's still casts doubt on the block's end
         return now, trouble
 
+    def _end_of(self, block: list[int]) -> list[Reading] | None:
+        """Its last few readings, unless their drives are not enough to show them again."""
+        last = [self._record.readings[place] for place in block[-6:]]
+        return last if all(map(self._scheduler.is_own_patch, last)) else None
+
     def _end_holds(self, block: list[int]) -> bool:
         """Read the last of a block again, and of its last few the darkest and brightest, which show most."""
-        last = [self._record.readings[place] for place in block[-6:]]
-        if not all(map(self._scheduler.is_own_patch, last)):
+        if (last := self._end_of(block)) is None:
             return False
         ordered = sorted(last, key=lambda reading: reading.luminance)
         for before in {id(one): one for one in last[-1:] + ordered[:1] + ordered[-1:]}.values():
@@ -160,7 +165,9 @@ class ReferenceCheck:
         smooth = max(SMOOTH * now["white"], self._opening.noise.difference(now["white"]))
         if after_break and abs(now["white"] - self._levels["white"]) > smooth:
             return "taken before a break, over which white changed"
-        if (after_break or self._glitch) and not self._end_holds(block):
+        # Someone may have let light in. That took no time, so drift is as smooth as ever.
+        visited = self._scheduler.visits > self._visits and self._end_of(block)
+        if (after_break or self._glitch or visited) and not self._end_holds(block):
             return "in a block whose end was not borne out"
         return None
 
@@ -314,8 +321,9 @@ class ReferenceCheck:
     def measure(self, stimulus: Stimulus, step: Step, target: int) -> Reading:
         """An odd reading is believed only if it reads the same on both sides of sound references."""
         scheduler = self._scheduler
-        overdue = scheduler.clock.ticks() - self._time > REFERENCE_SECONDS or scheduler.breaks > self._breaks
-        if self._count >= REFERENCE_READINGS or overdue:
+        overdue = scheduler.clock.ticks() - self._time > REFERENCE_SECONDS
+        disturbed = scheduler.breaks > self._breaks or scheduler.visits > self._visits
+        if self._count >= REFERENCE_READINGS or overdue or disturbed:
             self.check()
         self._count += 1
         reading = scheduler.take(stimulus, step, target)

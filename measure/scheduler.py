@@ -16,6 +16,7 @@ from photopic.drivers.meter import Disconnected, GarbledReply, Measurement, Mete
 from photopic.drivers.screens.screen import Screen, ScreenLost
 from photopic.drivers.screens.stimulus import Bitmap, Image, Stimulus
 from photopic.measure.plan import ScreenSettings
+from photopic.measure.presenter import Presenter
 from photopic.measure.record.control import standing_order
 from photopic.measure.record.journal import Entry
 from photopic.measure.record.model import Event, Mark, Reading, Step
@@ -30,8 +31,6 @@ LEAD_IN = Step("lead-in")  # of a reading that only lets the patches before it f
 WITHDRAWN = "withdrawn"  # the mark of a typed reading that was taken back
 MOST_SPOILT = 3  # tries at a patch that gives no usable reading
 MOST_LOSSES = 10  # of the screen, over one patch
-AFTER_TEXT = 2.0  # the fewest seconds between any text on the screen and a reading
-PROGRESS_SECONDS = 4.0  # for which a key shows progress
 IMAGE_BYTES = 2**28  # compressed. Beyond that a record names its images, and does not keep them.
 
 T = TypeVar("T")
@@ -107,9 +106,9 @@ class Scheduler:
         self.rest = 0.0  # seconds of black before each patch
         self.suspend_seconds = 0.0  # for which a suspended run waits
         self.breaks = 0  # pauses and suspensions so far
-        self.changes = 0  # of the picture, so far
+        self.visits = 0  # times that someone has asked for progress
         self.progress_key = rig.screen.progress_key
-        self._shown: Stimulus | None = None
+        self.presenter = Presenter(rig.screen, rig.clock, screen.patch(BLACK), self._sleep)
         self._uninterrupted = False
         self._rig, self._on_reading, self._on_event = rig, on_reading, on_event
         self.patch = screen.patch
@@ -209,23 +208,9 @@ class Scheduler:
         finally:
             self._uninterrupted = before
 
-    def _tell(self, *lines: str) -> None:
-        screen = self._rig.screen
-        screen.key_pressed()  # this answers it
-        screen.show_notice("\n".join(filter(None, [*lines, "Esc stops the run." * screen.esc_stops])))
-
-    def _clear_text(self) -> None:
-        if not self._rig.screen.since_text():
-            self._show(self._shown or self.patch(BLACK))
-
     def _answer_key(self) -> None:
-        if not self._uninterrupted and self._rig.screen.key_pressed():
-            self._tell(self._rig.progress())
-            self._sleep(PROGRESS_SECONDS, self._check_stop)
-            self._rig.screen.key_pressed()
-            with suppress(ScreenLost):
-                self._clear_text()
-            self.breaks += 1  # someone is in the room, so the references are read
+        if not self._uninterrupted and self.presenter.answer_key(self._rig.progress):
+            self.visits += 1
             self.log("progress", "Someone asked for the progress on the screen.")
 
     def _on_screen(self, work: Callable[[], T]) -> T:
@@ -283,45 +268,32 @@ class Scheduler:
         earlier = record.places(*self.replayed) if record.fit is None or step in self.replayed else []
         return sorted({*earlier, *range(self.first, len(record.readings))} - set(record.set_aside))
 
-    def _show(self, stimulus: Stimulus) -> None:
-        self.changes += stimulus != self._shown
-        self._shown = stimulus
-        self._rig.screen.show(stimulus)
-
     def hold(self, code: Code, seconds: float, notice: Callable[[], str] | None = None) -> None:
         """Show a patch for a time, and take no reading. A notice stays until the next patch."""
 
         def meanwhile() -> None:
             self._obey()
-            self._tell(notice()) if notice else self._answer_key()
+            self.presenter.tell(notice()) if notice else self._answer_key()
 
-        self._on_screen(lambda: self._show(self.patch(code)))
+        self._on_screen(lambda: self.presenter.show(self.patch(code)))
         if notice:
-            self._tell(notice())
+            self.presenter.tell(notice())
         self._sleep(seconds, meanwhile)
-
-    def _show_to_read(self, stimulus: Stimulus) -> None:
-        """The display gets twice as long to forget any text as to forget a patch."""
-        self._clear_text()
-        wanted = max(AFTER_TEXT - self.settle, self.settle)
-        self._sleep(max(wanted - self._rig.screen.since_text(), 0), self._check_stop)
-        self._show(stimulus)
-        self._sleep(self.settle, self._check_stop)
 
     def _paint(self, stimulus: Stimulus) -> None:
         self._obey()
         if self.rest:
             self.hold(BLACK, self.rest)
-        self._show_to_read(stimulus)
+        self.presenter.show_to_read(stimulus, self.settle)
 
     def wait(self, seconds: float) -> None:
         self._sleep(seconds, self._obey)
 
-    def _sleep(self, seconds: float, meanwhile: Callable[[], None]) -> None:
+    def _sleep(self, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
         end = self.clock.ticks() + seconds
         while (left := end - self.clock.ticks()) > 1e-6:
             self.clock.sleep(min(left, 0.25))
-            meanwhile()
+            (meanwhile or self._check_stop)()
 
     def _check_stop(self) -> None:
         if self._rig.stop.is_set():
@@ -338,13 +310,12 @@ class Scheduler:
     def _obey(self) -> None:
         if self._order() == "pause":
             with suppress(ScreenLost):
-                self._show(self.patch(BLACK))
+                self.presenter.show(self.patch(BLACK))
             self.log("pause", "Paused. `photopic continue` goes on.")
             while self._order() == "pause":
-                self._tell("Paused. `photopic continue` goes on.", self._rig.progress())
+                self.presenter.tell("Paused. `photopic continue` goes on.", self._rig.progress())
                 self.clock.idle(0.1)
-            with suppress(ScreenLost):
-                self._clear_text()
+            self.presenter.end_notice()
             self.breaks += 1
             self.log("continue", "Going on after the pause.")
 
@@ -356,7 +327,7 @@ class Scheduler:
         return self.clock.ticks() + seconds
 
     def _log_recovery(self) -> None:
-        self.breaks, self._shown = self.breaks + 1, None
+        self.breaks, self.presenter.shown = self.breaks + 1, None
         self.log("continue", "The trouble has passed, and the run goes on.")
 
     def suspend(self, reason: str, attempt: Callable[[], T | str], shown: Code = BLACK) -> T:
@@ -364,7 +335,7 @@ class Scheduler:
         end, pause = self._log_suspension(reason, self.suspend_seconds), RETRY_PAUSES[-1]
 
         def notice() -> str:
-            minutes = math.ceil((end - self.clock.ticks()) / 60)
+            minutes = max(math.ceil((end - self.clock.ticks()) / 60), 0)
             waiting = f"It goes on by itself once that is mended, and waits for {minutes} min more."
             return f"The run is suspended. {reason}\n{waiting}\n{self._rig.progress()}".rstrip()
 
@@ -384,7 +355,7 @@ class Scheduler:
                 meter.close()
                 meter.open()
                 if not self._rig.by_hand:  # a Minolta may leave remote mode if its first reading is dark
-                    self._show_to_read(self.patch((self.record.top,) * 3))
+                    self.presenter.show_to_read(self.patch((self.record.top,) * 3), self.settle)
                     meter.read()
                 self._paint(stimulus)
                 return meter.read()
@@ -397,7 +368,7 @@ class Scheduler:
                 return meter.read()
             except (NoReply, GarbledReply, Disconnected) as error:
                 self.log("fault", trouble := str(error))
-                self._sleep(pause, self._check_stop)
+                self._sleep(pause)
                 if isinstance(error, Disconnected):
                     break
         self._check_stop()

@@ -8,28 +8,36 @@ from photopic.measure.progress import duration_text
 from photopic.measure.scheduler import BLACK, Scheduler
 
 
-def _count_down(scheduler: Scheduler, seconds: float, when: str = "") -> None:
+def _count_down(scheduler: Scheduler, seconds: float, words: str) -> None:
+    """The time that is left goes in place of the {} in `words`."""
     end = scheduler.clock.ticks() + seconds
 
     def notice() -> str:
-        left = duration_text(math.ceil(end - scheduler.clock.ticks()))
+        when = words.format(duration_text(max(math.ceil(end - scheduler.clock.ticks()), 0)))
         if scheduler.by_hand:
-            return f"The run starts {when}in {left}."
+            return when
         later = f"Once it has begun, {scheduler.progress_key} shows its progress."
-        return f"The meter sees the patches. The run starts {when}in {left}.\nLeave the room dark. {later}"
+        return f"The meter sees the patches. {when}\nLeave the room dark. {later}"
 
     scheduler.hold(BLACK, seconds, notice)
     scheduler.started = scheduler.clock.now()
 
 
-def after_delay(scheduler: Scheduler, seconds: float, *, accept: bool = False) -> None:
-    """The time in which to leave the room."""
+def after_delay(
+    scheduler: Scheduler, seconds: float, start: datetime | None, *, accept: bool = False
+) -> None:
+    """The time in which to leave the room. The run may have a `start` to wait for after that."""
     if not seconds:
         return
     if not scheduler.by_hand:  # whoever types the readings stays
         aim.try_rig(scheduler, accept=accept)
-    scheduler.log("note", f"Starting in {seconds:g} s. Leave the room dark.")
-    _count_down(scheduler, seconds)
+    if start and start.timestamp() > scheduler.clock.now() + seconds:
+        words = f"The initial checks are in {{}}, and the run starts at {start:%H:%M}."
+        note = words.format(f"{seconds:g} s")
+    else:
+        words, note = "The run starts in {}.", f"Starting in {seconds:g} s."
+    scheduler.log("note", f"{note} Leave the room dark.")
+    _count_down(scheduler, seconds, words)
 
 
 def at_time(scheduler: Scheduler, start: datetime | None) -> None:
@@ -45,6 +53,8 @@ def at_time(scheduler: Scheduler, start: datetime | None) -> None:
         return None
 
     scheduler.log("note", f"Waiting until {start:%A %H:%M} to start.")
-    _count_down(scheduler, start.timestamp() - scheduler.clock.now(), f"at {start:%H:%M}, ")
+    _count_down(
+        scheduler, start.timestamp() - scheduler.clock.now(), f"The run starts at {start:%H:%M}, in {{}}."
+    )
     if trouble := look() and look():
         scheduler.suspend(trouble, look)

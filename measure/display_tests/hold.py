@@ -36,11 +36,11 @@ def _still(tester: Tester, code: Code, minutes: float) -> tuple[Floats, Floats] 
     scheduler, count = tester.scheduler, _count(minutes)
     scheduler.hold(BLACK, CHANGE)
     seen = [scheduler.take(code, tester.step)]
-    start, changes = scheduler.clock.ticks(), scheduler.changes
+    start, changes = scheduler.clock.ticks(), scheduler.presenter.changes
     for due in [*np.linspace(0, 60 * minutes, count + 1)[1:], *[0.0] * (REPEATS - 1)]:
         scheduler.wait(start + due - scheduler.clock.ticks())
         seen.append(scheduler.take(code, tester.step))
-        if scheduler.changes != changes:
+        if scheduler.presenter.changes != changes:
             return None
     return np.array([(one.time - seen[0].time) / 60 for one in seen]), np.array(
         [one.luminance for one in seen]

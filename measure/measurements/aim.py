@@ -211,12 +211,17 @@ def measure(scheduler: Scheduler, *, accept: bool = False) -> None:
 
 def try_rig(scheduler: Scheduler, *, accept: bool = False) -> None:
     """Before the room is dark. Whatever looks wrong is examined at once, and may then stop the run."""
-    memory.apply_cure(scheduler, opening.of(scheduler.record).cure)
+    record, settle = scheduler.record, scheduler.settle
+    known = record.results.get(opening.RESULT)
+    memory.apply_cure(scheduler, opening.of(record).cure)
     look = _look(scheduler, SHORT_LOOK)
     white, black = look.Y("white", "black")
     seen = white > LIT_ROOM * black + 0.05 and _unlike_a_primary(look) is None
     if not seen or look.dark or wrong_hues(look.primaries):
         measure(scheduler, accept=accept)
+        # What passed for noise or memory may have been the lights, or someone walking past.
+        record.results.set(opening.RESULT, known)
+        scheduler.settle = settle
 
 
 def latest(record: Record, name: str) -> float:
