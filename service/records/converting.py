@@ -33,7 +33,7 @@ from photopic.measure.results.conversion import Conversion, error_of, from_code,
 from photopic.measure.scheduler import BLACK, RunStopped
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags, plan_again
-from photopic.service.rig.reopening import rig_findings, scheduled, unrecorded
+from photopic.service.rig.reopening import count_towards, rig_findings, scheduled, unrecorded
 from photopic.solvers.arrays import Code, Triple
 from photopic.solvers.finding import Finding
 from photopic.solvers.search.result import Target
@@ -83,6 +83,7 @@ def _measure(
         dict.fromkeys([(record.top,) * 3, *[BLACK] * baseline.by_eye, *codes]),
     )
     with RecordWriter(path) as held, scheduled(plan, record, unrecorded(held), caller) as (scheduler, opened):
+        count_towards(len(patches), scheduler, opened)
         read = scheduler.perform(lambda: {one: scheduler.measure(one, linearity.STEP) for one in patches})
         warnings = [*scheduler.record.warnings, *rig_findings(record, opened)]
     white = read[record.top, record.top, record.top].xyY[2]

@@ -11,7 +11,7 @@ from photopic.measure.record.store import RecordWriter, open_record
 from photopic.measure.scheduler import RunStopped, StoppedByUser
 from photopic.service.caller import Caller
 from photopic.service.flags import Flags, plan_again
-from photopic.service.rig.reopening import finished_fit, scheduled
+from photopic.service.rig.reopening import count_towards, finished_fit, scheduled
 from photopic.service.runs.by_eye import do_tasks
 from photopic.service.runs.finishing import Finished, finish
 from photopic.solvers.arrays import as_code
@@ -61,6 +61,7 @@ def by_meter(path: Path, pedestal: float, flags: Flags, caller: Caller) -> Finis
         white = as_code(grey_table(finished_fit(path, record), record.top).codes[-1])
         with scheduled(plan_again(record, flags), record, writer, caller) as (scheduler, opened):
             writer.begin(keep_status=True)
+            count_towards(3 * room_light.REPEATS, scheduler, opened)  # white, and black twice
             found = scheduler.perform(lambda: room_light.measure(scheduler, white, pedestal, lights_on))
             record.results.set(room_light.RESULT, found)
     return finish(path, record)

@@ -31,7 +31,7 @@ def _guide(scheduler: Scheduler, operator: Operator, spots: list[Spot], *, aimed
             scheduler.hold((scheduler.record.top // 2,) * 3, 0)  # any earlier Enter has come in by then
             operator.forget_enter()
             where = f"{stop + 1} of {len(spots)}: {spot[0]:.0%} across, {spot[1]:.0%} down".replace("%", " %")
-            message = f"Position {where}. {BLIND if blind else AIM} Then press Enter. Esc stops."
+            message = f"Position {where}. {BLIND if blind else AIM} Then press Enter.{operator.esc_hint}"
             operator.wait_for_enter(message, spot, scheduler.wait)
         elif blind:
             raise RunStopped(BLIND)

@@ -44,6 +44,7 @@ class OpenRig:
     operator: Operator
     setup: dict[str, Any]  # for the record
     spare_screen: int | None = None  # where live plots cannot disturb the meter
+    release: Callable[[], None] = lambda: None  # gives back the meter and the machine, and keeps the screen
 
 
 def tell_news(caller: Caller, news: Callable[[], list[str | Finding]]) -> None:
@@ -67,7 +68,8 @@ def _real(plan: Plan, caller: Caller, stack: ExitStack, outlook: Outlook, keep_r
     if caller.painter and meter_driver(plan.meter.name).by_hand:
         raise InputError("Typed readings go into Photopic's own window. Leave the painter out.")
     clock, operator = SystemClock(), Operator(caller, plan.screen.area)
-    meter = stack.enter_context(closing(real_meter(plan.meter, clock, operator)))
+    using_meter = stack.enter_context(ExitStack())
+    meter = using_meter.enter_context(closing(real_meter(plan.meter, clock, operator)))
     about = meter.open()
     record = caller.held or plan.out
     full = space_warning(Path(record)) if record else None
@@ -80,11 +82,17 @@ def _real(plan: Plan, caller: Caller, stack: ExitStack, outlook: Outlook, keep_r
     rig = Rig(screen, meter, clock, progress=operator.progress_text)
     # What no run has logged, such as a ramp that could not be restored.
     stack.callback(tell_news, caller, lambda: rig.news())
-    machine = stack.enter_context(held_machine({} if caller.painter or keep_ramp else screen.about))
+    holding = stack.enter_context(ExitStack())
+    machine = holding.enter_context(held_machine({} if caller.painter or keep_ramp else screen.about))
     rig.ramp_changed, rig.news = machine.ramp_changed, lambda: [*machine.news(), *screen.news()]
     setup = {"meter": about, "screen": screen.about, "machine": machine.about}
     spare = screen.spare_screen if isinstance(screen, WindowScreen) else None
-    return OpenRig("measured", rig, operator, setup, spare)
+
+    def release() -> None:
+        holding.close()
+        using_meter.close()
+
+    return OpenRig("measured", rig, operator, setup, spare, release)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The person at the rig, as a meter or a procedure reaches them: through the caller and the patch window."""
 
 import queue
+import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,7 +20,17 @@ from photopic.service.rig.live_reading import LiveReading
 
 POLL = 0.05  # seconds
 VERDICT_SECONDS = 20.0
-MOST_WARNINGS = 3  # beside the verdict
+MOST_WARNINGS, LONGEST_WARNING = 3, 300  # beside the verdict; the second in characters
+
+
+def verdict_text(assessment: Assessment) -> str:
+    """It fits a small screen."""
+    warnings = [
+        textwrap.shorten(one.message, LONGEST_WARNING, placeholder=" …") for one in assessment.warnings
+    ]
+    more = [f"The report has {len(warnings) - MOST_WARNINGS} more."] * (len(warnings) > MOST_WARNINGS)
+    lines = ["The run is complete.", assessment.headline, *warnings[:MOST_WARNINGS], *more]
+    return "\n".join([*lines, "Enter closes this."])
 
 
 class Operator:
@@ -53,6 +64,10 @@ class Operator:
 
     def screen_hertz(self) -> float | None:
         return self.window.about["hertz"] if self.window else None
+
+    @property
+    def esc_hint(self) -> str:
+        return " Esc stops." if self.window and self.window.esc_stops else ""
 
     def progress_text(self) -> str:
         if not self.progress:
@@ -113,11 +128,11 @@ class Operator:
         if not (self.window and self._caller.confirmed):
             return
         check = f" Check that it is switched to {unit.replace('2', '²')}." if unit else ""
-        later = f", and later {self.window.progress_key} shows progress" if self.meter else ""
+        later = f" Later, {self.window.progress_key} shows progress." if self.meter else ""
         try:
             self.wait_for_enter(
                 f"Aim the meter at the cross and focus it.{check}\n"
-                f"Darken the room, then press Enter. Esc stops{later}."
+                f"Darken the room, then press Enter.{self.esc_hint}{later}"
             )
         except StoppedByUser as stop:
             raise Cancelled(str(stop)) from None
@@ -134,11 +149,9 @@ class Operator:
             return
         self.forget_enter()
         window.key_pressed()
-        lines = ["The run is complete.", assessment.headline]
-        lines += [one.message for one in assessment.warnings[:MOST_WARNINGS]]
         with suppress(ScreenError):  # nothing is lost with the window now
             window.show(Patch((0, 0, 0), top=255))
-            window.show_notice("\n".join([*lines, "Enter closes this."]))
+            window.show_notice(verdict_text(assessment))
         yield
         if self._caller.confirmed and not (
             isinstance(window, WindowScreen) and window.spare_screen is not None

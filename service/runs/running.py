@@ -66,6 +66,7 @@ def _measure(
 
 
 def _conclude(path: Path, record: Record, log: RunLog, opened: OpenRig) -> Finished:
+    opened.release()  # whoever is told that the run is done may need the meter, or load a table
     with opened.operator.verdict_shown(assess(record)):
         finished = finish(path, record)
         log.done(finished.summary)

@@ -79,6 +79,8 @@ def test_each_state_is_told_on_the_screen_and_no_reading_is_near_any_text(open_d
         (frames / "lamp").unlink()
         await_text(" done ")
         assert run.poll() is None  # the verdict
+        held = [str(path.resolve()) for path in Path(f"/proc/{run.pid}/fd").iterdir()]
+        assert port not in held  # a notified command may need the meter
         desktop.xdotool("key", "Return")
         assert run.wait(60) == 0
     record = open_record(Path("run.h5"))

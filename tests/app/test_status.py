@@ -61,12 +61,12 @@ def test_the_page_follows_a_run_through_a_stop_and_a_resume_to_its_verdict(hurri
     with pytest.raises(api.Interrupted):
         api.run(notifying(), delay=600, on_event=on_event)
     page = StatusPage()
-    assert (page.state, page.refreshes, page.each("script")) == ("Stopped", False, [])
+    assert (page.state, page.refreshes, page.each("script")) == ("Stopped", True, [])
     assert "The 60 readings so far are kept. Go on with: photopic resume" in page.text
     assert not Path("told.json").exists()
 
     Path("notify.toml").write_text(f"[notify]\ncommand = {json.dumps([sys.executable, '-c', RECORDER])}")
-    api.resume(RUN, notify="notify.toml")
+    api.resume(RUN, notify="notify.toml", delay=600, on_event=on_event)
     page = StatusPage()
     assert (page.state, page.refreshes, page.each("script")) == ("Done: fit for use", False, [])
     assert page.plots == ["Ramps and fits", "Warm-up and drift"]
@@ -91,7 +91,7 @@ def test_a_refused_run_has_failed():
     with pytest.raises(api.Interrupted):
         api.run(notifying("swapped=bgr"))
     page = StatusPage()
-    assert (page.state, page.refreshes) == ("Failed", False)
+    assert (page.state, page.refreshes) == ("Failed", True)
     assert "Do not rely on this calibration." in page.text
     assert "Failed (swapped-channels)." in page.text
     assert told()[:2] == ["failed", "Photopic: run.h5 failed: calibration failed"]
