@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import takewhile
 
 from photopic.measure.display_tests import suite
 from photopic.measure.measurements import aim, colour_search, memory, opening, settling, warmup
@@ -20,6 +21,8 @@ from photopic.measure.scheduler import LEAD_IN, WITHDRAWN
 from photopic.solvers.search.methods import usual_readings
 from photopic.solvers.search.result import Target
 from photopic.solvers.search.spaces import CONTRASTS
+
+DELAY_NOTE, START_NOTE = "Starting in", "Waiting until"  # how the notes of the waits before a run begin
 
 
 def planned_readings(plan: Plan, *, by_hand: bool = False) -> dict[Step, int]:
@@ -52,6 +55,12 @@ def state_of(record: Record) -> str:
         if record.status == "running"
         else record.status
     )
+
+
+def _waits_to_start(record: Record) -> bool:
+    last_read = record.readings[-1].time if record.readings else -math.inf
+    since = takewhile(lambda one: one.time >= last_read and one.kind != "start", reversed(record.events))
+    return any(one.message.startswith((DELAY_NOTE, START_NOTE)) for one in since)
 
 
 def why_waiting(record: Record) -> str:
@@ -131,6 +140,8 @@ class ProgressCounter:
         if seconds is not None and left.get(hold):
             seconds += held_seconds(self._plan, record) * left[hold] / self._planned[hold]
         activity = ACTIVITIES.get(step, step) if state == "running" else state
+        if state == "running" and _waits_to_start(record):
+            activity, seconds = "waiting to start", None
         return Progress(done, done + sum(left.values()), activity, seconds, step == warmup.STEP)
 
 

@@ -4,7 +4,7 @@ import math
 from datetime import datetime
 
 from photopic.measure.measurements import aim
-from photopic.measure.progress import duration_text
+from photopic.measure.progress import DELAY_NOTE, START_NOTE, duration_text
 from photopic.measure.scheduler import BLACK, Scheduler
 
 
@@ -31,12 +31,10 @@ def after_delay(
         return
     if not scheduler.by_hand:  # whoever types the readings stays
         aim.try_rig(scheduler, accept=accept)
+    words = "The run starts in {}."
     if start and start.timestamp() > scheduler.clock.now() + seconds:
         words = f"The initial checks are in {{}}, and the run starts at {start:%H:%M}."
-        note = words.format(f"{seconds:g} s")
-    else:
-        words, note = "The run starts in {}.", f"Starting in {seconds:g} s."
-    scheduler.log("note", f"{note} Leave the room dark.")
+    scheduler.log("note", f"{DELAY_NOTE} {seconds:g} s. Leave the room dark.")
     _count_down(scheduler, seconds, words)
 
 
@@ -52,7 +50,7 @@ def at_time(scheduler: Scheduler, start: datetime | None) -> None:
             return str(error)
         return None
 
-    scheduler.log("note", f"Waiting until {start:%A %H:%M} to start.")
+    scheduler.log("note", f"{START_NOTE} {start:%A %H:%M} to start.")
     _count_down(
         scheduler, start.timestamp() - scheduler.clock.now(), f"The run starts at {start:%H:%M}, in {{}}."
     )

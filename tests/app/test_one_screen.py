@@ -13,10 +13,16 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from photopic.drivers.screens.notices import PLACES
 from photopic.drivers.screens.qt import keyboard
+from photopic.drivers.screens.remote.pictures import of_notice
+from photopic.drivers.screens.stimulus import Patch
 from photopic.drivers.screens.window import WindowScreen
 from photopic.measure.files import space_warning
+from photopic.measure.findings import Assessment
 from photopic.measure.record.store import open_record
+from photopic.service.rig.operator import verdict_text
+from photopic.solvers.finding import Finding
 from support.bench_meter import bench_meter
 from support.commands import wait_until
 from support.desktop import running
@@ -122,6 +128,15 @@ def test_windows_is_asked_for_esc_itself(monkeypatch, state, down):
     monkeypatch.setattr(keyboard, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setattr(keyboard, "ctypes", SimpleNamespace(windll=SimpleNamespace(user32=user32)))
     assert keyboard.escape_is_down() is down
+
+
+def test_a_verdict_with_many_long_findings_fits_a_small_screen_and_counts_the_rest():
+    findings = [Finding(f"kind-{number}", "So it is. " * 200, "Mend it.", "failed") for number in range(5)]
+    text = verdict_text(Assessment(findings))
+    assert "Do not rely" in text
+    assert "The report has 2 more." in text
+    _, top, _, height = of_notice(text, PLACES[0], Patch((0, 0, 0), top=255), (640, 480))["rect"]
+    assert 0 < top < top + height < 480
 
 
 def test_a_disk_that_is_nearly_full_is_warned_of(monkeypatch):

@@ -50,6 +50,9 @@ def test_the_page_follows_a_run_through_a_stop_and_a_resume_to_its_verdict(hurri
         """The run is held up in here, as by a slow meter."""
         if event.message.startswith("Starting in"):
             wait_until(lambda: "Starting in 600 s. Leave the room dark. About" in StatusPage().text)
+            assert "waiting to start" in photopic("show", RUN)
+        elif event.kind == "reading" and "waiting" in event.message:
+            pytest.fail("The wait is over.")
         elif event.kind == "reading" and next(readings) == 60:
             assert "VIRTUAL" in page_that_says("Running").text
             give_order(RUN, "pause")

@@ -5,17 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 from PyQt5.QtCore import QPoint, QRect, Qt, pyqtSignal
-from PyQt5.QtGui import (
-    QBrush,
-    QCloseEvent,
-    QColor,
-    QImage,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QPen,
-)
+from PyQt5.QtGui import QBrush, QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
 from photopic.drivers.screens.notices import INK, corner, font_pixels
@@ -47,7 +37,7 @@ def exact_image(words: NDArray[np.uint32], bits: int) -> QImage:
 class PatchWindow(QWidget):
     escaped = pyqtSignal()
     confirmed = pyqtSignal()  # the aiming pattern
-    pressed = pyqtSignal()  # a key or a button, at any other time
+    pressed = pyqtSignal()  # a key, at any other time
 
     def __init__(self, bits: int) -> None:
         super().__init__()
@@ -154,10 +144,6 @@ class PatchWindow(QWidget):
         elif event.key() in ENTER or (self._aiming and event.key() == Qt.Key.Key_Space):
             self.confirmed.emit()
         elif event.text() and not self._aiming:
-            self.pressed.emit()
-
-    def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if not self._aiming:
             self.pressed.emit()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
