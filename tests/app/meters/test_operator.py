@@ -17,6 +17,7 @@ def screen(confirmed):
     made = SimpleNamespace(
         show_aiming_pattern=lambda *_: None,
         progress_key="Space",
+        esc_stops=True,
         confirmed=threading.Event(),
         check=lambda: None,
         escaped=lambda: False,
