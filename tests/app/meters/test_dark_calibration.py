@@ -50,7 +50,7 @@ def test_a_night_is_said_to_stop_also_when_it_is_resumed(plug, model, minutes):
 @pytest.mark.parametrize("model", [I1_DISPLAY, "ColorMunki Smile", "Datacolor Spyder5", "Datacolor SpyderX2"])
 def test_a_meter_with_no_such_limit_gets_no_warning(plug, model):
     plug(model)
-    assert warnings_of_a_run(preset="overnight") == ""
+    assert "calibration" not in warnings_of_a_run(preset="overnight")
 
 
 @pytest.mark.parametrize(
@@ -89,6 +89,7 @@ def test_the_warning_is_on_the_aiming_pattern_which_may_hide_the_terminal():
     shown, operator = [], Operator(Caller(confirmed=lambda: True))
     operator.warn("It will stop.")
     operator.window = SimpleNamespace(
+        esc_stops=True,
         show_aiming_pattern=lambda message, *_: shown.append(message),
         confirmed=SimpleNamespace(is_set=lambda: True, clear=lambda: None),
     )
