@@ -48,7 +48,7 @@ def test_another_terminal_pauses_continues_and_stops_a_run(open_desktop):
         wait_until(lambda: state() == "paused")
         count = shown("run.h5")["readings"]
         time.sleep(1)
-        assert (shown("run.h5")["readings"], desktop.pixels().max()) == (count, 0)
+        assert (shown("run.h5")["readings"], desktop.pixels()[0].max()) == (count, 0)  # the notice is lower
         photopic("continue", "run.h5")
         wait_until(lambda: shown("run.h5")["readings"] > count)
         photopic("stop", "run.h5")
