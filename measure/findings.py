@@ -93,7 +93,8 @@ def record_findings(record: Record, fit: Characterisation | None) -> list[Findin
         found.append(Finding("painter", message, advice, "note"))
     if lost := len(record.places(LOST)):
         message = f"{counted(lost, 'reading was', 'readings were')} damaged on the disk, and left out."
-        found.append(Finding("lost-readings", message, "Check the disk."))
+        advice = "Check the disk, or if this is a synced copy, let the sync finish."
+        found.append(Finding("lost-readings", message, advice))
     return one_for_each_cause(found + list(_of_the_fit(record, fit) if fit else ()))
 
 

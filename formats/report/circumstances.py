@@ -11,12 +11,13 @@ from photopic.measure.display_tests import suite
 from photopic.measure.measurements import contrast
 from photopic.measure.measurements.catalogue import STEADINESS, sections
 from photopic.measure.measurements.contrast import ContrastCheck
+from photopic.measure.progress import DELAY_NOTE, START_NOTE
 from photopic.measure.record.model import Record
 from photopic.solvers.words import counted
 
 LONGEST_LIST = 12  # values of a setting
 # Notes that say nothing once the run is over. A record gives them no kind, so their words must tell.
-OF_THE_MOMENT = ("Starting in ", "Waiting until ", "X11's screen saver")
+OF_THE_MOMENT = (DELAY_NOTE, START_NOTE, "X11's screen saver")
 
 
 def _contrast_picture(check: ContrastCheck) -> Picture:

@@ -50,6 +50,9 @@ def test_the_page_follows_a_run_through_a_stop_and_a_resume_to_its_verdict(hurri
         """The run is held up in here, as by a slow meter."""
         if event.message.startswith("Starting in"):
             wait_until(lambda: "Starting in 600 s. Leave the room dark. About" in StatusPage().text)
+            assert "waiting to start" in photopic("show", RUN)
+        elif event.kind == "reading" and "waiting" in event.message:
+            pytest.fail("The wait is over.")
         elif event.kind == "reading" and next(readings) == 60:
             assert "VIRTUAL" in page_that_says("Running").text
             give_order(RUN, "pause")
@@ -61,12 +64,12 @@ def test_the_page_follows_a_run_through_a_stop_and_a_resume_to_its_verdict(hurri
     with pytest.raises(api.Interrupted):
         api.run(notifying(), delay=600, on_event=on_event)
     page = StatusPage()
-    assert (page.state, page.refreshes, page.each("script")) == ("Stopped", False, [])
+    assert (page.state, page.refreshes, page.each("script")) == ("Stopped", True, [])
     assert "The 60 readings so far are kept. Go on with: photopic resume" in page.text
     assert not Path("told.json").exists()
 
     Path("notify.toml").write_text(f"[notify]\ncommand = {json.dumps([sys.executable, '-c', RECORDER])}")
-    api.resume(RUN, notify="notify.toml")
+    api.resume(RUN, notify="notify.toml", delay=600, on_event=on_event)
     page = StatusPage()
     assert (page.state, page.refreshes, page.each("script")) == ("Done: fit for use", False, [])
     assert page.plots == ["Ramps and fits", "Warm-up and drift"]
@@ -91,7 +94,7 @@ def test_a_refused_run_has_failed():
     with pytest.raises(api.Interrupted):
         api.run(notifying("swapped=bgr"))
     page = StatusPage()
-    assert (page.state, page.refreshes) == ("Failed", False)
+    assert (page.state, page.refreshes) == ("Failed", True)
     assert "Do not rely on this calibration." in page.text
     assert "Failed (swapped-channels)." in page.text
     assert told()[:2] == ["failed", "Photopic: run.h5 failed: calibration failed"]
