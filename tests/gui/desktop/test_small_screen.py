@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import matplotlib
 import pytest
 from PyQt5.QtCore import QRect, QSize
 from PyQt5.QtGui import QFont, QFontDatabase, QScreen
@@ -24,14 +25,16 @@ LONG_NAME = "W" * 90 + ".h5"
 def points(request, qapp, monkeypatch):
     monkeypatch.setattr(QScreen, "availableGeometry", lambda _: DESKTOP)
     look, font = qapp.palette(), qapp.font()
-    # Off screen, Windows' Qt has no default font, and takes any in the folder. These two are wide.
-    family = "DejaVu Sans" if "DejaVu Sans" in QFontDatabase().families() else "Verdana"
-    qapp.setFont(QFont(family, request.param))
+    # A wide font that every machine has. Off screen, Windows' Qt may find none of its own.
+    for file in Path(matplotlib.get_data_path(), "fonts", "ttf").glob("DejaVuSans*.ttf"):
+        assert QFontDatabase.addApplicationFont(str(file)) >= 0
+    qapp.setFont(QFont("DejaVu Sans", request.param))
     apply_theme(qapp)
     yield request.param
     qapp.setStyleSheet("")
     qapp.setPalette(look)
     qapp.setFont(font)
+    QFontDatabase.removeAllApplicationFonts()
 
 
 @pytest.fixture
