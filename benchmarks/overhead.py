@@ -34,7 +34,7 @@ if __name__ == "__main__":
         with h5py.File(folder / "run.h5") as file:
             times, steps = file["readings/time"][()], file["readings/step"][()]
         gaps, baseline = 1000 * np.diff(times), 1000 * bare_sync(folder)
-        fit = np.flatnonzero(steps == b"verify")[0] - 1
+        fit = np.flatnonzero(np.isin(steps, (b"limiter", b"verify")))[0] - 1
         between = np.delete(gaps, fit)
     print(f"Milliseconds, over {len(times)} readings at 1920x1080\n")
     print_table(

@@ -77,7 +77,7 @@ def test_a_standard_run_in_a_folder_with_accents_beside_readers_and_a_program_th
             assert "not finished" in photopic("export", record, "--format", "ptb", "--out", "early.mat")
             with started("watch", record):
                 wait_until(lambda: "écran 1.h5" in desktop.xdotool("getactivewindow", "getwindowname"))
-            wait_until(lambda: desktop.pixels().max() == 0)
+            wait_until(lambda: (desktop.pixels() == 0).mean() > 0.9)  # black, but for the notice
             photopic("continue", record)
             text = finished(run)
             assert "Another program had" in text
