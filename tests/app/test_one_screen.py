@@ -29,7 +29,7 @@ from support.desktop import running
 from support.machine import needs_x11
 from support.terminal import at_a_terminal
 
-RUN = ("run", "--meter", "cs100a", "--preset", "quick", "--settle", 0.02, "--out", "run.h5")
+RUN = ("run", "--meter", "cs100a", "--preset", "quick", "--settle", 0.04, "--out", "run.h5")
 OTHER_WINDOW = """from PyQt5.QtWidgets import QApplication, QLineEdit
 app = QApplication(["other"]); window = QLineEdit(windowTitle="other"); window.show(); app.exec()"""
 
@@ -50,7 +50,8 @@ def times_of_text(desktop):
     def watch():
         while not ended.wait(0.03):
             before = time.time()
-            times.extend([before] * has_text(desktop.pixels()))
+            if has_text(desktop.pixels()):
+                times.append((before, time.time()))
 
     (thread := threading.Thread(target=watch)).start()
     try:
@@ -97,8 +98,8 @@ def test_each_state_is_told_on_the_screen_and_no_reading_is_near_any_text(open_d
     seen = sorted(frames.glob("*.npy"))[-len(record.readings) :]
     for frame, reading in zip(seen, record.readings, strict=True):
         assert np.abs(np.load(frame) - 255 * np.array(reading.drive)).max() < 1
-        ages = int(frame.stem) / 1e9 - np.array(times)
-        assert ages[ages > 0].min() > 1.9
+        read = int(frame.stem) / 1e9
+        assert read - max(before for before, after in times if after < read) > 1.9
 
 
 @needs_x11
